@@ -1,0 +1,37 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input: the cause and, as far as they are known, the file and the place in it.
+
+    `key` names the part of the problem at fault, so that a reader can look up its place.
+    """
+
+    def __init__(self, cause: str, key: str = "", place: str = "", file: str = "") -> None:
+        super().__init__(cause, key, place, file)
+        self.cause, self.key, self.place, self.file = cause, key, place, file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.place, self.cause) if part)
+
+    def at(self, place: str = "", file: str = "") -> "InputError":
+        """The same error with what was not known of its location filled in."""
+        return InputError(self.cause, self.key, self.place or place, self.file or file)
+
+
+def quoted(text: object) -> str:
+    """A user's text, short and free of control characters, for a message."""
+    text = str(text)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[object], most: int = 12) -> str:
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more

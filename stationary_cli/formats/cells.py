@@ -1,0 +1,114 @@
+"""From the text of a cell to a number, for every format."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+from ..arithmetic import Scalar
+from ..errors import InputError, quoted
+from ..numbers import parse_number
+
+Comma = Literal["decimal", "thousands", "unknown"]
+"""What a file's other numbers show a comma to be."""
+
+NO_BOUND = ("null", "none", "~")
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+$)")
+
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("−–—‐‑‒﹣－", "-")
+    | dict.fromkeys("⁄∕", "/")
+    | dict(zip("０１２３４５６７８９．＋", "0123456789.+", strict=True))
+    | {"∞": "inf"}
+)
+_VULGAR = dict(zip("½⅓⅔¼¾⅛", ("1/2", "1/3", "2/3", "1/4", "3/4", "1/8"), strict=True))
+_SIGN, _LEAD = r"[+-]?", r"[1-9][0-9]{0,2}"
+_ONE_COMMA_GROUP = re.compile(rf"{_SIGN}{_LEAD},[0-9]{{3}}")
+_ONE_POINT_GROUP = re.compile(rf"{_SIGN}{_LEAD}\.[0-9]{{3}}")
+_COMMA_GROUPS = re.compile(rf"{_SIGN}{_LEAD}(?:,[0-9]{{3}})+(?:\.[0-9]*)?")
+_POINT_GROUPS = re.compile(rf"{_SIGN}{_LEAD}(?:\.[0-9]{{3}})+,[0-9]+")
+_DECIMAL_COMMA = re.compile(rf"{_SIGN}[0-9]*,[0-9]+(?:[eEdD]{_SIGN}[0-9]+)?")
+_FORTRAN = re.compile(r"(?<=[0-9.])[dD](?=[+-]?[0-9]+$)")
+_MONTH = r"(?:jan|feb|f[eé]v|m[aä]r|mrz|a[pbv]r|ma[yig]|ju[nli]|a[uo]g|ago|sep|o[ck]t|nov|d[eéi][cz])"
+_DATE = re.compile(
+    rf"[0-9]{{1,4}}[-./ ]+{_MONTH}.*|{_MONTH}\w*[-./ ]+[0-9].*"
+    r"|[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{1,4}(?:[ T].*)?|[0-9]+月[0-9]+日",
+    re.IGNORECASE,
+)
+_NUMBER_LIKE = re.compile(r"[-+(.,$]* ?[0-9][-+0-9.,/eEdD%) ]*|[-+.]*(?:inf|infinity|nan|null)", re.I)
+
+
+def _tidied(text: str) -> str:
+    text = text.strip()
+    if not text.isascii():
+        text = text.translate(_TYPOGRAPHY)
+        if (bare := text.lstrip("+-")) in _VULGAR:
+            text = text.removesuffix(bare) + _VULGAR[bare]
+    if text.startswith(("'", '="')):  # How spreadsheets mark a cell as text.
+        text = text.lstrip("=").strip("'\"")
+    return text[0] + text[1:].lstrip() if text.startswith(("- ", "+ ")) else text
+
+
+def looks_like_data(text: str) -> bool:
+    """Whether a cell was meant as a number, even if it is no good as one."""
+    text = _tidied(text)
+    return bool(_NUMBER_LIKE.fullmatch(text) or _DATE.fullmatch(text) or SPREADSHEET_ERROR.match(text))
+
+
+def has_inner_comma(text: str) -> bool:
+    """Whether the text could be a single number with a comma in it."""
+    text = _tidied(text)
+    return bool(_DECIMAL_COMMA.fullmatch(text) or _POINT_GROUPS.fullmatch(text))
+
+
+def comma_in(cells: Iterable[str]) -> Comma:
+    seen: set[Comma] = set()
+    for text in (_tidied(cell) for cell in cells if "," in cell):
+        if not _ONE_COMMA_GROUP.fullmatch(text):
+            if has_inner_comma(text):
+                seen.add("decimal")
+            elif _COMMA_GROUPS.fullmatch(text):
+                seen.add("thousands")
+    return seen.pop() if len(seen) == 1 else "unknown"
+
+
+def read_number(cell: str, comma: Comma = "unknown") -> Scalar:
+    """The exact value, or an error that says what is wrong or ambiguous."""
+    text = _tidied(cell)
+    if _ONE_COMMA_GROUP.fullmatch(text):
+        if comma == "unknown":
+            raise ambiguous(text, text.replace(",", ""), text.replace(",", "."))
+        text = text.replace(",", "." if comma == "decimal" else "")
+    elif "," in text:
+        if has_inner_comma(text):
+            text = text.replace(".", "").replace(",", ".")
+        elif _COMMA_GROUPS.fullmatch(text):
+            text = text.replace(",", "")
+    elif comma == "decimal" and _ONE_POINT_GROUP.fullmatch(text):
+        raise ambiguous(text, text.replace(".", ""), text.replace(".", ","))
+    try:
+        return parse_number(_FORTRAN.sub("e", text))
+    except InputError as error:
+        raise InputError(_diagnosis(text) or error.cause) from None
+
+
+def ambiguous(text: str, one: str, other: str) -> InputError:
+    return InputError(f"{quoted(text)} is ambiguous: write {one} or {other}, whichever you mean")
+
+
+def _diagnosis(text: str) -> str:
+    if not text or text.lower() in NO_BOUND:
+        return "a number is missing; write 0 where you mean zero"
+    if _DATE.fullmatch(text):
+        return (
+            f"{quoted(text)} looks like a date, which a spreadsheet may have made of a fraction; "
+            "format the cell as text and type it again"
+        )
+    if text.lower().lstrip("+-.") == "nan":
+        return f"{quoted(text)} (NaN) is not a number"
+    if SPREADSHEET_ERROR.match(text) or text.startswith("="):
+        return f"{quoted(text)} is a spreadsheet's formula or error, not a number"
+    if text.endswith("%"):
+        return f"{quoted(text)} is a percentage; write it as a plain number"
+    if re.fullmatch(r"[-+0-9.,/]+(?: +[-+0-9.,/]+)+", text):
+        return f"{quoted(text)} is not one number; remove the space, or separate the numbers"
+    return ""

@@ -1,0 +1,108 @@
+"""A whole problem in one CSV file: a key in the first cell starts each block."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError
+from ..problem import Problem
+from . import keys
+from .cells import looks_like_data
+from .delimited import aligned, is_title, split_rows
+from .grid import Row, comma_of, grid_numbers
+from .source import Source
+
+
+@dataclass
+class _Block:
+    key_cell: int
+    rows: list[Row] = field(default_factory=list)
+
+
+def read(text: str, source: Source) -> Problem:
+    blocks = _blocks(text, source)
+    numeric = {key: _lined_up(b) for key, b in blocks.items() if key not in keys.WORDS + keys.LABELS}
+    comma = comma_of(row for rows in numeric.values() for row in rows)
+    fields: dict[str, Any] = {}
+    for key, block in blocks.items():
+        if not block.rows:
+            raise InputError(f"{key} has no value", key)
+        if key in numeric:
+            numbers = grid_numbers(key, numeric[key], comma)
+            single = key in ("lower", "upper") and numbers.floats.size == 1
+            fields[key] = numbers.reshaped() if single else numbers
+            continue
+        cells = [cell for row in block.rows for cell in row.cells]
+        if key in keys.WORDS and len(block.rows) > 1:
+            raise keys.repeated_key(key, f"line {block.rows[1].line}", source.places[key])
+        fields[key] = cells if key in keys.LABELS else ", ".join(cells)
+    return keys.build(fields)
+
+
+def _blocks(text: str, source: Source) -> dict[str, _Block]:
+    blocks: dict[str, _Block] = {}
+    current, title = "", None
+    for key, row in split_rows(text):
+        block = blocks.get(current)
+        if block and key and _continues_labels(current, block, row):
+            key, row = "", Row(row.line, row.start - 1, [key, *row.cells])
+        if key and key != current:
+            if key in blocks:
+                raise keys.repeated_key(key, f"line {row.line}", source.places[key])
+            current, source.places[key] = key, f"line {row.line}"
+            block = blocks[key] = _Block(row.start - 1)
+        elif key and not row.content:
+            raise keys.repeated_key(key, f"line {row.line}", source.places[key])
+        elif not key and block is None:
+            title = _title(row, title)
+        elif not key and block and _is_unknown_key(current, block, row):
+            raise keys.unknown_key(row.cells[0], row.place(0))
+        if block and row.content:
+            block.rows.append(row)
+    if not blocks:
+        raise InputError("no key found; start each block with one, as in: C,1,0")
+    return blocks
+
+
+def _continues_labels(current: str, block: _Block, row: Row) -> bool:
+    """A variable may be called a or q: right of the keys' column, that is a name, not a key."""
+    return current in keys.LABELS and row.start - 1 > block.key_cell
+
+
+def _is_unknown_key(current: str, block: _Block, row: Row) -> bool:
+    if row.start > block.key_cell or isinstance(row.content, str):
+        return False
+    first, *rest = row.cells
+    if current in keys.WORDS:
+        return bool(block.rows)
+    if current in keys.LABELS:
+        return bool(rest and block.rows) or bool(block.rows and block.rows[0].width > 1)
+    return first[:1].isalpha() and not looks_like_data(first) and first.lower() != "none"
+
+
+def _title(row: Row, previous: Row | None) -> Row:
+    """A row before the first key, which must not be a misspelt key or a part of a matrix."""
+    first, *rest = row.cells
+    if looks_like_data(first) and (rest or previous):
+        if previous and previous.width == 1 and " " not in previous.cells[0]:
+            raise keys.unknown_key(previous.cells[0], previous.place(0))
+        raise InputError(
+            "these numbers have no key; start each block with one, as in: C,1,0", place=row.place(0)
+        )
+    values = rest and all(map(looks_like_data, rest)) and " " not in first
+    if values or any(map(keys.names_a_kind_or_sense, rest[:1])):
+        raise keys.unknown_key(first, row.place(0))
+    if rest and is_title(row) and keys.near_keys(first) in (["name"], ["variables"], ["constraints"]):
+        raise keys.unknown_key(first, row.place(0))
+    return row
+
+
+def _lined_up(block: _Block) -> list[Row]:
+    """Numbers stand under the key or right of it. Starting further right leaves a hole."""
+    under = block.key_cell
+    beside = [row for row in block.rows if row.start > under]
+    if len(beside) == len(block.rows) or beside == block.rows[:1]:
+        return [
+            row if row.start <= under + 1 else aligned([row, Row(0, under + 1, [])])[0]
+            for row in block.rows
+        ]
+    return aligned(block.rows)

@@ -1,0 +1,128 @@
+"""Rows of cells, as CSV files, text blocks and YAML lists all give them, and their numbers."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic import Array, Scalar
+from ..errors import InputError, counted
+from ..limits import MAX_EXPONENT
+from ..numbers import Numbers, entry_name, parse_number
+from .cells import NO_BOUND, Comma, ambiguous, comma_in, read_number
+
+_UNDERFLOW = re.compile(r"-0*[1-9][0-9]{2}(?<=[eE]-...)|-0*[0-9]{4}(?<=[eE]-....)")
+_SPLIT_THOUSAND = re.compile(r",000(?<=[0-9],000)(?![0-9])")
+_ABSENT = {"lower": -math.inf, "upper": math.inf}
+
+
+class Row(NamedTuple):
+    """Cells from one line, the first of which is cell number `start` there (0 if not counted).
+
+    A long row of plain decimals stays one string, joined by commas, which is read in bulk.
+    """
+
+    line: int
+    start: int
+    content: list[str] | str
+    lines: Sequence[int] = ()
+    """Each cell's own line, where a row runs over several."""
+
+    @property
+    def cells(self) -> list[str]:
+        return self.content.split(",") if isinstance(self.content, str) else self.content
+
+    @property
+    def width(self) -> int:
+        return self.content.count(",") + 1 if isinstance(self.content, str) else len(self.content)
+
+    def place(self, index: int) -> str:
+        line = f"line {self.lines[index] if self.lines else self.line}"
+        return f"{line}, cell {self.start + index}" if self.start else line
+
+
+def refuse_split_thousand(text: str, line: int) -> None:
+    """Where commas separate cells, nobody writes a cell as 000."""
+    if match := _SPLIT_THOUSAND.search(text):
+        number = re.split(r"[^0-9]", text[max(0, match.start() - 9) : match.start()])[-1]
+        if number.strip("0"):
+            error = ambiguous(f"{number},000", f"{number}000", f"{number}, 0")
+            raise error.at(f"line {line}")
+
+
+def comma_of(rows: Iterable[Row]) -> Comma:
+    return comma_in(cell for row in rows if not isinstance(row.content, str) for cell in row.content)
+
+
+def grid_numbers(key: str, rows: Sequence[Row], comma: Comma) -> Numbers:
+    """The matrix that the rows make."""
+    if not rows:
+        return Numbers.from_floats(np.zeros((0, 0)))
+    lines = [row.content for row in rows if isinstance(row.content, str)]
+    if len(lines) == len(rows) and comma != "decimal" and (floats := _in_bulk(lines)) is not None:
+        return Numbers(floats, partial(_exactly, lines))
+    _refuse_ragged(key, rows)
+    exact = np.empty((len(rows), rows[0].width), dtype=object)
+    known: dict[str, Scalar] = {}
+    for i, row in enumerate(rows):
+        for j, cell in enumerate(row.cells):
+            try:
+                if cell not in known:
+                    known[cell] = _entry(key, cell, comma)
+            except InputError as error:
+                index = (i, j) if min(exact.shape) > 1 else (i + j,)
+                cause = f"{entry_name(key, index)}: {error.cause}"
+                raise InputError(cause, key, row.place(j)) from None
+            exact[i, j] = known[cell]
+    return Numbers.from_exact(exact)
+
+
+def _entry(key: str, cell: str, comma: Comma) -> Scalar:
+    absent = _ABSENT.get(key)
+    if absent and cell.strip().lower() in NO_BOUND:
+        return absent
+    if absent and not cell.strip():
+        raise InputError("a number is missing; for no bound write null")
+    value = read_number(cell, comma)
+    if isinstance(value, float) and not absent:
+        raise InputError(f"{value} is not a finite number; only lower and upper may be infinite")
+    # A bare inf means no bound, on either side.
+    return absent if value == math.inf else value
+
+
+def _refuse_ragged(key: str, rows: Sequence[Row]) -> None:
+    widths = [row.width for row in rows]
+    counts = np.bincount(widths)
+    usual = max(dict.fromkeys(widths), key=lambda width: counts[width])
+    for i, (row, width) in enumerate(zip(rows, widths, strict=True)):
+        if width != usual:
+            cell = f", cell {row.start + min(width, usual)}" if row.start else ""
+            raise InputError(
+                f"{key}, row {i + 1} has {counted(width, 'entry', 'entries')}, but row "
+                f"{widths.index(usual) + 1} has {usual}; all rows need the same length",
+                key,
+                f"line {row.line}{cell}",
+            )
+
+
+def _in_bulk(lines: list[str]) -> Array | None:
+    """None if anything is amiss, which the cell-by-cell reader will then pin down."""
+    try:
+        floats = np.loadtxt(lines, delimiter=",", ndmin=2, comments=None)
+    except ValueError:
+        return None
+    sizes = np.abs(floats)
+    tiny = sizes < 10.0**-MAX_EXPONENT
+    if len(floats) != len(lines) or sizes.max() > 10.0**MAX_EXPONENT or sizes[tiny].any():
+        return None
+    with_zeros = (lines[i] for i in tiny.any(axis=1).nonzero()[0])
+    if any(("e" in line or "E" in line) and _UNDERFLOW.search(line) for line in with_zeros):
+        return None
+    return floats
+
+
+def _exactly(lines: list[str]) -> Array:
+    return np.array([[parse_number(c.strip()) for c in line.split(",")] for line in lines], dtype=object)

@@ -1,0 +1,230 @@
+"""Linear and quadratic programs in MPS and QPS files."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from .. import kinds
+from ..arithmetic import Array, Scalar
+from ..errors import InputError, quoted
+from ..limits import check_size
+from ..numbers import Numbers
+from ..problem import Problem
+from .cells import read_number
+from .mps_lines import Line, data_lines, fields, fits_fixed_format
+from .source import Source
+
+_INFINITE = 10**20
+_INTEGER_BOUNDS = {"BV": "binary", "LI": "integer", "UI": "integer", "SC": "semi-continuous"}
+_Entries = dict[tuple[int, int], Scalar]
+
+
+def read(text: str, source: Source) -> Problem:
+    """Fixed format, where names may hold blanks, is tried if every line keeps to its columns."""
+    lines = list(data_lines(text))
+    failures: list[tuple[int, InputError]] = []
+    for fixed in (True, False) if fits_fixed_format(lines) else (False,):
+        model = _Model()
+        for line in lines:
+            try:
+                model.take(line, fields(line, fixed))
+            except InputError as error:
+                failures.append((line.number, error.at(f"line {line.number}")))
+                break
+        else:
+            return model.problem(source)
+    raise max(failures, key=lambda failure: failure[0])[1]
+
+
+class _Model:
+    def __init__(self) -> None:
+        self._name, self._sense, self._objective = "", "min", ""
+        self._row_types: dict[str, str] = {}
+        self._columns: dict[str, int] = {}
+        self._coefficients: dict[str, dict[int, Scalar]] = {}
+        self._sides: dict[str, dict[str, Scalar]] = {"RHS": {}, "RANGES": {}}
+        self._lower: dict[int, Scalar] = {}
+        self._upper: dict[int, Scalar] = {}
+        self._quadratic: _Entries = {}
+        self._sets: dict[str, str] = {}
+        self._warnings: dict[str, None] = {}
+        self._integer = False
+
+    def take(self, line: Line, words: list[str]) -> None:
+        match line.section, words:
+            case _, []:
+                pass
+            case "NAME", _:
+                self._name = " ".join(words)
+            case "OBJSENSE" | "OBJSENS", [sense] if sense[:3].upper() in ("MIN", "MAX"):
+                self._sense = sense[:3].lower()
+            case "OBJNAME", _:
+                self._objective = " ".join(words)
+            case "ROWS", [kind, name] if kind.upper() in ("N", "L", "G", "E"):
+                _put(self._row_types, name, kind.upper(), f"the row {quoted(name)}")
+                self._coefficients[name] = {}
+                self._objective = self._objective or (name if kind.upper() == "N" else "")
+            case "COLUMNS", [*_, "'MARKER'" | "MARKER", marker] if "INT" in marker:
+                self._integer = "INTORG" in marker
+            case "COLUMNS", [name, *pairs] if len(pairs) in (2, 4):
+                self._take_column(name, pairs)
+            case "RHS" | "RANGES", _ if 2 <= len(words) <= 5:
+                if self._in_first_set(line.section, words[0] if len(words) % 2 else ""):
+                    for row, value in self._pairs(words[len(words) % 2 :]):
+                        _put(self._sides[line.section], row, value, f"{line.section} of {quoted(row)}")
+            case "BOUNDS", [kind, *rest] if 1 <= len(rest) <= 3:
+                self._take_bound(kind.upper(), rest)
+            case "QSECTION", [row] if row == self._objective:
+                pass
+            case "QUADOBJ" | "QMATRIX" | "QSECTION", [name, *pairs] if len(pairs) in (2, 4):
+                for other, value in zip(pairs[::2], pairs[1::2], strict=True):
+                    i, j = self._column(name), self._column(other)
+                    what = f"the {line.section} entry for {quoted(name)} and {quoted(other)}"
+                    for index in {(i, j)} if line.section == "QMATRIX" else {(i, j), (j, i)}:
+                        _put(self._quadratic, index, _finite(value), what)
+            case _:
+                raise InputError(f"{quoted(line.text.strip())} is not a valid line of {line.section}")
+
+    def _take_column(self, name: str, pairs: list[str]) -> None:
+        if self._integer:
+            raise _not_continuous(name, "integer (MARKER INTORG)")
+        j = self._columns.setdefault(name, len(self._columns))
+        for (row, _), text in zip(self._pairs(pairs), pairs[1::2], strict=True):
+            what = f"the entry of {quoted(name)} in row {quoted(row)}"
+            _put(self._coefficients[row], j, _finite(text), what)
+
+    def _take_bound(self, kind: str, rest: list[str]) -> None:
+        if kind in _INTEGER_BOUNDS:
+            name = rest[0] if len(rest) == 1 or (len(rest) == 2 and kind != "BV") else rest[1]
+            raise _not_continuous(name, f"{_INTEGER_BOUNDS[kind]} ({kind} bound)")
+        if kind not in ("UP", "LO", "FX", "FR", "MI", "PL"):
+            raise InputError(f"unknown bound type {quoted(kind)}")
+        valued = kind in ("UP", "LO", "FX")
+        if valued and len(rest) < 2:
+            raise InputError(f"the {kind} bound needs a column and a value")
+        *set_name, name = rest[:-1] if valued else rest[:2]
+        j, value = self._column(name), _extended(rest[-1]) if valued else None
+        if self._in_first_set("BOUNDS", "".join(set_name)):
+            if kind in ("LO", "FX", "FR", "MI"):
+                self._lower[j] = value if valued else -math.inf
+            if kind in ("UP", "FX", "FR", "PL"):
+                self._upper[j] = value if valued else math.inf
+
+    def _in_first_set(self, section: str, name: str) -> bool:
+        if name and self._sets.setdefault(section, name) != name:
+            self._warnings[f"only the first {section} set is used, not {quoted(name)}"] = None
+            return False
+        return True
+
+    def _pairs(self, words: list[str]) -> Iterator[tuple[str, Scalar]]:
+        for row, value in zip(words[::2], words[1::2], strict=True):
+            if row not in self._row_types:
+                raise InputError(f"the row {quoted(row)} is not listed under ROWS")
+            yield row, _extended(value)
+
+    def _column(self, name: str) -> int:
+        if name not in self._columns:
+            raise InputError(f"the column {quoted(name)} is not listed under COLUMNS")
+        return self._columns[name]
+
+    def _interval(self, row: str) -> tuple[Scalar, Scalar]:
+        kind, side = self._row_types[row], self._sides["RHS"].get(row, 0)
+        span = self._sides["RANGES"].get(row, 0 if kind == "E" else math.inf)
+        upward = kind == "G" or (kind == "E" and span > 0)
+        other = math.inf if abs(span) == math.inf else (side if upward else -side) + abs(span)
+        low, high = (side, other) if upward else (-other, side)
+        if low == math.inf or high == -math.inf:
+            raise InputError(f"the row {quoted(row)} has an infinite side that nothing can meet")
+        return low, high
+
+    def problem(self, source: Source) -> Problem:
+        n = len(self._columns)
+        if not n:
+            raise InputError("there are no COLUMNS")
+        if self._objective and self._objective not in self._row_types:
+            raise InputError(f"OBJNAME {quoted(self._objective)} is not listed under ROWS")
+        unequal: list[tuple[str, str, int, Scalar]] = []
+        equal: list[tuple[str, str, int, Scalar]] = []
+        for row in (row for row, kind in self._row_types.items() if kind != "N"):
+            low, high = self._interval(row)
+            both = low != -math.inf and high != math.inf
+            if low == high:
+                equal.append((row, row, 1, low))
+                continue
+            if high != math.inf:
+                unequal.append((row + " (upper)" * both, row, 1, high))
+            if low != -math.inf:
+                unequal.append((row + " (lower)" * both, row, -1, -low))
+        check_size(n, len(unequal) + len(equal), n)
+        for name, j in self._columns.items():
+            if self._upper.get(j, 0) < 0 and j not in self._lower:
+                self._lower[j] = -math.inf
+                cause = "has a negative upper bound and no lower one, which is taken as -inf"
+                self._warnings[f"{quoted(name)} {cause}"] = None
+        source.warnings += self._warnings
+        cost = self._coefficients.get(self._objective, {})
+        return kinds.qp(
+            C=_sparse((n, n), self._quadratic),
+            c=[cost.get(j, 0) for j in range(n)],
+            constant=-self._sides["RHS"].get(self._objective, 0),
+            sense=self._sense,
+            A=self._matrix(unequal),
+            a=[side for *_, side in unequal],
+            Aeq=self._matrix(equal),
+            aeq=[side for *_, side in equal],
+            lower=[self._lower.get(j, 0) for j in range(n)],
+            upper=[self._upper.get(j, math.inf) for j in range(n)],
+            name=self._name,
+            variables=list(self._columns),
+            constraints=[label for label, *_ in unequal + equal],
+        )
+
+    def _matrix(self, rows: list[tuple[str, str, int, Scalar]]) -> Numbers:
+        entries = {
+            (i, j): sign * value
+            for i, (_, row, sign, _) in enumerate(rows)
+            for j, value in self._coefficients[row].items()
+        }
+        return _sparse((len(rows), len(self._columns)), entries)
+
+
+def _put(table: dict[Scalar, Scalar], key: object, value: Scalar, what: str) -> None:
+    if key in table:
+        raise InputError(f"{what} is given twice")
+    table[key] = value
+
+
+def _extended(text: str) -> Scalar:
+    try:
+        value = read_number(text)
+    except InputError:
+        if not text.lower().endswith(("e+308", "e308")):  # The largest float, written for infinity.
+            raise
+        value = -math.inf if text.startswith("-") else math.inf
+    return value if abs(value) < _INFINITE else math.copysign(math.inf, value)
+
+
+def _finite(text: str) -> Scalar:
+    if isinstance(value := read_number(text), float):
+        raise InputError(f"the coefficient {quoted(text)} is not finite")
+    return value
+
+
+def _not_continuous(name: str, what: str) -> InputError:
+    return InputError(
+        f"the variable {quoted(name)} is {what}; integer variables are not supported, "
+        "and are never relaxed"
+    )
+
+
+def _sparse(shape: tuple[int, int], entries: _Entries) -> Numbers:
+    return Numbers(_dense(shape, entries, float), partial(_dense, shape, entries, object))
+
+
+def _dense(shape: tuple[int, int], entries: _Entries, dtype: type) -> Array:
+    matrix: Array = np.zeros(shape, dtype=dtype)
+    for index, value in entries.items():
+        matrix[index] = value
+    return matrix

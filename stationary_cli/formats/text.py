@@ -1,0 +1,113 @@
+"""From a path to clean text, for every format."""
+
+import codecs
+import io
+import os
+import re
+import stat
+import sys
+import zlib
+from collections.abc import Iterator
+from typing import IO
+
+from ..errors import InputError
+from ..limits import check_entries, check_stream
+from .source import Source
+
+_CHUNK = 1 << 22
+_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "this is a zip archive or a workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "this is an Office document; save the sheet as CSV",
+    b"\x93NUMPY": "this is one array, not a problem; name it in a YAML file, as in C: matrix.npy",
+}
+_ODD_SPACE = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_ODD_LINE_END = re.compile("[\x85\u2028\u2029]")
+_FILLED_LINE = re.compile(r"\S.*")
+
+
+def read_bytes(path: str) -> bytes:
+    """The contents of a file or of standard input, decompressed if they are gzipped."""
+    try:
+        if path == "-":
+            data = _read_stream(sys.stdin.buffer) if sys.stdin else b""
+        else:
+            with open(path, "rb") as file:
+                status = os.fstat(file.fileno())
+                check_entries(status.st_size // 4, "reading this file")
+                data = file.read() if stat.S_ISREG(status.st_mode) else _read_stream(file)
+    except FileNotFoundError:
+        raise InputError("no such file") from None
+    except IsADirectoryError:
+        raise InputError("this is a directory, but a file is needed") from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    return _decompressed(data) if data.startswith(b"\x1f\x8b") else data
+
+
+def _decompressed(data: bytes) -> bytes:
+    import gzip
+
+    try:
+        return _read_stream(io.BufferedReader(gzip.GzipFile(fileobj=io.BytesIO(data))))
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip data are damaged or cut short ({error})") from None
+
+
+def _read_stream(stream: IO[bytes]) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(_CHUNK):
+        size += len(chunk)
+        check_stream(size)
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def read_text(source: Source) -> str:
+    """Text with "\\n" for every line end, plain spaces, and no invisible marks."""
+    text = _decode(read_bytes(source.path), source).rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError("this is not a text file: it holds zero bytes")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        text = _ODD_LINE_END.sub("\n", _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)))
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text
+
+
+def _decode(data: bytes, source: Source) -> str:
+    for start, cause in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise InputError(cause)
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    head = data[:400]
+    if encoding == "utf-8-sig" and 4 * head.rstrip(b"\0").count(0) > len(head):
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8-sig":
+            raise InputError(f"damaged {encoding.upper()} text", place=f"byte {error.start}") from None
+    # The Windows code pages agree on all that numbers use, so only a name can come out wrong.
+    source.warnings.append("not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8")
+    return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
+def filled_lines(text: str, first_line: int = 1) -> Iterator[tuple[int, str]]:
+    """The number and the text of each line that is not blank."""
+    number, position = first_line, 0
+    while match := _FILLED_LINE.search(text, position):
+        start = text.rfind("\n", position, match.start()) + 1 or position
+        number += text.count("\n", position, start)
+        position = match.end()
+        yield number, text[start:position]

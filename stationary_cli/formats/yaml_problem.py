@@ -1,0 +1,149 @@
+"""A problem in YAML or JSON. A matrix is a list of rows, a block of text, or a path."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, quoted
+from ..numbers import Numbers
+from ..problem import Problem
+from . import keys
+from .cells import NO_BOUND, ambiguous, has_inner_comma
+from .delimited import matrix_rows
+from .grid import Row, comma_of, grid_numbers
+from .matrix_file import names_a_file, read_matrix
+from .source import Source
+from .text import read_text
+from .yaml_tree import Node, parse
+
+
+def read(text: str, source: Source) -> Problem:
+    nodes = _by_key(parse(text), source)
+    fields: dict[str, Any] = {}
+    grids: dict[str, list[Row]] = {}
+    for key, node in nodes.items():
+        if key in keys.WORDS:
+            fields[key] = _text(key, node).strip()
+        elif key in keys.LABELS:
+            fields[key] = _labels(key, node)
+        elif node.kind == "text" and names_a_file(node.text):
+            fields[key] = _from_file(key, node, source)
+        else:
+            grids[key] = _rows(key, node)
+    comma = comma_of(row for rows in grids.values() for row in rows)
+    for key, rows in grids.items():
+        numbers, node = grid_numbers(key, rows, comma), nodes[key]
+        if node.kind == "text" and numbers.floats.size == 1:
+            numbers = numbers.reshaped()
+        elif node.kind == "list" and len(rows) == 1 and node.items[0].kind == "text":
+            numbers = numbers.reshaped(-1)
+        fields[key] = numbers
+    return keys.build(fields)
+
+
+def matrix_paths(path: str) -> list[Path]:
+    """The files that a problem refers to, as far as it can be read."""
+    try:
+        text = read_text(Source(path))
+    except (InputError, MemoryError):
+        return []
+    if not re.search(r"\.[cCtT][sS][vV]", text):
+        return []
+    try:
+        names = [item.text for item in parse(text).items if item.kind == "text"]
+    except (InputError, MemoryError):
+        names = re.findall(r"[^\s:'\"]+", text[:100_000])
+    return [_beside(path, name) for name in names if names_a_file(name)]
+
+
+def _beside(problem: str, name: str) -> Path:
+    return Path(problem).parent / name.strip().replace("\\", "/")
+
+
+def _by_key(root: Node, source: Source) -> dict[str, Node]:
+    if root.kind != "mapping":
+        raise InputError(
+            "expected keys with values, such as 'C: [[1, 0], [0, 1]]'; for another format than "
+            "YAML or JSON, give --format",
+            place=f"line {root.line}",
+        )
+    nodes: dict[str, Node] = {}
+    for name, value in zip(root.items[::2], root.items[1::2], strict=True):
+        key, place = keys.key_named(name.text.strip()), f"line {name.line}"
+        if not key:
+            raise keys.unknown_key(name.text, place)
+        if key in source.places:
+            raise keys.repeated_key(key, place, source.places[key])
+        source.places[key] = place
+        is_bare = value.kind == "text" and not value.style
+        if is_bare and not value.text and key not in ("lower", "upper", "name"):
+            raise InputError(f"{key} has no value; give one, or remove the key", key)
+        if not (is_bare and value.text.lower() in ("", "null", "~")):
+            nodes[key] = value
+    return nodes
+
+
+def _text(key: str, node: Node) -> str:
+    if node.kind != "text":
+        cause = f"{key} has a list or a mapping where a single value belongs"
+        raise InputError(cause, key, f"line {node.line}")
+    return node.text
+
+
+def _labels(key: str, node: Node) -> list[str]:
+    if node.kind == "list":
+        return [_text(key, item) for item in node.items]
+    text = node.text if node.kind == "row" else _text(key, node)
+    return [label.strip() for label in re.split("[,\n]", text.strip())]
+
+
+def _from_file(key: str, node: Node, source: Source) -> Numbers:
+    inner = Source(str(_beside(source.path, node.text)))
+    try:
+        numbers = read_matrix(key, inner)
+    except InputError as error:
+        raise InputError(str(error.at(file=inner.name)), key) from None
+    source.warnings += [f"{inner.name}: {warning}" for warning in inner.warnings]
+    return numbers
+
+
+def _rows(key: str, node: Node) -> list[Row]:
+    if node.kind == "text":
+        return _text_rows(key, node)
+    if node.kind == "list" and any(item.kind != "text" for item in node.items):
+        return [_row(key, item) for item in node.items]
+    if node.kind == "list" and key in keys.MATRICES and all(map(_holds_a_row, node.items)):
+        return [row for item in node.items for row in _text_rows(key, item)]
+    return [_row(key, node)]
+
+
+def _holds_a_row(node: Node) -> bool:
+    return bool(re.search(r"[0-9][,;]?\s+[^\s/]", node.text))
+
+
+def _text_rows(key: str, node: Node) -> list[Row]:
+    text = node.text.strip()
+    if has_inner_comma(text) and key in ("lower", "upper"):
+        error = ambiguous(text, text.replace(",", "."), f"[{text.replace(',', ', ')}]")
+        raise error.at(f"line {node.line}")
+    if has_inner_comma(text) or text.lower() in NO_BOUND:
+        return [Row(node.line, 0, [text])]
+    if re.fullmatch(r"[^\s,;]+\.[A-Za-z]{3,4}", text) and not text.lower().endswith((".inf", ".nan")):
+        raise InputError(f"{quoted(text)} is not a .csv or .npy file", key)
+    if node.style in ("|", ">"):
+        return matrix_rows(node.text, node.line + 1)
+    return [row._replace(line=node.line, start=0) for row in matrix_rows(node.text)]
+
+
+def _row(key: str, node: Node) -> Row:
+    if node.kind == "row":
+        return Row(node.line, 0, node.text)
+    if node.kind != "list":
+        cause = f"{key} has {'a mapping' if node.items else quoted(node.text)} where a list belongs"
+        raise InputError(cause, key, f"line {node.line}")
+    cells = [_text(key, item) for item in node.items]
+    joined = ",".join(cells)
+    if len(joined) > 200 and not joined.encode().translate(None, b"0123456789.eE+-,"):
+        plain = joined.count(",") + 1 == len(cells)
+        return Row(node.line, 0, joined if plain else cells, [item.line for item in node.items])
+    return Row(node.line, 0, cells, [item.line for item in node.items])

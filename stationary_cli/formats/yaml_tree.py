@@ -1,0 +1,153 @@
+"""YAML and JSON as a tree of text with line numbers.
+
+PyYAML's own loaders would read 010 as 8 and a name `no` as false, round decimals, and keep only
+the last of two equal keys. So this takes the parser's events, and constructs no objects.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import yaml
+
+from ..errors import InputError, quoted
+from ..limits import MAX_ALIASED, MAX_DEPTH
+from .grid import refuse_split_thousand
+
+_PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_CORE_TAG = re.compile(r"!|tag:yaml\.org,2002:(?:str|int|float|null|seq|map)")
+_LONG_ROW = re.compile(r"\[([-+0-9.eE, \n]{200,}+)\]")
+_STAND_IN = "\ue000"
+_SURROGATES = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
+
+
+class Node(NamedTuple):
+    """`kind` is "text", "list", "mapping" (keys and values in turn), or "row": a long list of plain
+    decimals, kept as one text."""
+
+    kind: str
+    line: int
+    text: str = ""
+    items: tuple["Node", ...] = ()
+    style: str = ""
+    size: int = 1
+
+
+class _StandInMisplaced(Exception):
+    """What looked like a row of numbers was a part of some text."""
+
+
+def parse(text: str) -> Node:
+    """An event for each number would be slow, so long rows are cut out first and put back after."""
+    if "\t" in text:  # YAML forbids tabs in indentation; editors do not.
+        text = re.sub(r"(?m)^[ \t]*\t", lambda indent: indent[0].expandtabs(4), text)
+    if text.lstrip(" \n")[:1] == "{":
+        text = _SURROGATES.sub(_one_escape, text)
+    rows: list[str] = []
+
+    def stand_in(match: re.Match[str]) -> str:
+        rows.append(match[1])
+        return f"[{_STAND_IN}{len(rows) - 1}" + "\n    " * match[1].count("\n") + "]"
+
+    try:
+        if _STAND_IN not in text:
+            return _Builder(rows).document(_LONG_ROW.sub(stand_in, text))
+    except _StandInMisplaced:
+        pass
+    return _Builder([]).document(text)
+
+
+def _one_escape(pair: re.Match[str]) -> str:
+    """JSON escapes a character beyond 16 bits as two halves; YAML does not."""
+    return f"\\U{0x10000 + (int(pair[1], 16) - 0xD800) * 0x400 + int(pair[2], 16) - 0xDC00:08x}"
+
+
+class _Builder:
+    def __init__(self, rows: list[str]) -> None:
+        self._rows = rows
+        self._anchors: dict[str, Node] = {}
+        self._aliased = 0
+        self._events: Iterator[Any] = iter(())
+
+    def document(self, text: str) -> Node:
+        self._events = iter(yaml.parse(text, Loader=_PARSER))
+        documents: list[Node] = []
+        try:
+            for event in self._events:
+                if isinstance(event, yaml.DocumentStartEvent):
+                    node = self._node(next(self._events), 0)
+                    if node.kind == "text" and not node.text:
+                        continue
+                    if documents:
+                        cause = "a second document starts here; keep one problem to a file"
+                        raise InputError(cause, place=f"line {node.line}")
+                    documents.append(node)
+        except yaml.MarkedYAMLError as error:
+            raise _syntax_error(error) from None
+        except (yaml.YAMLError, UnicodeError) as error:
+            odd = re.search("[\x00-\x08\x0b-\x1f\x7f-\x9f]", text)
+            place = f"line {1 + text.count(chr(10), 0, odd.start())}" if odd else ""
+            raise InputError(f"not valid YAML: {str(error).splitlines()[0]}", place=place) from None
+        if not documents:
+            raise InputError("the file is empty, but for comments")
+        return documents[0]
+
+    def _node(self, event: Any, depth: int) -> Node:
+        line = event.start_mark.line + 1
+        if isinstance(event, yaml.AliasEvent):
+            return self._alias(str(event.anchor), line)
+        if event.tag and not _CORE_TAG.fullmatch(event.tag):
+            tag = quoted(event.tag.removeprefix("tag:yaml.org,2002:"))
+            raise InputError(f"the YAML tag {tag} is not allowed", place=f"line {line}")
+        if isinstance(event, yaml.ScalarEvent):
+            if self._rows and _STAND_IN in event.value and not self._is_stand_in(event):
+                raise _StandInMisplaced
+            node = Node("text", line, event.value, style=event.style or "")
+        else:
+            node = self._collection(event, line, depth)
+        if event.anchor:
+            self._anchors[event.anchor] = node
+        return node
+
+    def _is_stand_in(self, event: Any) -> bool:
+        return not event.style and event.value.startswith(_STAND_IN)
+
+    def _collection(self, start: Any, line: int, depth: int) -> Node:
+        if depth >= MAX_DEPTH:
+            raise InputError(f"nesting is deeper than the limit of {MAX_DEPTH}", place=f"line {line}")
+        items: list[Node] = []
+        previous = start
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            item = self._node(event, depth + 1)
+            if item.text == "000" and event.start_mark.index == previous.end_mark.index + 1 and items:
+                refuse_split_thousand(f"{items[-1].text},000", item.line)
+            items.append(item)
+            previous = event
+        if isinstance(start, yaml.MappingStartEvent):
+            return Node("mapping", line, items=tuple(items), size=sum(i.size for i in items) + 1)
+        if self._rows and items and items[0].text.startswith(_STAND_IN):
+            row = self._rows[int(items[0].text[1:])].replace("\n", " ").strip().removesuffix(",")
+            if not row:
+                raise _StandInMisplaced
+            refuse_split_thousand(row, line)
+            return Node("row", line, row, size=row.count(",") + 1)
+        return Node("list", line, items=tuple(items), size=sum(i.size for i in items) + 1)
+
+    def _alias(self, anchor: str, line: int) -> Node:
+        if anchor not in self._anchors:
+            cause = f"the alias {quoted(anchor)} names no finished anchor above it"
+            raise InputError(cause, place=f"line {line}")
+        node = self._anchors[anchor]
+        self._aliased += node.size + len(node.text) // 20
+        if self._aliased > MAX_ALIASED:
+            cause = f"YAML aliases expand to more than the limit of {MAX_ALIASED:,} entries"
+            raise InputError(cause, place=f"line {line}")
+        return node
+
+
+def _syntax_error(error: yaml.MarkedYAMLError) -> InputError:
+    mark, opened = error.problem_mark, error.context_mark
+    cause = f"not valid YAML or JSON: {error.problem}"
+    if error.context and opened:
+        cause += f" ({error.context} that starts on line {opened.line + 1})"
+    return InputError(cause, place=f"line {mark.line + 1}, column {mark.column + 1}" if mark else "")

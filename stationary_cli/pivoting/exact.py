@@ -1,0 +1,77 @@
+"""The exact tableau: integers only."""
+
+import copy
+import math
+
+import numpy as np
+
+from ..arithmetic import Array, Indices, fraction, over_common_denominator
+from .tableau import Tableau
+
+
+class ExactTableau(Tableau):
+    """Each row is a list of integers over its own denominator, in lowest terms.
+
+    A row holds T's entries, then the value, then the denominator. Beside one denominator for the
+    whole tableau, this keeps the integers short for decimal data and leaves alone every row with
+    a zero in the pivot column. Rows are replaced, never changed, so copies can share them.
+    """
+
+    def __init__(self, matrix: Array, values: Array, basic: Indices, nonbasic: Indices) -> None:
+        super().__init__(basic, nonbasic)
+        self._rows: list[list[int]] = []
+        for row in np.column_stack([matrix, values]):
+            integers, denominator = over_common_denominator(row)
+            self._rows.append([*integers.tolist(), denominator])
+
+    def values(self) -> Array:
+        return self.column(-2)
+
+    def column(self, j: int) -> Array:
+        entries = [row[j] if row[-1] == 1 else fraction(row[j], row[-1]) for row in self._rows]
+        return np.array(entries, dtype=object)
+
+    def numerators(self, j: int | None = None) -> list[int]:
+        """Column j, or the values, with each row times a positive number: enough for ratios."""
+        return [row[-2 if j is None else j] for row in self._rows]
+
+    def row(self, i: int) -> Array:
+        *entries, _, denominator = self._rows[i]
+        if denominator != 1:
+            return np.array([fraction(entry, denominator) for entry in entries], dtype=object)
+        return np.array(entries, dtype=object)
+
+    def rows(self, chosen: Indices) -> Array:
+        rows = np.array([self.row(i) for i in chosen], dtype=object)
+        return rows.reshape(len(chosen), len(self.nonbasic))
+
+    def matrix(self) -> Array:
+        return self.rows(np.arange(len(self.basic)))
+
+    def pivot(self, i: int, j: int, column: Array | None = None) -> None:
+        super().pivot(i, j, _UNUSED)
+
+    def _eliminate(self, i: int, j: int, column: Array) -> None:
+        old = self._rows[i]
+        sign = 1 if old[j] > 0 else -1
+        solved = [-sign * entry for entry in old]
+        solved[j], solved[-1] = sign * old[-1], sign * old[j]
+        pivot, terms = solved[-1], [*solved[:-1], 0]
+        for k, row in enumerate(self._rows):
+            if row[j] and k != i:
+                shared = math.gcd(pivot, row[j])
+                keep, add = pivot // shared, row[j] // shared
+                new = [keep * own + add * term for own, term in zip(row, terms, strict=True)]
+                new[j] = add * terms[j]
+                shared = math.gcd(*new)
+                self._rows[k] = new if shared == 1 else [entry // shared for entry in new]
+        self._rows[i] = solved
+
+    def copy(self) -> "ExactTableau":
+        twin = copy.copy(self)
+        twin.basic, twin.nonbasic = self.basic.copy(), self.nonbasic.copy()
+        twin._rows = self._rows.copy()
+        return twin
+
+
+_UNUSED = np.empty(0)  # The integers of the pivot column are in the rows already.

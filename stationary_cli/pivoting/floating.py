@@ -1,0 +1,189 @@
+"""The float tableaus: a plain one, one with delayed updates, and one with lazy columns too.
+
+Each stores T by columns, one to a slot, so that a column is contiguous. Slot 0 holds the values.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arithmetic import Array, Indices
+from .tableau import Tableau
+
+_PLAIN_ENTRIES = 5_000  # Up to here a rank-one update costs less than the calls that delay it.
+_BLOCK = 48  # Longer blocks speed up the matrix product but slow down each row and column.
+_PANEL = 256  # Slots updated at a time, so that the product is subtracted while it is in cache.
+
+
+def float_tableau(matrix: Array, values: Array, basic: Indices, nonbasic: Indices) -> Tableau:
+    slots = np.empty((len(nonbasic) + 1, len(basic)))
+    slots[0], slots[1:] = values, matrix.T
+    kind = PlainTableau if slots.size <= _PLAIN_ENTRIES else DelayedTableau
+    return kind(slots, basic, nonbasic)
+
+
+class PlainTableau(Tableau):
+    """A rank-one update for each pivot."""
+
+    def __init__(self, slots: Array, basic: Indices, nonbasic: Indices) -> None:
+        super().__init__(basic, nonbasic)
+        self._slots = slots
+
+    def values(self) -> Array:
+        return self.column(-1)
+
+    def column(self, j: int) -> Array:
+        column: Array = self._slots[j + 1].copy()
+        return column
+
+    def row(self, i: int) -> Array:
+        return self._slots[1:, i].copy()
+
+    def rows(self, chosen: Indices) -> Array:
+        return self._slots[1:, chosen].T
+
+    def matrix(self) -> Array:
+        return self._slots[1:].T
+
+    def _eliminate(self, i: int, j: int, column: Array) -> None:
+        slots, factor = self._slots, -1 / column[i]
+        row = slots[:, i] * factor
+        row[j + 1] = -factor
+        slots[j + 1] = 0
+        slots += row[:, None].dot(column[None])
+        slots[:, i] = row
+
+    def copy(self) -> Tableau:
+        return float_tableau(self.matrix(), self.values(), self.basic, self.nonbasic)
+
+
+class DelayedTableau(PlainTableau):
+    """Holds back a block of pivots as slots + V'U, and applies them in one matrix product.
+
+    A rank-one update is bound by memory; this is bound by arithmetic. A pivot forms only its own
+    row and column.
+    """
+
+    def __init__(self, slots: Array, basic: Indices, nonbasic: Indices) -> None:
+        super().__init__(slots, basic, nonbasic)
+        self._live = len(slots)
+        self._pending = 0
+        self._U = np.empty((_BLOCK, len(basic)))
+        self._V = np.empty((_BLOCK, len(slots)))
+        self._last_row: tuple[int, Array] = (-1, slots[:0, 0])
+
+    def _slot(self, j: int) -> int:
+        return j + 1
+
+    def values(self) -> Array:
+        return self._in_slot(0)
+
+    def column(self, j: int) -> Array:
+        return self._in_slot(self._slot(j))
+
+    def _in_slot(self, slot: int) -> Array:
+        k = self._pending
+        column: Array = self._V[:k, slot].dot(self._U[:k])
+        column += self._slots[slot]
+        return column
+
+    def _across_slots(self, i: int) -> Array:
+        k, live = self._pending, self._live
+        row: Array = self._U[:k, i] @ self._V[:k, :live]
+        row += self._slots[:live, i]
+        return row
+
+    def row(self, i: int) -> Array:
+        self._last_row = i, self._across_slots(i)
+        return self._last_row[1][1:]
+
+    def rows(self, chosen: Indices) -> Array:
+        k = self._pending
+        rows: Array = self._U[:k, chosen].T @ self._V[:k]
+        rows += self._slots[:, chosen].T
+        return rows[:, 1:]
+
+    def matrix(self) -> Array:
+        self._flush()
+        return super().matrix()
+
+    def _eliminate(self, i: int, j: int, column: Array) -> None:
+        k, live, slot = self._pending, self._live, self._slot(j)
+        U, V, factor = self._U, self._V, -1 / column[i]
+        cached, row = self._last_row
+        np.multiply(row if cached == i else self._across_slots(i), factor, out=V[k, :live])
+        self._last_row = -1, row
+        U[k] = column
+        # The pivot's row and column are cleared and written anew. Adding a correction to the old
+        # ones would be quicker, but would lose digits to cancellation when the pivot is large.
+        V[k, slot], U[k, i] = -factor, 1
+        self._slots[slot] = self._slots[:live, i] = U[:k, i] = V[:k, slot] = 0
+        self._pending = k + 1
+        if k + 1 == _BLOCK:
+            self._flush()
+
+    def _flush(self) -> None:
+        k, live = self._pending, self._live
+        if not k:
+            return
+        scratch = np.empty((min(_PANEL, live), len(self.basic)))
+        for start in range(0, live, _PANEL):
+            stop = min(start + _PANEL, live)
+            update = np.matmul(self._V[:k, start:stop].T, self._U[:k], out=scratch[: stop - start])
+            self._slots[start:stop] += update
+        self._pending = 0
+
+
+class LazyTableau(DelayedTableau):
+    """Keeps up to date only the columns that have been asked for.
+
+    Most columns, such as those of far-off constraints, never enter, or enter late. Any of them
+    follows from its first form and the columns of the variables that have left the first basis.
+    That takes a matrix product too, provided that columns are loaded in batches, ahead of need.
+    """
+
+    def __init__(
+        self,
+        first_columns: Callable[[Indices], Array],
+        values: Array,
+        basic: Indices,
+        nonbasic: Indices,
+    ) -> None:
+        super().__init__(np.empty((len(nonbasic) + 1, len(basic))), basic, nonbasic)
+        self._slots[0], self._live = values, 1
+        self._first_columns = first_columns
+        self.slot_of = np.zeros(len(nonbasic), dtype=np.intp)
+        """Each column's slot; 0 until it is loaded."""
+        self._column_in = np.zeros(len(nonbasic) + 1, dtype=np.intp)
+        self._first_row = np.full(max(basic.max(), nonbasic.max()) + 1, -1)
+        self._first_row[basic] = np.arange(len(basic))
+
+    def _slot(self, j: int) -> int:
+        if not self.slot_of[j]:
+            self.load(np.array([j]))
+        return int(self.slot_of[j])
+
+    def load(self, columns: Indices) -> None:
+        k, live = self._pending, self._live
+        new = slice(live, live + len(columns))
+        first = self._first_columns(columns)
+        left = self._first_row[self.nonbasic[self._column_in[1:live]]]
+        weights = first[:, left] * np.where(left < 0, 0.0, -1.0)
+        np.matmul(weights, self._slots[1:live], out=self._slots[new])
+        stayed = self._first_row[self.basic]
+        self._slots[new] += first[:, stayed] * (stayed >= 0)
+        self._V[:k, new] = self._V[:k, 1:live] @ weights.T
+        self.slot_of[columns] = np.arange(new.start, new.stop)
+        self._column_in[new] = columns
+        self._live = new.stop
+
+    def row(self, i: int) -> Array:
+        return self.rows(np.array([i])).ravel()
+
+    def rows(self, chosen: Indices) -> Array:
+        return self.matrix()[chosen]
+
+    def matrix(self) -> Array:
+        self.load((self.slot_of == 0).nonzero()[0])
+        self._flush()
+        return self._slots[self.slot_of].T

@@ -1,0 +1,132 @@
+"""The ratio test in floats."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arithmetic import Array, largest
+from ..tolerances import CHECK_EVERY, SAFE_PIVOT, Tolerances
+from .basis import Basis, Point, System
+from .floating import LazyTableau, float_tableau
+from .refactor import BasisEquations, relative_residual
+from .tableau import NumericalTrouble
+
+_LAZY_ORDER = 300  # Below this order, the whole tableau is cheaper than the bookkeeping.
+_BATCH = 32  # Columns loaded together.
+_SLACK_SHARE = 1 / 32  # Appendix 1: the constraints must be perturbed less than F.
+_LEEWAY_SHARE = 1 / 256  # Far enough below the perturbation not to undo it.
+_MU_REACH = 1e5  # How far an ill-conditioned basis may magnify the perturbation of a zero mu.
+
+
+def scatter(count: int, seed: int) -> Array:
+    """Numbers between 1 and 2 without a pattern. Importing numpy.random would slow start-up."""
+    numbers: Array = np.sin(np.arange(1.0, count + 1) + 0.618 * seed) * 43758.5453 % 1 + 1
+    return numbers
+
+
+class PerturbedBasis(Basis):
+    """Follows system (5) with small numbers in place of the powers of epsilon.
+
+    Each variable of the first basis may fall to a tiny `shift` below zero. That breaks ties, and
+    gives X an interior where its inequalities imply equalities. Only the ratio test sees the
+    shifts: the tableau's own values, and so all iterates, are those of the unperturbed system.
+    """
+
+    def __init__(self, system: System, tolerances: Tolerances) -> None:
+        super().__init__(system)
+        self._tolerances = tolerances
+        order, labels = len(system.basic), (system.basic, system.nonbasic)
+        if order >= _LAZY_ORDER:
+            self.tableau = LazyTableau(system.columns, system.values, *labels)
+        else:
+            matrix = system.columns(np.arange(order + 1)).T
+            self.tableau = float_tableau(matrix, system.values, *labels)
+        shifts = tolerances.perturbation * scatter(order, tolerances.seed)
+        shifts[len(system.beta) :] *= _SLACK_SHARE
+        self._shift = self._spread(shifts)
+        self._leeway = tolerances.perturbation * _LEEWAY_SHARE
+        # How far each basic variable may fall, with the leeway of Harris's ratio test included.
+        self._room = np.maximum(system.values, 0) + shifts + self._leeway
+        self._is_mu = ((system.basic >= self._mu.start) & (system.basic < self._mu.stop)) * 1.0
+        self._column = np.zeros(order)
+        self._pivots = 0
+        self._rebuilt_at = -1
+        self._theta = len(self.column_of) - 1
+        self._signature = self._landmark = 0
+
+    def blocking_row(self, driving: int) -> int | None:
+        j = self.column_of[driving]
+        if isinstance(self.tableau, LazyTableau) and not self.tableau.slot_of[j]:
+            self._load_ahead(self.tableau, j)
+        column = self._column = self.tableau.column(j)
+        # Dividing by the room, leeway included, already favours large pivots among near ties.
+        row = int((column / self._room).argmin())
+        safe = column[row] < -SAFE_PIVOT * column.dot(column) ** 0.5
+        if safe and (self._pivots + 1) % CHECK_EVERY:
+            return row
+        if self._rebuilt_at != self._pivots and self._has_drifted(driving):
+            self._rebuild()
+            self._column = self.tableau.column(j)
+        return self._careful_row()
+
+    def _careful_row(self) -> int | None:
+        """Harris's two passes: the largest pivot among the rows that block within the leeway."""
+        rates = -self._column
+        falling = (rates > self._tolerances.zero * max(1, largest(rates))).nonzero()[0]
+        if not falling.size:
+            return None
+        rates, room = rates[falling], self._room[falling]
+        near = (room - self._leeway) / rates <= (room / rates).min()
+        return int(falling[(rates * near).argmax()])
+
+    def exchange(self, row: int, driving: int, column: Array | None = None) -> int:
+        column, room, leeway = self._column, self._room, self._leeway
+        step = (leeway - room[row]) / column[row]
+        room += step * column
+        room[row] = step + leeway
+        np.maximum(room, leeway, out=room)
+        self._is_mu[row] = driving in self._mu
+        blocking = super().exchange(row, driving, column)
+        # Brent's test for a cycle, on a hash of the basis.
+        self._signature ^= hash((driving, 0.5)) ^ hash((blocking, 0.5))
+        if blocking == self._theta or self._signature == self._landmark:
+            raise NumericalTrouble("the path turned back")
+        self._pivots += 1
+        if not self._pivots & (self._pivots - 1):
+            self._landmark = self._signature
+        return blocking
+
+    def mu_vanishes(self) -> bool:
+        if self._is_mu.dot(self._room) > _MU_REACH * self._tolerances.perturbation:
+            return False
+        return bool(largest(self._is_mu * self.tableau.values()) <= self._tolerances.feasible)
+
+    def estimates(self, driving: int | None = None) -> Iterator[Point]:
+        """The tableau's own figures, then the same solved afresh from the data and refined."""
+        yield from super().estimates(driving)
+        yield from BasisEquations(self.system, self.tableau.basic).refinements(driving)
+
+    def _has_drifted(self, driving: int) -> bool:
+        residual = relative_residual(self.system, self.direction(driving, self._column))
+        return not residual <= self._tolerances.drift
+
+    def _rebuild(self) -> None:
+        basic, nonbasic = self.tableau.basic, self.tableau.nonbasic
+        matrix, values = BasisEquations(self.system, basic).tableau(nonbasic)
+        self.tableau = float_tableau(matrix, values, basic, nonbasic)
+        room = values + self._shift[basic] - matrix @ self._shift[nonbasic]
+        # A variable that rounding has taken past its bound gets a new bound, just below it.
+        least = self._leeway * scatter(len(basic), self._pivots)
+        self._shift[basic] += np.maximum(least - room, 0)
+        self._room = np.maximum(room, least) + self._leeway
+        self._rebuilt_at = self._pivots
+
+    def _load_ahead(self, tableau: LazyTableau, j: int) -> None:
+        """Load column j, and those of the complements of the variables that may block soonest."""
+        count = self.system.rows.count
+        columns = self.column_of[(tableau.basic + count) % (2 * count)]
+        waiting = (columns >= 0) & (columns != j) & (tableau.slot_of[columns] == 0)
+        waiting &= tableau.basic != self._theta
+        rates = -self._column[waiting]
+        urgency = (rates + 0.2 * np.abs(rates).sum() / max(len(rates), 1) + 1e-30) / self._room[waiting]
+        tableau.load(np.append(columns[waiting][np.argsort(-urgency)[: _BATCH - 1]], j))

@@ -1,0 +1,146 @@
+"""Steps One to Five, and what to try next when floats fail the verifier."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Literal, Protocol
+
+import numpy as np
+
+from .budget import Budget, LimitReached
+from .evidence import Evidence, Outcome
+from .pivoting.scaling import Scaling, scale
+from .pivoting.tableau import NumericalTrouble
+from .problem import Problem, data_of
+from .result import Status
+from .rows import Rows
+from .steps.complementary import Path
+from .steps.elimination import Eliminated
+from .steps.enclosure import enclose
+from .steps.feasible_point import EmptySet, find_feasible_point
+from .steps.first_basis import choose_basis
+from .tolerances import ATTEMPTS, EXACT, VERIFY, Tolerances
+from .verify import Verifier
+
+Arithmetic = Literal["auto", "exact", "float"]
+
+EXACT_BY_DEFAULT = (20, 60)
+"""Variables and constraints, bounds included, up to which exact pivots take under a second."""
+EXACT_AS_LAST_RESORT = (150, 450)
+"""The same, up to which they take seconds or minutes."""
+
+
+class Observer(Protocol):
+    """Follows the path. Each attempt begins anew."""
+
+    whole_path: bool
+    """Whether to go on past a stationary point, to the last ray."""
+
+    def begin(self) -> None: ...
+    def start(self, system: Eliminated, path: Path, scaling: Scaling) -> None: ...
+    def pivot(self, row: int, driving: int, blocking: int) -> None: ...
+    def stationary(self) -> None: ...
+    def ray(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Settings:
+    arithmetic: Arithmetic = "auto"
+    tolerance: float = VERIFY
+    budget: Budget = field(default_factory=Budget)
+
+
+def follow_path(problem: Problem, settings: Settings, observer: Observer | None = None) -> Outcome:
+    """The outcome of the first attempt that the verifier passes, or that a limit stops."""
+    for tolerances in attempts(problem, settings.arithmetic):
+        try:
+            with np.errstate(all="ignore"):  # An overflow ends in a failed check, not a warning.
+                return _five_steps(problem, tolerances, settings, observer)
+        except NumericalTrouble as trouble:
+            reason = str(trouble)
+    return Outcome(Status.FAILED, tolerances is EXACT, reason=reason)
+
+
+def attempts(problem: Problem, arithmetic: Arithmetic) -> Iterator[Tolerances]:
+    bounds = np.isfinite(problem.lower).sum() + np.isfinite(problem.upper).sum()
+    n, m = len(problem.c), len(problem.a) + len(problem.aeq) + bounds
+
+    def within(variables: int, constraints: int) -> bool:
+        return bool(n <= variables and m <= constraints)
+
+    exact = arithmetic == "exact" or (arithmetic == "auto" and within(*EXACT_BY_DEFAULT))
+    if not exact:
+        yield from ATTEMPTS
+    if exact or within(*EXACT_AS_LAST_RESORT):
+        yield EXACT
+
+
+def _five_steps(
+    problem: Problem, tolerances: Tolerances, settings: Settings, observer: Observer | None
+) -> Outcome:
+    data, budget = data_of(problem, tolerances is EXACT), settings.budget
+    scaling = scale(data, tolerances.always_scale)
+    rows = Rows(scaling.data)
+    evidence = Evidence(data, scaling, Verifier(data, settings.tolerance))
+    if observer:
+        observer.begin()
+    try:
+        budget.enter("Step One")
+        frame = find_feasible_point(rows, tolerances, budget)
+        budget.enter("Steps Two to Four")
+        enclose(frame)
+        choose_basis(frame)
+        system = Eliminated(frame)
+        del frame  # Its tableau is as large as A.
+        path = Path(system, tolerances, budget)
+    except EmptySet as empty:
+        return _verified(evidence.infeasible(rows, empty.weights))
+    except LimitReached as limit:
+        return evidence.limit(str(limit), None)
+    if observer:
+        observer.start(system, path, scaling)
+    return _step_five(path, evidence, budget, observer)
+
+
+def _step_five(path: Path, evidence: Evidence, budget: Budget, observer: Observer | None) -> Outcome:
+    basis, rows = path.basis, path.basis.system.rows
+    on_pivot = observer.pivot if observer else None
+    found: Outcome | None = None
+    try:
+        budget.enter("Step Five")
+        while True:
+            if found is None and basis.mu_vanishes():
+                found = evidence.stationary(rows, basis.estimates(), strict=True)
+                if found and observer:
+                    observer.stationary()
+                if found and not (observer and observer.whole_path):
+                    break
+            if not path.advance(on_pivot):
+                if observer:
+                    observer.ray()
+                found = found or _at_the_end(path, evidence, observer)
+                break
+    except LimitReached as limit:
+        stopped = evidence.limit(str(limit), basis.point())
+        found = replace(found, reason=str(limit)) if found else stopped
+    except NumericalTrouble:
+        if found is None:
+            raise
+        found = replace(found, reason="Rounding ended the path before its last ray.")
+    return replace(found, pivot_count=path.pivot_count)
+
+
+def _at_the_end(path: Path, evidence: Evidence, observer: Observer | None) -> Outcome:
+    """The Corollary: the last iterate is stationary, or the ray runs downhill."""
+    basis = path.basis
+    if ray := evidence.ray(basis, path.driving):
+        return ray
+    found = _verified(evidence.stationary(basis.system.rows, basis.estimates(), strict=False))
+    if observer:
+        observer.stationary()
+    return found
+
+
+def _verified(outcome: Outcome | None) -> Outcome:
+    if outcome is None:
+        raise NumericalTrouble("the verifier rejected the answer")
+    return outcome

@@ -1,0 +1,69 @@
+"""Step Four: eliminate x by equation (3), which leaves system (4), a parametric LCP."""
+
+import numpy as np
+
+from ..arithmetic import Array, Indices, product
+from ..pivoting.basis import Point
+from .frame import Coordinates, Frame
+
+
+class Eliminated:
+    """System (4), solved for its first basis. With w = (s, t)_beta - theta e_beta:
+
+        x                 = x0 + H w
+        (lambda, mu)_beta = H'F(x0) + H'CH w - K' (lambda, mu)_alpha
+        (s, t)_alpha      = slack at x0 + K w + theta e_alpha
+
+    Here H is minus the inverse of the rows beta, and e is 1 on the rows of B. Both H and K come
+    from the frame. H'CH is formed a few columns at a time, when Step Five asks for them.
+    """
+
+    def __init__(self, frame: Frame) -> None:
+        self.rows = rows = frame.rows
+        tableau, count = frame.tableau, frame.rows.count
+        in_beta = _sorted_where(tableau.nonbasic, frame.is_inequality(tableau.nonbasic))
+        in_alpha = _sorted_where(tableau.basic, frame.is_inequality(tableau.basic))
+        fixed = frame.fixed[tableau.nonbasic].nonzero()[0]
+        self.beta, self.equalities = tableau.nonbasic[in_beta], tableau.nonbasic[fixed]
+        self._alpha = tableau.basic[in_alpha]
+        self.x0 = frame.point()
+        self._H = Coordinates(frame, in_beta)
+        self._H_equalities = Coordinates(frame, fixed) if fixed.size else None
+        self._K_columns = tableau.matrix().T.take(in_beta, axis=0).take(in_alpha, axis=1)
+        self.basic = np.concatenate([count + self.beta, self._alpha])
+        self.nonbasic = np.concatenate([self.beta, count + self._alpha, [2 * count]])
+        multipliers = self._H.after(product(rows.data.C, self.x0) + rows.data.c)
+        self.values = np.concatenate([multipliers, tableau.values()[in_alpha]])
+
+    def columns(self, chosen: Indices) -> Array:
+        n, order = len(self.beta), len(self.basic)
+        result = np.zeros((len(chosen), order), dtype=self.values.dtype)
+        if (of_slacks := chosen < n).any():
+            result[of_slacks, :n] = self._H.after(self._H.forces(chosen[of_slacks]))
+            result[of_slacks, n:] = self._K_columns[chosen[of_slacks]]
+        of_multipliers = (chosen >= n) & (chosen < order)
+        result[of_multipliers, :n] = -self._K_columns[:, chosen[of_multipliers] - n].T
+        if (of_theta := chosen == order).any():
+            w = -self._e(self.beta)
+            result[of_theta, :n] = self._H.after(product(self.rows.data.C, self._H.times(w)))
+            result[of_theta, n:] = product(self._K_columns.T, w) + self._e(self._alpha)
+        return result
+
+    def point(self, variables: Array, direction: bool = False) -> Point:
+        rows, count = self.rows, self.rows.count
+        slacks, y, theta = variables[:count], variables[count:-1], variables[-1:]
+        x = self._H.times(slacks[self.beta] - theta * self._e(self.beta))
+        if not direction:
+            x += self.x0
+        if self._H_equalities is not None:
+            force = product(rows.data.C, x) + rows.transposed_times(y)
+            y[self.equalities] = self._H_equalities.after(force if direction else force + rows.data.c)
+        return Point(x, slacks, y, theta)
+
+    def _e(self, rows: Indices) -> Array:
+        return np.where(rows >= self.rows.first_B, 1, 0).astype(self.x0.dtype)
+
+
+def _sorted_where(variables: Indices, wanted: Array) -> Indices:
+    positions = wanted.nonzero()[0]
+    return positions[variables[positions].argsort()]

@@ -1,0 +1,54 @@
+"""Step Two: rows Bx <= b that leave only x0."""
+
+import numpy as np
+
+from ..arithmetic import product
+from ..errors import InputError
+from ..rows import Rows
+from .feasible_point import EmptySet, absorb_active_rows, reach_feasibility
+from .first_basis import minimise_over_cone
+from .frame import Coordinates, Frame
+
+
+def enclose(frame: Frame) -> None:
+    """Adjoin the user's rows, or those of system (9), to the frame."""
+    if len(frame.rows.data.b):
+        _adjoin_given_rows(frame)
+    else:
+        _adjoin_simplex(frame)
+
+
+def _adjoin_simplex(frame: Frame) -> None:
+    """A row -x_j for each j in delta, then the row that makes these and eta's sum to zero."""
+    rows, nonbasic, x0 = frame.rows, frame.tableau.nonbasic, frame.point()
+    free = (nonbasic < 0).nonzero()[0]
+    free = free[(-nonbasic[free]).argsort()]
+    delta = -1 - nonbasic[free]
+    in_eta = np.zeros(rows.count, dtype=x0.dtype)
+    in_eta[nonbasic[frame.is_inequality(nonbasic)]] = 1
+    B = np.zeros((len(delta) + 1, len(x0)), dtype=x0.dtype)
+    B[np.arange(len(delta)), delta] = -1
+    B[-1] -= rows.transposed_times(in_eta)
+    B[-1, delta] += 1
+    # The slack of the row -x_j is x_j measured from x0, so it takes x_j's column without a pivot.
+    last_slack = np.where(frame.fixed[nonbasic], 0, -1).astype(x0.dtype)
+    nonbasic[free] = frame.carrier[delta] = rows.count + np.arange(len(delta))
+    frame.adjoin(Rows(rows.data, B, product(B, x0)), last_slack[None], np.zeros_like(x0[:1]))
+
+
+def _adjoin_given_rows(frame: Frame) -> None:
+    data = frame.rows.data
+    slacks = data.b - product(data.B, frame.point())
+    frame.adjoin(Rows(data, data.B, data.b), -Coordinates(frame).after(data.B), slacks)
+    try:
+        reach_feasibility(frame)  # Where the user gave no x0, B and b single it out.
+    except EmptySet:
+        raise InputError("Step Two needs a point of X with Bx <= b, but there is none", "B") from None
+    absorb_active_rows(frame, 0)
+    outward = np.full_like(data.c, -1)
+    if (frame.tableau.nonbasic < 0).any() or not minimise_over_cone(frame.copy(), outward):
+        raise InputError(
+            "Step Two needs x0 to be the only point of X with Bx <= b, but there are others; "
+            "add rows to B, or leave out B and b",
+            "B",
+        )

@@ -1,0 +1,199 @@
+"""Step One: a point x0 of X, by Phase I of the simplex method, or proof that there is none."""
+
+import random
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..arithmetic import Array, is_exact, largest, product, quotient
+from ..budget import Budget
+from ..pivoting.tableau import NumericalTrouble
+from ..rows import Rows
+from ..tolerances import TIE, Tolerances
+from .frame import Coordinates, Frame, first_largest
+
+_PATIENCE = 30  # Pivots without progress before choices turn random, which ends any cycle.
+_HOPELESS = 20_000  # In floats, so many pivots without progress end the attempt.
+_CHECK_EVERY = 240  # Pivots between checks for drift: a whole number of the tableau's blocks.
+_STALE_WEIGHT = 1000  # Devex weights only grow, and by this size say little.
+
+
+class EmptySet(Exception):
+    """X is empty: the weights y, by row, have G'y = 0 and g . y < 0."""
+
+    def __init__(self, weights: Array) -> None:
+        super().__init__()
+        self.weights = weights
+
+
+def find_feasible_point(rows: Rows, tolerances: Tolerances, budget: Budget) -> Frame:
+    """Start at the user's x0, or as near the origin as the bounds allow. Raises `EmptySet`."""
+    data = rows.data
+    start = np.zeros_like(data.c) if data.x0 is None else data.x0
+    frame = Frame(rows, np.minimum(np.maximum(start, data.lower), data.upper), tolerances, budget)
+    impose_equalities(frame, range(rows.first_A))
+    reach_feasibility(frame)
+    absorb_active_rows(frame, tolerances.independent)
+    return frame
+
+
+def impose_equalities(frame: Frame, slacks: Iterable[int]) -> None:
+    """Pivot these slacks out for good. One that the others determine stays basic, if it is zero."""
+    for slack in slacks:
+        frame.fixed[slack] = True
+        tableau = frame.tableau
+        for i in (tableau.basic == slack).nonzero()[0].tolist():
+            row = tableau.row(i)
+            sizes = np.where(frame.fixed[tableau.nonbasic], 0, abs(row))
+            j = first_largest(sizes)
+            if sizes[j] > frame.tolerances.zero * max(1, largest(row)):
+                frame.pivot(i, j)
+                continue
+            values = tableau.values()
+            if abs(values[i]) > frame.tolerances.feasible * max(1, largest(values)):
+                weights = np.zeros_like(values)
+                weights[i] = -1 if values[i] > 0 else 1
+                raise EmptySet(_certificate(frame, weights, weights[i] * row))
+
+
+def reach_feasibility(frame: Frame) -> None:
+    """Minimise the sum of infeasibilities, stopping at the first feasible point."""
+    exact = is_exact(frame.start)
+    pricing, choice = _Pricing(frame), _Choice(frame.tolerances.seed)
+    unchecked = 0 if exact else 1  # Floats conclude nothing from figures that may have drifted.
+    while True:
+        values = frame.tableau.values()
+        constrained = frame.is_inequality(frame.tableau.basic)
+        short = (values < -frame.tolerances.feasible) & constrained
+        feasible = not short.any()
+        j = None if feasible else pricing.entering(short, choice)
+        if unchecked and (j is None or unchecked > _CHECK_EVERY):
+            frame.refresh()
+            pricing.forget()
+            unchecked = 0
+        elif feasible:
+            return
+        elif j is None:
+            raise EmptySet(_certificate(frame, short.astype(int), pricing.prices))
+        else:
+            column = frame.tableau.column(j)
+            rates = np.where(constrained, column if pricing.prices[j] > 0 else -column, 0)
+            i = _leaving(values, rates, short, frame.tolerances, choice)
+            if i is None:  # The price was rounding noise.
+                pricing.prices[j] = 0
+                continue
+            choice.note(progress=abs(values[i]) > frame.tolerances.feasible, exact=exact)
+            pricing.pivot(i, j, column)
+            unchecked += not exact
+
+
+class _Choice:
+    """Picks the best candidate while pivots make progress, and a random one once they stall.
+
+    Every choice of Bland's rule then has a chance, so that no cycle can last.
+    """
+
+    def __init__(self, seed: int) -> None:
+        self._seed, self._stalled = seed, 0
+        self._random: random.Random | None = None
+
+    def note(self, progress: bool, exact: bool) -> None:
+        self._stalled = 0 if progress else self._stalled + 1
+        if self._stalled > _HOPELESS and not exact:
+            raise NumericalTrouble("Phase I stalled")
+
+    def among(self, scores: Array) -> int:
+        if self._stalled <= _PATIENCE:
+            return first_largest(scores)
+        self._random = self._random or random.Random(self._seed)
+        fair = scores > 0 if is_exact(scores) else scores >= scores.max() / 20
+        return int(self._random.choice(fair.nonzero()[0].tolist()))
+
+
+class _Pricing:
+    """The sum of the infeasible rows, kept up to date from pivot to pivot, and Devex weights.
+
+    The weights start equal, so the first choice is by the largest reduced cost, as in the paper.
+    """
+
+    def __init__(self, frame: Frame) -> None:
+        self._frame = frame
+        self._weights = np.ones_like(frame.start)
+        self.forget()
+
+    def forget(self) -> None:
+        self.prices = np.zeros_like(self._frame.start)
+        self._summed = np.zeros(len(self._frame.tableau.basic), dtype=bool)
+
+    def entering(self, short: Array, choice: _Choice) -> int | None:
+        frame, nonbasic = self._frame, self._frame.tableau.nonbasic
+        changed = (short != self._summed).nonzero()[0]
+        if changed.size:
+            signs = np.where(short[changed], 1, -1).astype(self.prices.dtype)
+            self.prices += product(frame.tableau.rows(changed).T, signs)
+        self._summed = short
+        gains = np.where(nonbasic < 0, abs(self.prices), self.prices)
+        gains[frame.fixed[nonbasic] | (gains <= frame.tolerances.zero)] = 0
+        return choice.among(quotient(gains, self._weights)) if gains.any() else None
+
+    def pivot(self, i: int, j: int, column: Array) -> None:
+        row = self._frame.pivot_prices(i, j, self.prices, column)
+        if self._summed[i]:  # That slack is now the nonbasic variable of column j.
+            self.prices[j] -= 1
+            self._summed[i] = False
+        weight = quotient(self._weights[j], abs(row[j]))
+        np.maximum(self._weights, abs(row) * weight, out=self._weights)
+        self._weights[j] = max(weight, 1)
+        if weight > _STALE_WEIGHT:
+            self._weights[:] = 1
+
+
+def _leaving(
+    values: Array, rates: Array, short: Array, tolerances: Tolerances, choice: _Choice
+) -> int | None:
+    """Go past slacks that change sign for as long as the sum of infeasibilities keeps falling."""
+    noise = tolerances.zero * max(1, largest(rates))
+    crossing = (np.where(short, rates, -rates) > noise).nonzero()[0]
+    slope = rates[short].sum()
+    if slope <= 0 or not crossing.size:
+        return None
+    rates = rates[crossing]
+    sizes, steps = abs(rates), np.maximum(quotient(-values[crossing], rates), 0)
+    order = steps.argsort()
+    sizes, steps = sizes[order], steps[order]
+    exact = is_exact(values)
+    passed = sizes.cumsum().searchsorted(slope if exact else slope * (1 - TIE))
+    last = min(int(passed), len(order) - 1)
+    # The rows that tie with the last one, within the tolerance, are as good as it is.
+    reach = (steps[last:] + quotient(tolerances.feasible, sizes[last:])).min()
+    tied = steps.searchsorted(reach, side="right")
+    # So is any earlier one, if less so: step back to it rather than take a poor pivot.
+    sound = (10 * sizes[:tied] >= sizes[:tied].max() * (1 if exact else 1 - TIE)).nonzero()[0]
+    furthest = steps[sound[-1]]
+    sound = sound[(furthest - steps[sound]) * sizes[sound] <= tolerances.feasible]
+    sound = sound[order[sound].argsort()]
+    return int(crossing[order[sound[choice.among(sizes[sound])]]])
+
+
+def absorb_active_rows(frame: Frame, least_pivot: float) -> None:
+    """Put every further independent active row into eta, so that Step Two adds the fewest rows."""
+    for i in frame.active_rows().tolist():
+        free = frame.tableau.nonbasic < 0
+        if not free.any():
+            return
+        row = abs(frame.tableau.row(i))
+        j = first_largest(np.where(free, row, 0))
+        if free[j] and row[j] > max(least_pivot * row.max(), frame.tolerances.zero):
+            frame.pivot(i, j)
+
+
+def _certificate(frame: Frame, weights: Array, prices: Array) -> Array:
+    """The weighted basic slacks, less the priced nonbasic ones, add up to a negative constant."""
+    rows, nonbasic = frame.rows, frame.tableau.nonbasic
+    y = frame.by_variable(weights.astype(prices.dtype))
+    y[nonbasic] = -prices
+    if not is_exact(y):
+        H = Coordinates(frame)
+        for _ in range(2):
+            y[nonbasic] += H.after(rows.transposed_times(y[: rows.count]))
+    return y[: rows.count]
