@@ -91,3 +91,9 @@ def panels(matrix: Array) -> Iterator[slice]:
     """Slices of rows, for work on a large matrix that must not copy all of it."""
     height = max(1, _PANEL_ENTRIES // max(1, matrix.shape[1]))
     return (slice(start, start + height) for start in range(0, len(matrix), height))
+
+
+def scatter(count: int, seed: int) -> Array:
+    """Floats between 1 and 2 without a pattern. Importing numpy.random would slow start-up."""
+    numbers: Array = np.sin(np.arange(1.0, count + 1) + 0.618 * seed) * 43758.5453 % 1 + 1
+    return numbers

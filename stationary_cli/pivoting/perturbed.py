@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arithmetic import Array, largest
+from ..arithmetic import Array, largest, scatter
 from ..tolerances import CHECK_EVERY, SAFE_PIVOT, Tolerances
 from .basis import Basis, Point, System
 from .floating import LazyTableau, float_tableau
@@ -16,12 +16,6 @@ _BATCH = 32  # Columns loaded together.
 _SLACK_SHARE = 1 / 32  # Appendix 1: the constraints must be perturbed less than F.
 _LEEWAY_SHARE = 1 / 256  # Far enough below the perturbation not to undo it.
 _MU_REACH = 1e5  # How far an ill-conditioned basis may magnify the perturbation of a zero mu.
-
-
-def scatter(count: int, seed: int) -> Array:
-    """Numbers between 1 and 2 without a pattern. Importing numpy.random would slow start-up."""
-    numbers: Array = np.sin(np.arange(1.0, count + 1) + 0.618 * seed) * 43758.5453 % 1 + 1
-    return numbers
 
 
 class PerturbedBasis(Basis):

@@ -1,19 +1,19 @@
 """Step One: a point x0 of X, by Phase I of the simplex method, or proof that there is none."""
 
-import random
 from collections.abc import Iterable
+from itertools import count
 
 import numpy as np
 
 from ..arithmetic import Array, is_exact, largest, product, quotient
 from ..budget import Budget
+from ..pivoting.long_step import LongStep
 from ..pivoting.tableau import NumericalTrouble
 from ..rows import Rows
-from ..tolerances import TIE, Tolerances
+from ..tolerances import Tolerances
 from .frame import Coordinates, Frame, first_largest
 
-_PATIENCE = 30  # Pivots without progress before choices turn random, which ends any cycle.
-_HOPELESS = 20_000  # In floats, so many pivots without progress end the attempt.
+_HOPELESS = 100  # In floats, this many pivots for each row and column end the attempt.
 _CHECK_EVERY = 240  # Pivots between checks for drift: a whole number of the tableau's blocks.
 _STALE_WEIGHT = 1000  # Devex weights only grow, and by this size say little.
 
@@ -59,14 +59,14 @@ def impose_equalities(frame: Frame, slacks: Iterable[int]) -> None:
 def reach_feasibility(frame: Frame) -> None:
     """Minimise the sum of infeasibilities, stopping at the first feasible point."""
     exact = is_exact(frame.start)
-    pricing, choice = _Pricing(frame), _Choice(frame.tolerances.seed)
+    pricing, ratio_test = _Pricing(frame), LongStep(frame.tolerances)
     unchecked = 0 if exact else 1  # Floats conclude nothing from figures that may have drifted.
-    while True:
+    for _ in count() if exact else range(_HOPELESS * len(frame.fixed)):
         values = frame.tableau.values()
         constrained = frame.is_inequality(frame.tableau.basic)
         short = (values < -frame.tolerances.feasible) & constrained
         feasible = not short.any()
-        j = None if feasible else pricing.entering(short, choice)
+        j = None if feasible else pricing.entering(short)
         if unchecked and (j is None or unchecked > _CHECK_EVERY):
             frame.refresh()
             pricing.forget()
@@ -78,36 +78,13 @@ def reach_feasibility(frame: Frame) -> None:
         else:
             column = frame.tableau.column(j)
             rates = np.where(constrained, column if pricing.prices[j] > 0 else -column, 0)
-            i = _leaving(values, rates, short, frame.tolerances, choice)
+            i = ratio_test.leaving_row(values, rates, short)
             if i is None:  # The price was rounding noise.
                 pricing.prices[j] = 0
                 continue
-            choice.note(progress=abs(values[i]) > frame.tolerances.feasible, exact=exact)
             pricing.pivot(i, j, column)
             unchecked += not exact
-
-
-class _Choice:
-    """Picks the best candidate while pivots make progress, and a random one once they stall.
-
-    Every choice of Bland's rule then has a chance, so that no cycle can last.
-    """
-
-    def __init__(self, seed: int) -> None:
-        self._seed, self._stalled = seed, 0
-        self._random: random.Random | None = None
-
-    def note(self, progress: bool, exact: bool) -> None:
-        self._stalled = 0 if progress else self._stalled + 1
-        if self._stalled > _HOPELESS and not exact:
-            raise NumericalTrouble("Phase I stalled")
-
-    def among(self, scores: Array) -> int:
-        if self._stalled <= _PATIENCE:
-            return first_largest(scores)
-        self._random = self._random or random.Random(self._seed)
-        fair = scores > 0 if is_exact(scores) else scores >= scores.max() / 20
-        return int(self._random.choice(fair.nonzero()[0].tolist()))
+    raise NumericalTrouble("Phase I stalled")
 
 
 class _Pricing:
@@ -125,7 +102,7 @@ class _Pricing:
         self.prices = np.zeros_like(self._frame.start)
         self._summed = np.zeros(len(self._frame.tableau.basic), dtype=bool)
 
-    def entering(self, short: Array, choice: _Choice) -> int | None:
+    def entering(self, short: Array) -> int | None:
         frame, nonbasic = self._frame, self._frame.tableau.nonbasic
         changed = (short != self._summed).nonzero()[0]
         if changed.size:
@@ -134,7 +111,7 @@ class _Pricing:
         self._summed = short
         gains = np.where(nonbasic < 0, abs(self.prices), self.prices)
         gains[frame.fixed[nonbasic] | (gains <= frame.tolerances.zero)] = 0
-        return choice.among(quotient(gains, self._weights)) if gains.any() else None
+        return first_largest(quotient(gains, self._weights)) if gains.any() else None
 
     def pivot(self, i: int, j: int, column: Array) -> None:
         row = self._frame.pivot_prices(i, j, self.prices, column)
@@ -146,33 +123,6 @@ class _Pricing:
         self._weights[j] = max(weight, 1)
         if weight > _STALE_WEIGHT:
             self._weights[:] = 1
-
-
-def _leaving(
-    values: Array, rates: Array, short: Array, tolerances: Tolerances, choice: _Choice
-) -> int | None:
-    """Go past slacks that change sign for as long as the sum of infeasibilities keeps falling."""
-    noise = tolerances.zero * max(1, largest(rates))
-    crossing = (np.where(short, rates, -rates) > noise).nonzero()[0]
-    slope = rates[short].sum()
-    if slope <= 0 or not crossing.size:
-        return None
-    rates = rates[crossing]
-    sizes, steps = abs(rates), np.maximum(quotient(-values[crossing], rates), 0)
-    order = steps.argsort()
-    sizes, steps = sizes[order], steps[order]
-    exact = is_exact(values)
-    passed = sizes.cumsum().searchsorted(slope if exact else slope * (1 - TIE))
-    last = min(int(passed), len(order) - 1)
-    # The rows that tie with the last one, within the tolerance, are as good as it is.
-    reach = (steps[last:] + quotient(tolerances.feasible, sizes[last:])).min()
-    tied = steps.searchsorted(reach, side="right")
-    # So is any earlier one, if less so: step back to it rather than take a poor pivot.
-    sound = (10 * sizes[:tied] >= sizes[:tied].max() * (1 if exact else 1 - TIE)).nonzero()[0]
-    furthest = steps[sound[-1]]
-    sound = sound[(furthest - steps[sound]) * sizes[sound] <= tolerances.feasible]
-    sound = sound[order[sound].argsort()]
-    return int(crossing[order[sound[choice.among(sizes[sound])]]])
 
 
 def absorb_active_rows(frame: Frame, least_pivot: float) -> None:
