@@ -112,7 +112,10 @@ def _sentences(
             return [ray, f"A {noun} may still exist; --search (search=True) decides."]
         if report.complete:
             branches = counted(report.pruned, "branch", "branches")
-            return [ray, f"No {noun} exists: a complete search ended in {branches}, each verified as empty."]
+            return [
+                ray,
+                f"No {noun} exists: a complete search ended in {branches}, each verified as empty.",
+            ]
         progress = (
             f"after {counted(report.starts, 'other start')} and "
             f"{counted(report.nodes, 'branch', 'branches')}, the search had ruled out "

@@ -36,7 +36,9 @@ _fractions = np.frompyfunc(fraction, 2, 1)
 def quotient(numerator: Any, denominator: Any) -> Any:
     """Division of scalars or arrays that keeps exact numbers exact."""
     if isinstance(numerator, np.ndarray):
-        return _fractions(numerator, denominator) if is_exact(numerator) else numerator / denominator
+        return (
+            _fractions(numerator, denominator) if is_exact(numerator) else numerator / denominator
+        )
     if isinstance(numerator, float):
         return numerator / denominator
     return _fractions(numerator, denominator)

@@ -57,7 +57,9 @@ class Evidence:
         units = self._scaling.x
         for point, direction in zip(basis.estimates(), basis.estimates(driving), strict=False):
             starts = self._snapped(point.x)
-            for (x,), (d, y) in zip(starts, self._snapped(direction.x, direction.multipliers), strict=True):
+            for (x,), (d, y) in zip(
+                starts, self._snapped(direction.x, direction.multipliers), strict=True
+            ):
                 if not (length := largest(d * units)):
                     continue
                 ray = Ray(self._on_bounds(x * units), quotient(d * units, length))

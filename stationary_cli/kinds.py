@@ -20,9 +20,7 @@ def lcp(M: Any, q: Any, **fields: Any) -> Problem:
     return of_kind(Kind("lcp"), C=C, c=c, lower=0, **fields)
 
 
-def qp(
-    *, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields: Any
-) -> Problem:
+def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields: Any) -> Problem:
     """Minimise, or with sense="max" maximise, x'Cx / 2 + c . x + constant. An LP has no C."""
     if sense not in ("min", "max"):
         raise InputError(f"sense must be min or max, not {sense!r}", "sense")

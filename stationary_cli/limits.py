@@ -44,9 +44,10 @@ def check_entries(entries: int, what: str) -> None:
     """Refuse `what` before its `entries` floats are allocated, if they are too many."""
     need, limit = 8 * entries / _GIGABYTE, _gigabytes(_MEMORY_VARIABLE, 8)
     if need > limit:
+        amount = f"{need:,.1f}" if need >= 1 else f"{need:.2g}"
         raise InputError(
-            f"{what} would need about {need:,.{1 if need >= 1 else 4}f} GB of memory, over the size limit of "
-            f"{limit:g} GB; to raise the limit, set {_MEMORY_VARIABLE} to a number of gigabytes"
+            f"{what} would need about {amount} GB of memory, over the size limit of {limit:g} GB; "
+            f"to raise the limit, set {_MEMORY_VARIABLE} to a number of gigabytes"
         )
 
 

@@ -66,7 +66,7 @@ def _shortest_decimal(value: float) -> Scalar:
     return fraction(*Decimal(repr(value)).as_integer_ratio())
 
 
-def parse_number(text: str) -> Scalar:
+def parse_number(text: str, any_size: bool = False) -> Scalar:
     """The exact value of an integer, a decimal, `1e-3`, `3/4` or `inf`."""
     if len(text) > MAX_DIGITS:
         raise InputError(f"{quoted(text)} is longer than the limit of {MAX_DIGITS:,} digits")
@@ -79,7 +79,7 @@ def parse_number(text: str) -> Scalar:
         if not divisor:
             raise InputError(f"{quoted(text)} divides by zero")
         value = fraction(value, divisor)
-    return _in_range(value, text)
+    return value if any_size else _in_range(value, text)
 
 
 def _parse_decimal(part: str, text: str) -> int | Fraction:
@@ -112,7 +112,7 @@ def entry_name(key: str, index: tuple[int, ...]) -> str:
 
 
 def as_numbers(value: object, key: str, absent: float | None = None) -> Numbers:
-    """Take a number, nested lists or an array. `None` entries mean `absent`, where that is given."""
+    """Take a number, nested lists or an array. `None` entries mean `absent`, if that is given."""
     if isinstance(value, Numbers):
         return value
     if hasattr(value, "toarray"):  # A SciPy sparse matrix.

@@ -112,6 +112,10 @@ class Problem(Data):
         return Data(**{key: entry.exact() for key, entry in self._numbers.items()}, beta=self.beta)
 
 
+def bound_count(problem: Problem) -> int:
+    return int(np.isfinite(problem.lower).sum() + np.isfinite(problem.upper).sum())
+
+
 def data_of(problem: Problem, exact: bool) -> Data:
     return problem._exact if exact else problem
 

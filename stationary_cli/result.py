@@ -9,6 +9,9 @@ import numpy as np
 
 from .arithmetic import Array, Scalar, to_float, to_floats
 
+ANSWER_VERSION = 1
+"""Of the JSON in which results are saved."""
+
 GROUPS = ("A", "Aeq", "lower", "upper")
 
 
@@ -83,7 +86,7 @@ class Answer:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result(Answer):
-    """An outcome with its numbers in floats. After exact pivoting, `exact` has them as fractions."""
+    """An outcome, in floats. After exact pivoting, `exact` has the numbers as fractions."""
 
     status: Status
     message: str

@@ -10,7 +10,7 @@ from .budget import Budget, LimitReached
 from .evidence import Evidence, Outcome
 from .pivoting.scaling import Scaling, scale
 from .pivoting.tableau import NumericalTrouble
-from .problem import Problem, data_of
+from .problem import Problem, bound_count, data_of
 from .result import Status
 from .rows import Rows
 from .steps.complementary import Path
@@ -61,17 +61,21 @@ def follow_path(problem: Problem, settings: Settings, observer: Observer | None 
 
 
 def attempts(problem: Problem, arithmetic: Arithmetic) -> Iterator[Tolerances]:
-    bounds = np.isfinite(problem.lower).sum() + np.isfinite(problem.upper).sum()
-    n, m = len(problem.c), len(problem.a) + len(problem.aeq) + bounds
-
-    def within(variables: int, constraints: int) -> bool:
-        return bool(n <= variables and m <= constraints)
-
-    exact = arithmetic == "exact" or (arithmetic == "auto" and within(*EXACT_BY_DEFAULT))
+    exact = arithmetic == "exact" or (arithmetic == "auto" and is_exact_by_default(problem))
     if not exact:
         yield from ATTEMPTS
-    if exact or within(*EXACT_AS_LAST_RESORT):
+    if exact or _within(problem, *EXACT_AS_LAST_RESORT):
         yield EXACT
+
+
+def is_exact_by_default(problem: Problem) -> bool:
+    return _within(problem, *EXACT_BY_DEFAULT)
+
+
+def _within(problem: Problem, variables: int, constraints: int) -> bool:
+    return len(problem.c) <= variables and (
+        len(problem.a) + len(problem.aeq) + bound_count(problem) <= constraints
+    )
 
 
 def _five_steps(
@@ -101,7 +105,9 @@ def _five_steps(
     return _step_five(path, evidence, budget, observer)
 
 
-def _step_five(path: Path, evidence: Evidence, budget: Budget, observer: Observer | None) -> Outcome:
+def _step_five(
+    path: Path, evidence: Evidence, budget: Budget, observer: Observer | None
+) -> Outcome:
     basis, rows = path.basis, path.basis.system.rows
     on_pivot = observer.pivot if observer else None
     found: Outcome | None = None
@@ -113,6 +119,8 @@ def _step_five(path: Path, evidence: Evidence, budget: Budget, observer: Observe
                 if found and observer:
                     observer.stationary()
                 if found and not (observer and observer.whole_path):
+                    if observer and path.is_at_last_ray():
+                        observer.ray()
                     break
             if not path.advance(on_pivot):
                 if observer:

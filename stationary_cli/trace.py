@@ -136,14 +136,14 @@ class Trace:
         letters = (("s", "t"), ("lambda", "mu"))[side]
         return f"{letters[0]}{row + 1}" if row < self.m else f"{letters[1]}{row - self.m + 1}"
 
-    def figure_two(self) -> Snapshot:
+    def figure_two(self) -> Snapshot | None:
         """System (4) before the first basis is solved for. Needs the snapshot at k = 0.
 
-        With equalities, F's n equations are more than the basis has, so they stay solved.
+        With equalities, F's n equations are more than the basis has, and there is no such form.
         """
         first, rows, beta = self.snapshots[0], self._system.rows, self._system.beta
         if rows.first_A:
-            return first
+            return None
         G = rows.take(beta)
         if not self.exact:
             G = G * self._slack_units[beta, None] / self._scaling.x

@@ -137,7 +137,7 @@ class Verifier:
         terms, total_terms = np.ones(1), 0.0
         if not self._exact:
             terms = self._floored(self._absolute_transposed_times(y) + target_terms) * PROOF_FACTOR
-            total_terms = abs(self._g) @ abs(y) + offset_terms
+            total_terms = float(abs(self._g) @ abs(y)) + offset_terms
         rest = abs(self._transposed_times(y) - target)
         used = y != 0
         total = self._g[used] @ y[used] + offset
@@ -214,10 +214,10 @@ class Verifier:
             return np.ones(1)
         data, most = self._data, self._norms * largest(x)
         terms = [_absolute_times(data.A, x), _absolute_times(data.Aeq, x), abs(x), abs(x)]
-        size = np.minimum(np.concatenate(terms) + self._floor * most, most)
-        if g is None:
-            return size
-        return self._capped(size, self._norms * self._reach if g.any() else np.inf) + abs(g)
+        size: Array = np.minimum(np.concatenate(terms) + self._floor * most, most)
+        if g is not None:
+            size = self._capped(size, self._norms * self._reach if g.any() else np.inf) + abs(g)
+        return size
 
     def _force_terms(self, x: Array, y: Array) -> Array:
         if self._exact:

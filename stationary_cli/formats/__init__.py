@@ -10,7 +10,7 @@ from ..problem import Problem
 from .source import Source, extension
 from .text import read_text
 
-_READERS = {
+FORMATS = {
     "yaml": "yaml_problem",
     "yml": "yaml_problem",
     "json": "yaml_problem",
@@ -20,7 +20,7 @@ _READERS = {
     "qps": "mps",
     "nfg": "nfg",
 }
-FORMATS = tuple(_READERS)
+"""For each extension, the module that reads it."""
 
 
 def load(path: str | os.PathLike[str], format: str | None = None) -> Problem:
@@ -40,8 +40,8 @@ def read(path: str, format: str | None = None) -> tuple[Problem, Source]:
         text = read_text(source)
         piped = path == "-" or not Path(path).is_file()
         format = format.lower().lstrip(".") if format else extension(path) or "yaml" * piped
-        if format not in _READERS:
+        if format not in FORMATS:
             what = f"{quoted(format)} is not a known format" if format else "there is no extension"
             raise InputError(f"{what}; rename the file or give --format: {', '.join(FORMATS)}")
-        reader = import_module(f".{_READERS[format]}", __name__)
+        reader = import_module(f".{FORMATS[format]}", __name__)
         return reader.read(text, source), source

@@ -28,13 +28,17 @@ _COMMA_GROUPS = re.compile(rf"{_SIGN}{_LEAD}(?:,[0-9]{{3}})+(?:\.[0-9]*)?")
 _POINT_GROUPS = re.compile(rf"{_SIGN}{_LEAD}(?:\.[0-9]{{3}})+,[0-9]+")
 _DECIMAL_COMMA = re.compile(rf"{_SIGN}[0-9]*,[0-9]+(?:[eEdD]{_SIGN}[0-9]+)?")
 _FORTRAN = re.compile(r"(?<=[0-9.])[dD](?=[+-]?[0-9]+$)")
-_MONTH = r"(?:jan|feb|f[eé]v|m[aä]r|mrz|a[pbv]r|ma[yig]|ju[nli]|a[uo]g|ago|sep|o[ck]t|nov|d[eéi][cz])"
+_MONTH = (
+    r"(?:jan|feb|f[eé]v|m[aä]r|mrz|a[pbv]r|ma[yig]|ju[nli]|a[uo]g|ago|sep|o[ck]t|nov|d[eéi][cz])"
+)
 _DATE = re.compile(
     rf"[0-9]{{1,4}}[-./ ]+{_MONTH}.*|{_MONTH}\w*[-./ ]+[0-9].*"
     r"|[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{1,4}(?:[ T].*)?|[0-9]+月[0-9]+日",
     re.IGNORECASE,
 )
-_NUMBER_LIKE = re.compile(r"[-+(.,$]* ?[0-9][-+0-9.,/eEdD%) ]*|[-+.]*(?:inf|infinity|nan|null)", re.I)
+_NUMBER_LIKE = re.compile(
+    r"[-+(.,$]* ?[0-9][-+0-9.,/eEdD%) ]*|[-+.]*(?:inf|infinity|nan|null)", re.I
+)
 
 
 def _tidied(text: str) -> str:
@@ -51,7 +55,9 @@ def _tidied(text: str) -> str:
 def looks_like_data(text: str) -> bool:
     """Whether a cell was meant as a number, even if it is no good as one."""
     text = _tidied(text)
-    return bool(_NUMBER_LIKE.fullmatch(text) or _DATE.fullmatch(text) or SPREADSHEET_ERROR.match(text))
+    return bool(
+        _NUMBER_LIKE.fullmatch(text) or _DATE.fullmatch(text) or SPREADSHEET_ERROR.match(text)
+    )
 
 
 def has_inner_comma(text: str) -> bool:

@@ -20,7 +20,9 @@ class _Block:
 
 def read(text: str, source: Source) -> Problem:
     blocks = _blocks(text, source)
-    numeric = {key: _lined_up(b) for key, b in blocks.items() if key not in keys.WORDS + keys.LABELS}
+    numeric = {
+        key: _lined_up(b) for key, b in blocks.items() if key not in keys.WORDS + keys.LABELS
+    }
     comma = comma_of(row for rows in numeric.values() for row in rows)
     fields: dict[str, Any] = {}
     for key, block in blocks.items():
@@ -91,7 +93,11 @@ def _title(row: Row, previous: Row | None) -> Row:
     values = rest and all(map(looks_like_data, rest)) and " " not in first
     if values or any(map(keys.names_a_kind_or_sense, rest[:1])):
         raise keys.unknown_key(first, row.place(0))
-    if rest and is_title(row) and keys.near_keys(first) in (["name"], ["variables"], ["constraints"]):
+    if (
+        rest
+        and is_title(row)
+        and keys.near_keys(first) in (["name"], ["variables"], ["constraints"])
+    ):
         raise keys.unknown_key(first, row.place(0))
     return row
 

@@ -55,7 +55,9 @@ def _separator(text: str) -> str:
                 return word[2]
             line = line[word.end() :]
         line = re.sub(r'"[^"]*"', lambda quoted: re.sub(r"[,; \t]", "", quoted[0][1:-1]), line)
-        if any(parts := re.split(r"[,;|\s]+", line)) and all(map(looks_like_data, filter(None, parts[:3]))):
+        if any(parts := re.split(r"[,;|\s]+", line)) and all(
+            map(looks_like_data, filter(None, parts[:3]))
+        ):
             samples.append(line.strip())
     sample = "\n".join(samples)
     for separator in ";|":

@@ -54,7 +54,9 @@ def refuse_split_thousand(text: str, line: int) -> None:
 
 
 def comma_of(rows: Iterable[Row]) -> Comma:
-    return comma_in(cell for row in rows if not isinstance(row.content, str) for cell in row.content)
+    return comma_in(
+        cell for row in rows if not isinstance(row.content, str) for cell in row.content
+    )
 
 
 def grid_numbers(key: str, rows: Sequence[Row], comma: Comma) -> Numbers:
@@ -118,11 +120,13 @@ def _in_bulk(lines: list[str]) -> Array | None:
     tiny = sizes < 10.0**-MAX_EXPONENT
     if len(floats) != len(lines) or sizes.max() > 10.0**MAX_EXPONENT or sizes[tiny].any():
         return None
-    with_zeros = (lines[i] for i in tiny.any(axis=1).nonzero()[0])
+    with_zeros = (lines[i] for i in np.flatnonzero(tiny.any(axis=1)))
     if any(("e" in line or "E" in line) and _UNDERFLOW.search(line) for line in with_zeros):
         return None
     return floats
 
 
 def _exactly(lines: list[str]) -> Array:
-    return np.array([[parse_number(c.strip()) for c in line.split(",")] for line in lines], dtype=object)
+    return np.array(
+        [[parse_number(c.strip()) for c in line.split(",")] for line in lines], dtype=object
+    )

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import tokenize
 from pathlib import Path
 
@@ -30,9 +31,20 @@ def read_matrix(key: str, source: Source) -> Numbers:
         raise InputError("no such file; the path is relative to the problem file")
     if extension(source.path) == "npy":
         return _read_npy(key, read_bytes(source.path))
-    rows = matrix_rows(read_text(source), titled=True)
+    return _read_grid(key, read_text(source), titled=True)
+
+
+def read_list(key: str, text: str, titled: bool = False) -> Numbers:
+    """A vector as people type it and programs print it, with or without brackets."""
+    if bracketed := re.fullmatch(r"(?:array)?[\[(]+([^\[\]()]*)[\])]+", text.strip()):
+        text = bracketed[1].replace("\n", " ").replace('"', "")
+    return _read_grid(key, text, titled)
+
+
+def _read_grid(key: str, text: str, titled: bool) -> Numbers:
+    rows = matrix_rows(text, titled=titled)
     if not rows:
-        raise InputError("the file holds no numbers")
+        raise InputError("there are no numbers", key)
     return grid_numbers(key, rows, comma_of(rows))
 
 

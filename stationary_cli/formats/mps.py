@@ -73,7 +73,12 @@ class _Model:
             case "RHS" | "RANGES", _ if 2 <= len(words) <= 5:
                 if self._in_first_set(line.section, words[0] if len(words) % 2 else ""):
                     for row, value in self._pairs(words[len(words) % 2 :]):
-                        _put(self._sides[line.section], row, value, f"{line.section} of {quoted(row)}")
+                        _put(
+                            self._sides[line.section],
+                            row,
+                            value,
+                            f"{line.section} of {quoted(row)}",
+                        )
             case "BOUNDS", [kind, *rest] if 1 <= len(rest) <= 3:
                 self._take_bound(kind.upper(), rest)
             case "QSECTION", [row] if row == self._objective:
@@ -85,7 +90,9 @@ class _Model:
                     for index in {(i, j)} if line.section == "QMATRIX" else {(i, j), (j, i)}:
                         _put(self._quadratic, index, _finite(value), what)
             case _:
-                raise InputError(f"{quoted(line.text.strip())} is not a valid line of {line.section}")
+                raise InputError(
+                    f"{quoted(line.text.strip())} is not a valid line of {line.section}"
+                )
 
     def _take_column(self, name: str, pairs: list[str]) -> None:
         if self._integer:

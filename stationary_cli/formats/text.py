@@ -45,7 +45,7 @@ def read_bytes(path: str) -> bytes:
     except FileNotFoundError:
         raise InputError("no such file") from None
     except IsADirectoryError:
-        raise InputError("this is a directory, but a file is needed") from None
+        raise InputError("this is a directory, with no problem file to take from it") from None
     except InputError:
         raise
     except (OSError, ValueError) as error:
@@ -97,7 +97,9 @@ def _decode(data: bytes, source: Source) -> str:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8-sig":
-            raise InputError(f"damaged {encoding.upper()} text", place=f"byte {error.start}") from None
+            raise InputError(
+                f"damaged {encoding.upper()} text", place=f"byte {error.start}"
+            ) from None
     # The Windows code pages agree on all that numbers use, so only a name can come out wrong.
     source.warnings.append("not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8")
     return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

@@ -128,7 +128,9 @@ def _text_rows(key: str, node: Node) -> list[Row]:
         raise error.at(f"line {node.line}")
     if has_inner_comma(text) or text.lower() in NO_BOUND:
         return [Row(node.line, 0, [text])]
-    if re.fullmatch(r"[^\s,;]+\.[A-Za-z]{3,4}", text) and not text.lower().endswith((".inf", ".nan")):
+    if re.fullmatch(r"[^\s,;]+\.[A-Za-z]{3,4}", text) and not text.lower().endswith(
+        (".inf", ".nan")
+    ):
         raise InputError(f"{quoted(text)} is not a .csv or .npy file", key)
     if node.style in ("|", ">"):
         return matrix_rows(node.text, node.line + 1)

@@ -114,12 +114,18 @@ class _Builder:
 
     def _collection(self, start: Any, line: int, depth: int) -> Node:
         if depth >= MAX_DEPTH:
-            raise InputError(f"nesting is deeper than the limit of {MAX_DEPTH}", place=f"line {line}")
+            raise InputError(
+                f"nesting is deeper than the limit of {MAX_DEPTH}", place=f"line {line}"
+            )
         items: list[Node] = []
         previous = start
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             item = self._node(event, depth + 1)
-            if item.text == "000" and event.start_mark.index == previous.end_mark.index + 1 and items:
+            if (
+                item.text == "000"
+                and event.start_mark.index == previous.end_mark.index + 1
+                and items
+            ):
                 refuse_split_thousand(f"{items[-1].text},000", item.line)
             items.append(item)
             previous = event
@@ -150,4 +156,6 @@ def _syntax_error(error: yaml.MarkedYAMLError) -> InputError:
     cause = f"not valid YAML or JSON: {error.problem}"
     if error.context and opened:
         cause += f" ({error.context} that starts on line {opened.line + 1})"
-    return InputError(cause, place=f"line {mark.line + 1}, column {mark.column + 1}" if mark else "")
+    return InputError(
+        cause, place=f"line {mark.line + 1}, column {mark.column + 1}" if mark else ""
+    )

@@ -12,7 +12,7 @@ from .tableau import Tableau
 
 
 class Point(NamedTuple):
-    """A solution of system (2), or a direction: slacks (s, t) and multipliers (lambda, mu) by row."""
+    """A solution of system (2), or a direction. (s, t) and (lambda, mu) go by row."""
 
     x: Array
     slacks: Array

@@ -122,5 +122,7 @@ class PerturbedBasis(Basis):
         waiting = (columns >= 0) & (columns != j) & (tableau.slot_of[columns] == 0)
         waiting &= tableau.basic != self._theta
         rates = -self._column[waiting]
-        urgency = (rates + 0.2 * np.abs(rates).sum() / max(len(rates), 1) + 1e-30) / self._room[waiting]
+        urgency = (rates + 0.2 * np.abs(rates).sum() / max(len(rates), 1) + 1e-30) / self._room[
+            waiting
+        ]
         tableau.load(np.append(columns[waiting][np.argsort(-urgency)[: _BATCH - 1]], j))

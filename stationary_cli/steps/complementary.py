@@ -27,6 +27,9 @@ class Path:
         self.driving = self._theta
         self.pivot_count = 0
 
+    def is_at_last_ray(self) -> bool:
+        return self.basis.blocking_row(self.driving) is None
+
     def advance(self, on_pivot: OnPivot | None = None) -> bool:
         """Go on to the next iterate, or return False if nothing blocks the driving variable."""
         driving = self.driving

@@ -57,7 +57,9 @@ class Eliminated:
             x += self.x0
         if self._H_equalities is not None:
             force = product(rows.data.C, x) + rows.transposed_times(y)
-            y[self.equalities] = self._H_equalities.after(force if direction else force + rows.data.c)
+            y[self.equalities] = self._H_equalities.after(
+                force if direction else force + rows.data.c
+            )
         return Point(x, slacks, y, theta)
 
     def _e(self, rows: Indices) -> Array:

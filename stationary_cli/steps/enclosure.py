@@ -43,7 +43,9 @@ def _adjoin_given_rows(frame: Frame) -> None:
     try:
         reach_feasibility(frame)  # Where the user gave no x0, B and b single it out.
     except EmptySet:
-        raise InputError("Step Two needs a point of X with Bx <= b, but there is none", "B") from None
+        raise InputError(
+            "Step Two needs a point of X with Bx <= b, but there is none", "B"
+        ) from None
     absorb_active_rows(frame, 0)
     outward = np.full_like(data.c, -1)
     if (frame.tableau.nonbasic < 0).any() or not minimise_over_cone(frame.copy(), outward):

@@ -64,7 +64,9 @@ def _pivot_to(frame: Frame, numbers: tuple[int, ...]) -> None:
             spare = frame.is_inequality(tableau.nonbasic) & ~np.isin(tableau.nonbasic, beta)
             sizes = np.where(spare, abs(tableau.row(i)), 0)
             if sizes.max() <= frame.tolerances.zero:
-                raise _bad_beta(f"linearly independent rows, but row {number} depends on the others")
+                raise _bad_beta(
+                    f"linearly independent rows, but row {number} depends on the others"
+                )
             frame.pivot(i, first_largest(sizes))
 
 

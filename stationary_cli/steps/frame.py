@@ -90,7 +90,9 @@ class Frame:
     def adjoin(self, rows: Rows, matrix: Array, values: Array) -> None:
         """Go over to a longer stack of rows, whose last slacks are values + matrix . nonbasic."""
         old, added = self.tableau, np.arange(rows.count - len(values), rows.count)
-        self.fixed = np.insert(self.fixed, self.rows.count, [False] * (rows.count - self.rows.count))
+        self.fixed = np.insert(
+            self.fixed, self.rows.count, [False] * (rows.count - self.rows.count)
+        )
         self.rows = rows
         self._first = (
             np.hstack([old.matrix().T, matrix.T]).T,

@@ -1,0 +1,59 @@
+"""The commands. Each imports the mathematics only when it runs, so that --help is quick."""
+
+import sys
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..errors import InputError
+from . import check, example, plot, solve, trace
+from .streams import complain, prepare_streams
+
+
+class _Interrupted(BaseException):
+    """Carries Ctrl-C or a closed pipe past click, which would turn either into exit code 1."""
+
+
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (KeyboardInterrupt, BrokenPipeError) as reason:
+            raise _Interrupted(reason) from None
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="stationary", message="%(prog)s %(version)s")
+def stationary() -> None:
+    """Stationary points of F(x) = Cx + c on a polyhedron, by Eaves's algorithm (1977).
+
+    Solves LCPs, QPs, LPs, bimatrix games and equilibria, and verifies every answer.
+
+    \b
+    Examples:
+      stationary example braess > braess.yaml
+      stationary solve braess.yaml
+      stationary trace --table
+    """
+
+
+for _module in (solve, trace, check, plot, example):
+    stationary.add_command(_module.command)
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run a command line, and return its exit code."""
+    prepare_streams()
+    sys.set_int_max_str_digits(0)  # Exact answers can be long; the readers have their own limit.
+    try:
+        return int(stationary.main(arguments, "stationary", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+    except InputError as error:
+        complain("error", str(error))
+    except click.Abort:
+        raise KeyboardInterrupt from None
+    except _Interrupted as interruption:
+        raise interruption.args[0] from None
+    return 2

@@ -1,0 +1,65 @@
+"""Finds the problem files under directories."""
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from ..formats import FORMATS
+from ..formats.source import extension
+
+
+def problem_files(paths: Sequence[str], format: str | None) -> list[str]:
+    """Each directory gives way to its problems, in the order of their paths.
+
+    One that has none, or cannot be read, stays in the list and so gets an error of its own.
+    """
+    found = {path: list(_walk(path)) for path in paths if os.path.isdir(path)}
+    if format:
+        found = {top: [p for p in files if _agrees(p, format)] for top, files in found.items()}
+    candidates = [file for files in found.values() for file in files]
+    matrices = set()
+    if any(extension(file) in ("csv", "tsv") for file in candidates):
+        from ..formats.yaml_problem import matrix_paths
+
+        for file in (*candidates, *paths):
+            if extension(file) in ("yaml", "yml", "json") and os.path.isfile(file):
+                matrices |= {_identity(str(matrix)) for matrix in matrix_paths(file)}
+    with suppress(OSError, ValueError):  # As in: stationary solve . --csv > results.csv
+        matrices.add(_identity(sys.stdout.fileno()))
+    matrices.discard(None)
+    return [
+        file
+        for path in paths
+        for file in [f for f in found.get(path, ()) if _identity(f) not in matrices] or [path]
+    ]
+
+
+def _agrees(path: str, format: str) -> bool:
+    return FORMATS.get(extension(path)) == FORMATS.get(format.lower().lstrip("."))
+
+
+def _walk(top: str) -> Iterator[str]:
+    """Hidden entries, Office's lock files and links to directories are passed over."""
+    try:
+        entries = sorted(os.scandir(top), key=lambda entry: entry.name)
+    except OSError:
+        yield top
+        return
+    for entry in entries:
+        if entry.name.startswith((".", "~$")):
+            continue
+        if entry.is_dir(follow_symlinks=False):
+            yield from _walk(entry.path)
+        elif extension(entry.name) in FORMATS and (
+            os.path.isfile(entry.path) or not os.path.exists(entry.path)
+        ):
+            yield entry.path
+
+
+def _identity(file: str | int) -> tuple[int, int] | None:
+    try:
+        status = os.stat(file)
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino

@@ -1,0 +1,100 @@
+"""The options that several commands share."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import click
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+EXIT_CODES = {"stationary": 0, "failed": 1, "error": 2, "ray": 3, "infeasible": 4, "limit": 5}
+
+
+class Options(NamedTuple):
+    """How to read and solve each file."""
+
+    format: str | None = None
+    exact: bool = False
+    floats: bool = False
+    fractions: bool = False
+    x0: str | None = None
+    tolerance: float | None = None
+    max_pivots: int | None = None
+    time_limit: float | None = None
+    search: bool = False
+
+
+def at_most_one(**flags: object) -> None:
+    given = [f"--{name}" for name, value in flags.items() if value]
+    if len(given) > 1:
+        raise click.UsageError(f"{' and '.join(given)} cannot be used together.")
+
+
+def chosen(**values: Any) -> Options:
+    options = Options(**values)
+    at_most_one(exact=options.exact, float=options.floats)
+    at_most_one(fractions=options.fractions, float=options.floats)
+    return options
+
+
+def _not_nan(_context: click.Context, _parameter: click.Parameter, value: Any) -> Any:
+    if value is not None and math.isnan(value):
+        raise click.BadParameter("nan is not a number.")
+    return value
+
+
+PATH = click.Path(readable=False, allow_dash=True)
+"""For completion only: a file that is missing is that file's error, not a mistake in usage."""
+
+format_option = click.option(
+    "--format",
+    metavar="NAME",
+    help="yaml, json, csv, tsv, mps, qps or nfg. By default the extension says; - is YAML.",
+)
+tolerance_option = click.option(
+    "--tolerance",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    callback=_not_nan,
+    metavar="T",
+    help="The relative error that the verifier allows in floats (default 1e-9).",
+)
+time_limit_option = click.option(
+    "--time-limit",
+    type=click.FloatRange(0),
+    callback=_not_nan,
+    metavar="SECONDS",
+    help="Stop each problem after this long.",
+)
+digits_option = click.option(
+    "--digits",
+    type=click.IntRange(1, 1000),
+    metavar="N",
+    help="Significant digits in tables (default 4).",
+)
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print one line of JSON for each problem."
+)
+fractions_option = click.option("--fractions", is_flag=True, help="Pivot exactly, and show p/q.")
+
+
+def solving_options(command: _Command) -> _Command:
+    decorators = (
+        click.option("--exact", is_flag=True, help="Pivot in integers; the default when small."),
+        click.option(
+            "--float", "floats", is_flag=True, help="Pivot in floats; the default when large."
+        ),
+        click.option("--x0", metavar="X1,X2,...", help="Start from this point of X."),
+        tolerance_option,
+        click.option(
+            "--max-pivots",
+            type=click.IntRange(0),
+            metavar="N",
+            help="Stop when a phase has made this many pivots.",
+        ),
+        time_limit_option,
+        format_option,
+    )
+    for decorator in reversed(decorators):
+        command = decorator(command)
+    return command

@@ -1,0 +1,86 @@
+"""stationary plot"""
+
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import InputError, listed, quoted
+from . import options as shared
+
+_FORMATS = ("png", "svg", "pdf")
+
+
+@click.command("plot", short_help="Draw X and the path, as in Figures 1 and 4.")
+@click.argument("path", type=shared.PATH, metavar="FILE")
+@click.option(
+    "--output",
+    "-o",
+    required=True,
+    type=shared.PATH,
+    metavar="OUT",
+    help="A .png, .svg or .pdf file.",
+)
+@click.option(
+    "--variables",
+    metavar="I,J",
+    help="The two variables on the axes, by name or number; by default those that move most.",
+)
+@shared.solving_options
+def command(path: str, output: str, variables: str | None, **values: Any) -> int:
+    """Draw X, the path through it and its end, with theta and the sum of mu beside them.
+
+    Needs matplotlib, which the extra "plot" installs.
+
+    \b
+    Example:
+      stationary plot problems/eaves-1977.yaml --variables x1,x2 -o path.png
+    """
+    options = shared.chosen(**values)
+    format = Path(output).suffix.lower().lstrip(".")
+    if format not in _FORMATS:
+        raise InputError("the name must end in .png, .svg or .pdf", file=output)
+    if find_spec("matplotlib") is None:
+        raise InputError(
+            'plot needs matplotlib; run pip install matplotlib, or pip install ".[plot]" in a clone'
+        )
+    from ..names import Names
+    from ..report.plot import picture
+    from ..trace import Trace
+    from .task import solve_aloud
+
+    trace = Trace()
+    problem, result, _ = solve_aloud(path, options, trace)
+    axes = None if variables is None else _indices(variables, Names(problem).variables, path)
+    _save(Path(output), picture(problem, result, trace, axes, Path(path).name, format))
+    return shared.EXIT_CODES[result.status] if result.residual is None else 0
+
+
+def _indices(text: str, names: list[str], path: str) -> tuple[int, ...]:
+    known = {key: j for j in range(len(names)) for key in (str(j + 1), f"x{j + 1}")}
+    known |= {name: j for j, name in enumerate(names)}
+    words = [word.strip() for word in text.split(",")]
+    if unknown := [word for word in words if word not in known]:
+        cause = (
+            f"there is no variable {quoted(unknown[0])}; give a number or one of {listed(names)}"
+        )
+        raise InputError(cause, place="--variables", file=path)
+    indices = tuple(known[word] for word in words)
+    if not len(indices) == len(set(indices)) == min(2, len(names)):
+        raise InputError("give two different variables, as in 1,2", place="--variables", file=path)
+    return indices
+
+
+def _save(path: Path, content: bytes) -> None:
+    """An older file stays as it was unless the new one is complete."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        try:
+            partial.write_bytes(content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None

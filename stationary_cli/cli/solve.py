@@ -1,0 +1,92 @@
+"""stationary solve"""
+
+import os
+from typing import Any
+
+import click
+
+from . import options as shared
+from .streams import output_page, show
+
+_MOST_PIVOTS = 12  # From each end of the path.
+_MOST_ROWS = 80
+
+
+@click.command("solve", short_help="Solve problems, and show the work.")
+@click.argument("paths", nargs=-1, required=True, type=shared.PATH, metavar="PATH...")
+@shared.solving_options
+@click.option(
+    "--search", is_flag=True, help="After a ray without a proof, search completely (NP-hard)."
+)
+@shared.fractions_option
+@shared.digits_option
+@shared.json_option
+@click.option("--csv", "as_csv", is_flag=True, help="Print one CSV row for each problem.")
+@click.option(
+    "--quiet", "-q", is_flag=True, help="Print results only: no path, progress or warnings."
+)
+@click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(0),
+    default=1,
+    metavar="N",
+    help="Solve N files at a time; 0 for one on each core.",
+)
+def command(
+    paths: tuple[str, ...],
+    digits: int | None,
+    as_json: bool,
+    as_csv: bool,
+    quiet: bool,
+    jobs: int,
+    **values: Any,
+) -> int:
+    """Find a stationary point, a ray, or proof that X is empty, and verify it.
+
+    One file shows Steps One to Three, the pivots, the iterates and the result. Several files, or a
+    directory, give a row for each. - is standard input.
+
+    Exit codes: 0 stationary, 1 failed, 2 error, 3 ray, 4 infeasible, 5 limit.
+
+    \b
+    Examples:
+      stationary solve problems/eaves-1977.yaml
+      stationary solve problems --jobs 2 --csv
+    """
+    options = shared.chosen(**values)
+    shared.at_most_one(json=as_json, csv=as_csv)
+    if as_json or as_csv or len(paths) > 1 or os.path.isdir(paths[0]):
+        from .batch import solve_batch
+
+        form = "json" if as_json else "csv" if as_csv else "table"
+        return solve_batch(paths, options, form, digits, quiet, jobs)
+    return _solve_one(paths[0], options, digits, quiet)
+
+
+def _solve_one(path: str, options: shared.Options, digits: int | None, quiet: bool) -> int:
+    from rich.text import Text
+
+    from ..report import path_view
+    from ..report.result_view import ResultView
+    from ..trace import Trace
+    from .task import solve_aloud
+
+    trace = Trace(whole_path=False, most=_MOST_PIVOTS, most_rows=_MOST_ROWS)
+    problem, result, _ = solve_aloud(path, options, None if quiet else trace, quiet)
+    page = output_page(digits, options.fractions)
+    if not quiet:
+        show(path_view.title(page, problem, path))
+        if trace.started:
+            show(path_view.choices(page, problem, trace))
+            show(path_view.pivots(page, trace))
+            show([] if trace.iterates else [Text()])
+            rest = (
+                "Abridged. 'stationary trace FILE' with --table or --pivots shows the whole path."
+            )
+            show(
+                path_view.iterates(page, problem, trace) if trace.iterates else page.paragraph(rest)
+            )
+        show([Text()])
+    show(ResultView(page, problem, abridged=not quiet).result(result))
+    return shared.EXIT_CODES[result.status]

@@ -1,0 +1,91 @@
+"""Standard output and standard error: pages, messages and the progress line."""
+
+import io
+import os
+import shutil
+import sys
+import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.text import Text
+
+    from ..report.page import Page
+
+_PATIENCE = 0.5  # Seconds before any progress is shown.
+
+
+def prepare_streams() -> None:
+    """A character that the console lacks is spelt out. A closed stream swallows its output."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def output_page(digits: int | None = None, fractions: bool = False) -> "Page":
+    from ..report.page import Page
+    from ..report.text import DIGITS
+
+    width = shutil.get_terminal_size().columns
+    return Page(width, sys.stdout.encoding or "utf-8", digits or DIGITS, fractions)
+
+
+def show(lines: Iterable["Text"]) -> None:
+    if not (sys.stdout.isatty() or os.environ.get("FORCE_COLOR")) or os.environ.get("NO_COLOR"):
+        write(line.plain for line in lines)
+        return
+    from rich.console import Console
+
+    console = Console(soft_wrap=True)
+    for line in lines:
+        console.print(line)
+
+
+def write(lines: Iterable[str]) -> None:
+    """Each line goes out whole, so that Ctrl-C leaves none half-written."""
+    for line in lines:
+        sys.stdout.write(line + "\n")
+    sys.stdout.flush()
+
+
+def complain(level: str, message: str) -> None:
+    from ..report.text import printable
+
+    print(f"{level}: {printable(message)}", file=sys.stderr, flush=True)
+
+
+class ProgressLine:
+    """One line on standard error, rewritten in place, and only if that is a terminal."""
+
+    def __init__(self, wanted: bool = True) -> None:
+        self._enabled = wanted and sys.stderr.isatty()
+        self._started = time.monotonic()
+        self._length = 0
+        self.prefix = ""
+
+    def __enter__(self) -> "ProgressLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.clear()
+
+    def pivots(self, phase: str, count: int) -> None:
+        self.update(f"{phase}: {count:,} pivots")
+
+    def update(self, text: str = "") -> None:
+        if self._enabled and (seconds := time.monotonic() - self._started) > _PATIENCE:
+            line = "; ".join(filter(None, [self.prefix, text, f"{seconds:.0f} s"]))
+            self._rewrite(line[: shutil.get_terminal_size().columns - 1])
+
+    def clear(self) -> None:
+        if self._length:
+            self._rewrite("")
+
+    def _rewrite(self, line: str) -> None:
+        sys.stderr.write(f"\r{line:<{self._length}}\r")
+        sys.stderr.flush()
+        self._length = len(line)

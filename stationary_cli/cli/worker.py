@@ -1,0 +1,35 @@
+"""A worker of `solve --jobs`: tasks come in on standard input, and reports go out."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+from queue import SimpleQueue
+
+from .options import Options
+
+
+def _listen(tasks: SimpleQueue[tuple[str, Options]]) -> None:
+    """However the parent ends, its pipe closes, and the worker ends too, even in mid-solve."""
+    try:
+        while True:
+            tasks.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
+    sys.set_int_max_str_digits(0)
+    from .task import report_on
+
+    tasks: SimpleQueue[tuple[str, Options]] = SimpleQueue()
+    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    while True:
+        sys.stdout.buffer.write(pickle.dumps(report_on(*tasks.get())))
+        sys.stdout.buffer.flush()
+
+
+if __name__ == "__main__":
+    _serve()

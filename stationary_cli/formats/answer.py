@@ -1,0 +1,164 @@
+"""An answer to be checked: saved JSON, or a bare x as a list, a text file or a .npy file."""
+
+import json
+import os
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from .. import shapes
+from ..arithmetic import Array
+from ..check import Claim
+from ..errors import InputError, quoted
+from ..numbers import Numbers, parse_number
+from ..problem import Problem
+from ..result import (
+    ANSWER_VERSION,
+    GROUPS,
+    Answer,
+    LastIterate,
+    Multipliers,
+    Players,
+    Ray,
+    Status,
+)
+from .matrix_file import read_list, read_matrix
+from .source import Source, extension
+from .text import filled_lines, read_text
+
+
+class _Decimal(str):
+    """A JSON number as it was written, which sets it apart from a fraction in quotation marks."""
+
+
+def read_claim(path: str, problem: Problem, problem_path: str) -> Claim:
+    source = Source(path)
+    with source.located():
+        if extension(path) == "npy":
+            return _bare(read_matrix("x", source), problem)
+        text = read_text(source)
+        if text.lstrip()[:1] != "{":
+            return _bare(read_list("x", text, titled=True), problem)
+        return _claim(_record_for(problem_path, text), problem)
+
+
+def _bare(x: Numbers, problem: Problem) -> Claim:
+    return Claim(Status.STATIONARY, Answer(x=_vector("x", x, len(problem.c))))
+
+
+def _record_for(problem_path: str, text: str) -> dict[str, Any]:
+    """The one object, or the problem's own among the lines that a batch wrote."""
+    lines = list(filled_lines(text))
+    if len(lines) == 1 or not all(line[0] + line.rstrip()[-1] == "{}" for _, line in lines):
+        return _parsed(text, 1)
+    records = [_parsed(line, number) for number, line in lines]
+    for same in (os.path.abspath, lambda path: PurePath(path).name):
+        own = [r for r in records if same(str(r.get("file"))) == same(problem_path)]
+        if len(own) == 1:
+            return own[0]
+    raise InputError(f"of these {len(records)} answers, no single one is for {problem_path}")
+
+
+def _parsed(text: str, first_line: int) -> dict[str, Any]:
+    try:
+        record: dict[str, Any] = json.loads(
+            text, parse_float=_Decimal, parse_int=_Decimal, parse_constant=_Decimal
+        )
+    except json.JSONDecodeError as error:
+        place = f"line {first_line + error.lineno - 1}, column {error.colno}"
+        raise InputError(f"not valid JSON: {error.msg}", place=place) from None
+    except RecursionError:
+        raise InputError("not an answer: the nesting is too deep") from None
+    return record
+
+
+def _claim(record: dict[str, Any], problem: Problem) -> Claim:
+    version = record.get("version", str(ANSWER_VERSION))
+    if version != str(ANSWER_VERSION):
+        raise InputError(f"the answer has version {quoted(version)}; upgrade stationary to read it")
+    word = record.get("status", "stationary")
+    if word not in list(Status):
+        if "x" not in record or "version" in record:
+            raise InputError(f"unknown status {quoted(word)}; it is one of {', '.join(Status)}")
+        return _claim({"x": record["x"]}, problem)  # Another solver's own report.
+    if not isinstance(record.get("exists"), bool | None):
+        raise InputError("exists must be true, false or null")
+    answer = _answer(Status(word), record, problem)
+    in_fractions = "version" in record and _has_text(
+        [record.get(key) for key in ("x", "ray", "certificate", "last_iterate")]
+    )
+    return Claim(Status(word), answer, record.get("exists"), record.get("optimality"), in_fractions)
+
+
+def _answer(status: Status, record: dict[str, Any], problem: Problem) -> Answer:
+    n = len(problem.c)
+    if status == Status.STATIONARY:
+        return Answer(
+            x=_vector("x", record.get("x"), n),
+            multipliers=_weights(record, "multipliers", problem),
+            objective=_optional_number("objective", record.get("objective")),
+            strategies=_players(record, "strategies"),
+            payoffs=_players(record, "payoffs"),
+        )
+    if status == Status.RAY:
+        ray = _mapping(record, "ray") or {}
+        parts = (_vector(f"ray.{key}", ray.get(key), n) for key in ("point", "direction"))
+        return Answer(ray=Ray(*parts), certificate=_weights(record, "certificate", problem))
+    if status == Status.INFEASIBLE:
+        if (certificate := _weights(record, "certificate", problem)) is None:
+            raise InputError("certificate is missing")
+        return Answer(certificate=certificate)
+    if status == Status.LIMIT and (last := _mapping(record, "last_iterate")):
+        return Answer(last_iterate=LastIterate(_vector("last_iterate.x", last.get("x"), n), 0))
+    return Answer()
+
+
+def _mapping(record: dict[str, Any], key: str) -> dict[str, Any] | None:
+    value = record.get(key)
+    if not isinstance(value, dict | None):
+        raise InputError(f"{key} must be an object, as --json writes it")
+    return value
+
+
+def _weights(record: dict[str, Any], key: str, problem: Problem) -> Multipliers | None:
+    if (groups := _mapping(record, key)) is None:
+        return None
+    sizes = (len(problem.a), len(problem.aeq), len(problem.c), len(problem.c))
+    return Multipliers(
+        *(
+            _vector(f"{key}.{group}", groups.get(group) or np.zeros(size), size, "constraint")
+            for group, size in zip(GROUPS, sizes, strict=True)
+        )
+    )
+
+
+def _players(record: dict[str, Any], key: str) -> Players | None:
+    if (both := _mapping(record, key)) is None:
+        return None
+    return Players(*(_vector(f"{key}.{who}", both.get(who)) for who in ("row", "column")))
+
+
+def _vector(key: str, value: object, length: int | None = None, each: str = "variable") -> Array:
+    if isinstance(value, list):
+        value = Numbers.from_exact(np.array([_number(key, v) for v in value], dtype=object))
+    return shapes.vector(key, value, length, each).exact()
+
+
+def _optional_number(key: str, value: object) -> Any:
+    return None if value is None else _number(key, value)
+
+
+def _number(key: str, value: object) -> Any:
+    if not isinstance(value, str):
+        raise InputError(f"{key} must hold numbers, not {quoted(json.dumps(value))}")
+    try:
+        return parse_number(value, any_size=True)
+    except InputError as error:
+        raise InputError(f"{key}: {error.cause}") from None
+
+
+def _has_text(value: object) -> bool:
+    if isinstance(value, dict):
+        value = list(value.values())
+    return any(map(_has_text, value)) if isinstance(value, list) else type(value) is str

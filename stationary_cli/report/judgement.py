@@ -1,0 +1,55 @@
+"""What `check` found, on the terminal and in JSON."""
+
+import math
+
+from rich.text import Text
+
+from ..check import Judgement
+from ..names import Names
+from ..problem import Problem
+from ..result import Answer, Status
+from ..verify import Condition
+from .page import Lines, Page
+from .record import Record, answer_fields, status_record
+
+
+def judgement_view(page: Page, problem: Problem, judgement: Judgement) -> Lines:
+    if judgement.proved:
+        yield Text(f"Accepted: {judgement.status}", "bold green")
+    else:
+        yield Text("Rejected" if judgement.status == Status.FAILED else "Left open", "bold red")
+    yield from page.paragraph(judgement.message)
+    if not judgement.conditions:
+        return
+    yield Text()
+    for condition in judgement.conditions:
+        text = condition.name
+        if not condition.holds and condition.violation:
+            text += f": off by {page.number(condition.violation)}"
+            text += f" at {_where(problem, condition)}" * bool(condition.group)
+        lead, style = ("holds  ", "") if condition.holds else ("FAILS  ", "red")
+        yield from page.paragraph(text, style, lead)
+    yield Text()
+    how = (
+        f"to a relative tolerance of {judgement.tolerance:g}" if judgement.tolerance else "exactly"
+    )
+    yield from page.paragraph(f"Checked {how}.")
+
+
+def judgement_record(file: str, problem: Problem, judgement: Judgement) -> Record:
+    conditions = [
+        {
+            "condition": condition.name,
+            "holds": condition.holds,
+            "violation": condition.violation if math.isfinite(condition.violation) else None,
+            "where": _where(problem, condition),
+        }
+        for condition in judgement.conditions
+    ]
+    record = status_record(file, judgement.status, judgement.message)
+    record |= {"accepted": judgement.proved, "tolerance": judgement.tolerance}
+    return record | {"conditions": conditions} | answer_fields(judgement.answer or Answer(), False)
+
+
+def _where(problem: Problem, condition: Condition) -> str | None:
+    return Names(problem).row(condition.group, condition.index) if condition.group else None

@@ -1,0 +1,151 @@
+"""The path on the terminal: Steps One to Three, the pivots, Figure 3 and the tableaus."""
+
+from collections.abc import Sequence
+
+from rich.text import Text
+
+from ..arithmetic import Array, Scalar
+from ..errors import counted
+from ..problem import Problem, bound_count, kind_of
+from ..trace import Snapshot, Trace
+from .iterates import iterate_rows, without_noise
+from .page import GLUE, Cell, Lines, Page, Row
+
+_MOST_ENTRIES = 24
+_MOST_ROWS_OF_B = 13
+_STEP = " " * len("Step Three  ")
+_GREEK = {"theta": "θ", "lambda": "λ", "mu": "μ", "nu": "ν"}
+
+
+def _symbol(variable: str) -> str:
+    letter = variable.rstrip("0123456789")
+    return _GREEK.get(letter, letter) + variable[len(letter) :]
+
+
+def title(page: Page, problem: Problem, file: str) -> Lines:
+    yield from page.paragraph(f"{problem.name} ({file})" if problem.name else file, "bold")
+    kind = kind_of(problem)
+    what = {"avi": "F(x) = Cx + c", "lcp": "An LCP", "game": "A bimatrix game", "qp": "A QP"}[
+        kind.name
+    ]
+    if kind.name == "qp":
+        what = ("A QP" if problem.C.any() else "An LP") + (" to maximise" if kind.maximise else "")
+    sizes = [
+        counted(len(problem.c), "variable"),
+        counted(len(problem.a), "inequality", "inequalities"),
+        counted(len(problem.aeq), "equality", "equalities"),
+        counted(bound_count(problem), "bound"),
+    ]
+    present = [size for size in sizes if not size.startswith("0 ")]
+    yield from page.paragraph(f"{what}: {', '.join(present)}")
+
+
+def choices(page: Page, problem: Problem, trace: Trace) -> Lines:
+    def listing(entries: Sequence[Scalar] | Array) -> str:
+        shown = [page.number(entry) for entry in entries[:_MOST_ENTRIES]]
+        return ", ".join(shown + ["…"] * (len(entries) > _MOST_ENTRIES))
+
+    yield Text()
+    yield from page.paragraph(f"x⁰ = ({listing(without_noise(trace.x0))})", lead="Step One    ")
+    size = counted(len(trace.b), "row")
+    yield from page.paragraph(f"Bx ≤ b has {size}, which θ relaxes", lead="Step Two    ")
+    if len(trace.b) <= _MOST_ROWS_OF_B and len(trace.x0) <= _MOST_ENTRIES:
+        for i, (row, side) in enumerate(zip(without_noise(trace.B), trace.b, strict=True)):
+            inequality = f"{_combination(page, row)} ≤{GLUE}{page.number(side)}"
+            yield from page.paragraph(inequality, lead=f"{_STEP}row {trace.m + i + 1}: ")
+    beta = ", ".join(map(str, trace.beta[:_MOST_ENTRIES])) + ", …" * (
+        len(trace.beta) > _MOST_ENTRIES
+    )
+    yield from page.paragraph(f"β = {{{beta}}}", lead="Step Three  ")
+
+
+def _combination(page: Page, row: Array) -> str:
+    terms = [
+        ("-" if entry < 0 else "+", f"{page.number(abs(entry))}{GLUE}" * bool(abs(entry) != 1), j)
+        for j, entry in enumerate(row, 1)
+        if entry
+    ]
+    text = " ".join(f"{sign}{GLUE}{factor}x{j}" for sign, factor, j in terms) or "+ 0"
+    return text[0].strip("+") + text[2:]
+
+
+def pivots(page: Page, trace: Trace) -> Lines:
+    yield from page.heading("Pivots")
+    rows: list[Row] = []
+    previous = 0
+    for pivot in trace.pivots:
+        if pivot.k > previous + 1:
+            rows.append(["…", "", "", "", "", ""])
+        previous = pivot.k
+        note = Cell("stationary", "green") if pivot.k == trace.stationary_at else ""
+        position = f"({pivot.row}, {pivot.column})"
+        variables = _symbol(pivot.entering), _symbol(pivot.leaving)
+        rows.append([str(pivot.k), *variables, position, page.cell(pivot.theta), note])
+    if trace.last_driving:
+        rows.append(["", _symbol(trace.last_driving), "none", "", "", "last ray"])
+    if rows:
+        yield from page.table(["k", "driving", "blocking", "position", "θ", ""], rows, "nlllnl")
+    if trace.stationary_at == 0:
+        yield from page.paragraph("x⁰ is stationary before any pivot.")
+
+
+def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
+    yield from page.heading("Iterates")
+    series = iterate_rows(problem, trace)
+    named = any(row.name for row in series)
+    header: list[Cell | str] = ["k", *[""] * named]
+    for k in range(len(trace.iterates)):
+        header.append(Cell(f"{k}*", "bold green") if k == trace.stationary_at else str(k))
+    header += ["ray"] * bool(trace.direction)
+    rows: list[Row] = []
+    for i, row in enumerate(series):
+        if i and row.letter != series[i - 1].letter:
+            rows.append([])
+        label = Cell(_symbol(row.letter + row.number), "bold")
+        rows.append([label, *[_short(row.name)] * named, *map(page.cell, row.values)])
+    yield from page.table(header, rows, "l" * (1 + named) + "n", labels=1 + named)
+    notes = ["s, t: slacks of X and of Bx ≤ b + θe.", "λ, μ: their multipliers."]
+    notes += ["ν: those of the equalities."] * bool(len(problem.aeq))
+    notes += ["*: μ = 0, so x is stationary."] * (trace.stationary_at is not None)
+    notes += [f"ray: the rates as {_symbol(trace.last_driving)} grows."] * bool(trace.direction)
+    yield Text()
+    yield from page.paragraph(" ".join(note.replace(" ", GLUE) for note in notes), "dim")
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 32 else f"{name[:20]}…{name[-11:]}"
+
+
+def tableaus(page: Page, trace: Trace) -> Lines:
+    """Each tableau marks the pivot that leads to the next."""
+    if 0 in trace.snapshots and (unsolved := trace.figure_two()):
+        yield from page.heading("System (4), as in Figure 2")
+        yield from _tableau(page, trace, unsolved, None)
+    for k, snapshot in trace.snapshots.items():
+        heading = "Tableau 0: solved for the first basis."
+        if k:
+            made = trace.pivots[k - 1]
+            heading = (
+                f"Tableau {k}: {_symbol(made.entering)} entered and {_symbol(made.leaving)} left, "
+                f"at ({made.row}, {made.column})."
+            )
+        position = None
+        if k < trace.pivot_count:
+            position = trace.pivots[k].row, trace.pivots[k].column
+            heading += f" The next pivot is [marked], at {position}."
+        elif trace.last_driving:
+            heading += f" Nothing blocks {_symbol(trace.last_driving)}."
+        yield from page.heading(heading)
+        yield from _tableau(page, trace, snapshot, position)
+
+
+def _tableau(page: Page, trace: Trace, snapshot: Snapshot, mark: tuple[int, int] | None) -> Lines:
+    variables = [_symbol(trace.variable(j)) for j in range(1, snapshot.matrix.shape[1])]
+    labels = ["row", "basic"][: 1 + bool(snapshot.basic)]
+    rows: list[Row] = []
+    for i, entries in enumerate(without_noise(snapshot.matrix), 1):
+        cells = [page.cell(entry) for entry in entries]
+        if mark and mark[0] == i:
+            cells[mark[1] - 1] = Cell(f"[{cells[mark[1] - 1].text}]", "bold reverse")
+        rows.append([str(i), *map(_symbol, snapshot.basic[i - 1 : i]), *cells])
+    yield from page.table([*labels, *variables, "rhs"], rows, "l" * len(labels) + "n", len(labels))

@@ -1,0 +1,237 @@
+"""Figures 1 and 4 for any problem."""
+
+import io
+import textwrap
+import warnings
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ..arithmetic import Array, to_float, to_floats
+from ..names import Names
+from ..problem import Problem
+from ..result import Result
+from ..trace import Trace
+from .outline import Shadow
+from .text import printable
+
+_SET, _EDGE, _PATH, _END, _GROWING = "#dbe9f6", "#3b75af", "#222222", "#d1351b", "#2a9048"
+_MOST_LABELS = 16
+_FAR = 8  # A corner of X more than this many path lengths away is left out of the picture.
+_STYLE = {"text.parse_math": False, "text.usetex": False, "font.size": 10, "svg.fonttype": "none"}
+
+
+def picture(
+    problem: Problem,
+    result: Result,
+    trace: Trace,
+    axes: tuple[int, ...] | None,
+    file: str,
+    format: str,
+) -> bytes:
+    content = io.BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(10, 5.6), layout="constrained")
+        message = textwrap.fill(printable(f"{result.status}: {result.message}"), 120)
+        figure.suptitle(f"{printable(problem.name or file)[:110]}\n{message}", fontsize=10)
+        if trace.started:
+            panels = figure.subplot_mosaic("XT;XM", width_ratios=[2, 1])
+            _Scene(panels["X"], problem, result, trace, axes).draw()
+            _draw_progress(panels["T"], panels["M"], trace)
+            figure.legend(loc="outside lower center", ncols=6, frameon=False)
+        else:
+            _draw_no_path(figure.add_subplot(), problem, result)
+        figure.savefig(content, format=format, dpi=130)
+    return content.getvalue()
+
+
+class _Scene:
+    """With one variable, the second axis shows F."""
+
+    def __init__(
+        self,
+        panel: Axes,
+        problem: Problem,
+        result: Result,
+        trace: Trace,
+        axes: tuple[int, ...] | None,
+    ) -> None:
+        self._panel, self._problem, self._result, self._trace = panel, problem, result, trace
+        path = np.array([to_floats(iterate.x) for iterate in trace.iterates])
+        if axes is None:
+            movement = np.ptp(path, axis=0) + (abs(result.ray.direction) if result.ray else 0)
+            axes = tuple(sorted((-movement).argsort(kind="stable")[:2].tolist()))
+        self._axes = axes
+        self._path = np.array([self._seen(x) for x in path])
+
+    def _seen(self, x: Array) -> Array:
+        if len(x) == 1:
+            return np.concatenate([x, self._problem.C @ x + self._problem.c])
+        return x[list(self._axes)]
+
+    def draw(self) -> None:
+        panel, n = self._panel, len(self._problem.c)
+        window = self._draw_interval() if n == 1 else self._draw_set()
+        if n == 2:
+            self._draw_field(window)
+            self._draw_growing_sets(window)
+        self._draw_path(window)
+        self._draw_end(window)
+        names = [printable(Names(self._problem).variables[j])[:60] for j in self._axes]
+        panel.set(xlim=window[:, 0], ylim=window[:, 1], xlabel=names[0], ylabel=[*names, "F"][1])
+
+    def _window(self, corners: list[Array]) -> Array:
+        points = self._path
+        reach = _FAR * max(np.ptp(points, axis=0).max(), abs(points).max() / 2) or np.inf
+        points = np.vstack([points, *(c for c in corners if abs(c - points[0]).max() <= reach)])
+        low, high = points.min(axis=0), points.max(axis=0)
+        size = high - low
+        flat = size <= 1e-9 * abs(points).max()
+        size[flat] = np.maximum(size.max() * (not flat.all()), abs(high[flat]) / 2)
+        size[size == 0] = 1
+        margin = size * np.where(flat | bool(self._result.ray), 0.6, 0.2)
+        return np.array([low - margin, high + margin])
+
+    def _draw_set(self) -> Array:
+        shadow = Shadow(self._problem, self._axes)
+        window = self._window(shadow.extremes())
+        shadow.complete = True
+        corners = shadow.polygon(_widened(window), self._path)
+        label = "X" if len(self._problem.c) == 2 else "X, projected"
+        label += "" if shadow.complete else " (in part)"
+        if len(corners) > 2:
+            self._panel.fill(*corners.T, facecolor=_SET, edgecolor=_EDGE, label=label)
+        else:
+            style = {"linewidth": 8, "marker": "o", "markersize": 22 if len(corners) == 1 else 7}
+            self._panel.plot(*corners.T, color="#a9c8e6", label=label, **style)  # type: ignore[arg-type]
+        return window
+
+    def _draw_interval(self) -> Array:
+        """X is the same seen in a plane with a second, idle variable."""
+        problem = self._problem
+        plane = Problem(
+            C=np.eye(2),
+            c=[0, 0],
+            A=problem.A * [1, 0],
+            a=problem.a,
+            Aeq=problem.Aeq * [1, 0],
+            aeq=problem.aeq,
+            lower=[problem.lower[0], 0],
+            upper=[problem.upper[0], 0],
+        )
+        shadow = Shadow(plane, (0, 1))
+        ends = [self._seen(point[:1]) for point in shadow.extremes()]
+        window = self._window([*ends, self._path[0] * [1, 0]])
+        wide = _widened(np.column_stack([window[:, 0], [-1, 1]]))
+        span = shadow.polygon(wide, self._path * [1, 0])[:, 0]
+        self._panel.axvspan(span.min(), span.max(), facecolor=_SET, edgecolor=_EDGE, label="X")
+        self._panel.axhline(0, color="0.6", linewidth=0.8)
+        graph = np.array([self._seen(end) for end in wide[:, :1]])
+        self._panel.plot(*graph.T, color=_GROWING, linestyle="--", label="F")
+        return window
+
+    def _draw_field(self, window: Array) -> None:
+        size = window[1] - window[0]
+        shares = np.stack(np.meshgrid(*[np.linspace(0.04, 0.96, 15)] * 2), axis=-1).reshape(-1, 2)
+        points, order = window[0] + shares * size, list(self._axes)
+        field = -(points[:, order] @ self._problem.C.T + self._problem.c)[:, order]
+        lengths = np.hypot(*(field / size).T)
+        arrows = field / np.where(lengths > 0, lengths, 1)[:, None] / 32
+        self._panel.quiver(
+            *points.T, *arrows.T, angles="xy", scale_units="xy", scale=1, color="0.65", width=0.003
+        )
+        self._panel.plot([], [], color="0.65", marker=">", markevery=[], label="direction of −F")
+
+    def _draw_growing_sets(self, window: Array) -> None:
+        trace = self._trace
+        thetas = sorted({to_float(iterate.theta) for iterate in trace.iterates} - {0})
+        last = thetas[-1] if thetas else float((window[1] - window[0]).min()) / 4
+        levels = thetas if 3 <= len(thetas) <= 4 else [last / 3, 2 * last / 3, last]
+        for theta in levels:
+            shadow = Shadow(
+                self._problem, self._axes, to_floats(trace.B), to_floats(trace.b) + theta
+            )
+            corners = shadow.polygon(_widened(window), self._path[:1])
+            label = f"X_θ at θ = {', '.join(f'{level:.3g}' for level in levels)}"
+            self._panel.plot(
+                *np.vstack([corners, corners[:1]]).T,
+                color=_GROWING,
+                linestyle="--",
+                linewidth=1,
+                label=label if theta == levels[0] else None,
+            )
+
+    def _draw_path(self, window: Array) -> None:
+        path, size = self._path, window[1] - window[0]
+        dots = 5 if len(path) < 50 else 1.5
+        self._panel.plot(*path.T, "o-", color=_PATH, markersize=dots, linewidth=1.3, label="path")
+        step = -(-len(path) // _MOST_LABELS)
+        spots: list[list[int]] = []  # Iterates that would overlap share a label.
+        for k in dict.fromkeys([*range(0, len(path), step), len(path) - 1]):
+            near = [spot for spot in spots if abs((path[spot[0]] - path[k]) / size).max() < 0.02]
+            if near:
+                near[0].append(k)
+            else:
+                spots.append([k])
+        for spot in spots:
+            text = ", ".join(map(str, spot if len(spot) < 4 else [spot[0], "…", spot[-1]]))
+            self._panel.annotate(text, path[spot[0]], (6, 6), textcoords="offset points", zorder=6)
+
+    def _draw_end(self, window: Array) -> None:
+        panel, result = self._panel, self._result
+        if result.x is not None:
+            point = self._seen(result.x)
+            panel.plot(*point, "*", color=_END, markersize=15, label="stationary point", zorder=5)
+        elif result.ray:
+            start = self._seen(result.ray.point)
+            direction = self._seen(result.ray.point + result.ray.direction) - start
+            if not (speed := abs(direction / (window[1] - window[0])).max()):
+                panel.plot(*start, "D", color=_END, label="ray, along other variables", zorder=5)
+                return
+            arrow = {"arrowstyle": "-|>", "color": _END, "linewidth": 2, "shrinkA": 0}
+            panel.annotate(
+                "", tuple(start + direction * (0.25 / speed)), tuple(start), arrowprops=arrow
+            )
+            panel.plot([], [], color=_END, linewidth=2, label="ray")
+
+
+def _widened(window: Array) -> Array:
+    """Where X is cut off at this, the cut lies outside the picture."""
+    wide: Array = window + np.outer([-0.1, 0.1], window[1] - window[0])
+    return wide
+
+
+def _draw_progress(upper: Axes, lower: Axes, trace: Trace) -> None:
+    thetas = [to_float(iterate.theta) for iterate in trace.iterates]
+    sums = [to_float(iterate.mu.sum()) for iterate in trace.iterates]
+    for panel, values, label in ((upper, thetas, "θ"), (lower, sums, "Σμ")):
+        panel.plot(values, "o-" if len(values) < 50 else "-", color=_PATH, markersize=4)
+        if (k := trace.stationary_at) is not None:
+            panel.plot(k, values[k], "*", color=_END, markersize=13)
+        panel.axhline(0, color="0.6", linewidth=0.8)
+        panel.set(xlabel="iterate k", ylabel=label)
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def _draw_no_path(panel: Axes, problem: Problem, result: Result) -> None:
+    """An empty X has no picture, so this shows the weights that make its rows contradict."""
+    if result.certificate is None:
+        panel.set_axis_off()
+        panel.text(0.5, 0.5, "The path was not begun.", horizontalalignment="center")
+        return
+    names = Names(problem)
+    weights = [
+        (float(y[i]), printable(names.row(group, int(i)))[:40])
+        for group, y in vars(result.certificate).items()
+        for i in y.nonzero()[0]
+    ]
+    values, labels = zip(*sorted(weights, key=lambda w: -abs(w[0]))[:20], strict=True)
+    panel.barh(range(len(values)), values, tick_label=labels, color=_EDGE)
+    panel.invert_yaxis()
+    panel.set_xlabel(
+        "weight in the certificate: so added, the constraints say 0 ≤ a negative number"
+    )

@@ -1,0 +1,92 @@
+"""Results as JSON."""
+
+import json
+import math
+from dataclasses import asdict, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic import Scalar, is_exact, to_float
+from ..problem import Problem, kind_of
+from ..result import ANSWER_VERSION, Answer, Result, Status
+from ..trace import Iterate, Snapshot, Trace
+
+Record = dict[str, Any]
+
+
+def json_line(record: Record) -> str:
+    return json.dumps(record, allow_nan=False)
+
+
+def status_record(file: str, status: Status, message: str) -> Record:
+    return {"version": ANSWER_VERSION, "file": file, "status": status.value, "message": message}
+
+
+def result_record(file: str, problem: Problem, result: Result, fractions: bool) -> Record:
+    record = status_record(file, result.status, result.message)
+    record |= {
+        "kind": kind_of(problem).name,
+        "arithmetic": result.arithmetic,
+        "pivot_count": result.pivot_count,
+        "seconds": round(result.seconds, 6),
+        "residual": result.residual,
+        "exists": result.exists,
+    }
+    record |= answer_fields(result.exact or result, fractions)
+    optional = {
+        "optimality": result.optimality,
+        "search": result.search and asdict(result.search),
+        "name": problem.name,
+        "variables": problem.variables,
+        "constraints": problem.constraints,
+    }
+    return record | {key: value for key, value in optional.items() if value}
+
+
+def trace_fields(trace: Trace, fractions: bool) -> Record:
+    if not trace.started:
+        return {"pivots": [], "iterates": [], "direction": None}
+
+    def iterate(point: Iterate) -> Record:
+        parts = _plain(point, fractions)
+        return {"lambda" if key == "lam" else key: value for key, value in parts.items()}
+
+    def tableau(k: int, snapshot: Snapshot) -> Record:
+        return {"k": k, "basic": snapshot.basic, "matrix": _plain(snapshot.matrix, fractions)}
+
+    record = {
+        **{key: _plain(getattr(trace, key), fractions) for key in ("x0", "B", "b")},
+        "beta": trace.beta,
+        "pivots": [vars(p) | {"theta": _plain(p.theta, fractions)} for p in trace.pivots],
+        "iterates": [iterate(point) for point in trace.iterates],
+        "direction": trace.direction and iterate(trace.direction),
+        "stationary_at": trace.stationary_at,
+    }
+    if trace.snapshots:
+        record["tableaus"] = [tableau(*item) for item in trace.snapshots.items()]
+    return record
+
+
+def answer_fields(answer: Answer, fractions: bool) -> Record:
+    parts = ((field.name, getattr(answer, field.name)) for field in fields(Answer))
+    return {name: _plain(part, fractions) for name, part in parts if part is not None}
+
+
+def _plain(value: Any, fractions: bool) -> Any:
+    if is_dataclass(value):
+        return {key: _plain(part, fractions) for key, part in vars(value).items()}
+    if not isinstance(value, np.ndarray):
+        return _number(value, fractions)
+    if not is_exact(value) and np.isfinite(value).all():
+        return (value + 0.0).tolist()  # Adding 0 turns -0 into 0.
+    return [_plain(entry, fractions) for entry in value]
+
+
+def _number(value: Scalar, fractions: bool) -> str | float | int | None:
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None
+    if fractions:
+        return str(value)
+    rounded = to_float(value)
+    return round(value) if value.denominator == 1 or math.isinf(rounded) else rounded

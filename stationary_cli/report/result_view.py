@@ -1,0 +1,141 @@
+"""A result on the terminal, in the language of its field."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from rich.text import Text
+
+from ..arithmetic import Array, is_exact, product
+from ..errors import counted
+from ..names import Names
+from ..problem import Data, Problem, data_of, kind_of
+from ..result import GROUPS, Answer, Multipliers, Result, Status
+from ..tolerances import VERIFY
+from ..verify import Verifier
+from .page import Cell, Lines, Page, Row
+
+STYLES = {
+    Status.STATIONARY: "green",
+    Status.RAY: "yellow",
+    Status.INFEASIBLE: "yellow",
+    Status.LIMIT: "magenta",
+    Status.FAILED: "red",
+    Status.ERROR: "red",
+}
+_MOST_ROWS = 30
+_SUMMARY_DIGITS = 10
+
+
+class ResultView:
+    """With `abridged`, a long table is cut short, with a line on how to see the rest."""
+
+    def __init__(self, page: Page, problem: Problem, abridged: bool) -> None:
+        self._page, self._problem, self._abridged = page, problem, abridged
+        self._names, self._kind = Names(problem), kind_of(problem).name
+
+    def verdict(self, result: Result) -> Lines:
+        """The status alone, with its evidence only where there was no path to show."""
+        yield Text()
+        yield from self._status(result)
+        if result.status == Status.INFEASIBLE:
+            yield from self._answer(result.exact or result)
+
+    def result(self, result: Result) -> Lines:
+        yield from self._status(result)
+        yield from self._answer(result.exact or result)
+        effort = f"{counted(result.pivot_count, 'pivot')}, {result.seconds:.3f} s"
+        proof = "Nothing is verified"
+        if result.residual is not None:
+            proof = f"Verified with residual {result.residual:.2g}"
+        yield Text()
+        yield from self._page.paragraph(f"{proof} ({result.arithmetic} arithmetic, {effort}).")
+
+    def _status(self, result: Result) -> Lines:
+        yield Text.assemble(("Result: ", "bold"), (result.status, f"bold {STYLES[result.status]}"))
+        yield from self._page.paragraph(result.message)
+
+    def _answer(self, answer: Answer) -> Lines:
+        page = self._page
+        if answer.objective is not None:
+            yield from page.paragraph(
+                f"Objective: {page.number(answer.objective, _SUMMARY_DIGITS)}"
+            )
+        if answer.x is not None and answer.multipliers is not None:
+            yield from self._point(answer, answer.x, answer.multipliers)
+        if answer.ray:
+            yield from self._variables(point=answer.ray.point, direction=answer.ray.direction)
+        if answer.certificate:
+            yield from self._certificate(answer.certificate, answer.ray is not None)
+        if answer.last_iterate:
+            yield from self._variables(**{"last iterate": answer.last_iterate.x})
+
+    def _point(self, answer: Answer, x: Array, multipliers: Multipliers) -> Lines:
+        data = data_of(self._problem, is_exact(x))
+        if answer.payoffs:
+            yield from self._variables("strategy", probability=x, payoff=-_force(data, x))
+            row, column = map(self._page.number, (answer.payoffs.row, answer.payoffs.column))
+            yield Text()
+            yield from self._page.paragraph(
+                f"Expected payoffs: {row} to the row player, {column} to the column player."
+            )
+        elif self._kind == "lcp":
+            yield from self._variables(**{"z": x, "w = Mz + q": multipliers.lower})
+        else:
+            yield from self._variables(value=x)
+            active = Verifier(data, VERIFY).active(x)
+            shown = Multipliers(
+                *(getattr(active, g) | (getattr(multipliers, g) != 0) for g in GROUPS)
+            )
+            if any(marks.any() for marks in vars(shown).values()):
+                yield from self._constraints(
+                    ["active constraint", "multiplier"], multipliers, shown
+                )
+            else:
+                yield Text()
+                yield from self._page.paragraph("No constraint is active: F(x) = 0.")
+
+    def _certificate(self, y: Multipliers, with_ray: bool) -> Lines:
+        used = Multipliers(*(getattr(y, group) != 0 for group in GROUPS))
+        meaning = "With these weights, the constraints add up to 0 ≤ a negative number."
+        if any(marks.any() for marks in vars(used).values()):
+            yield from self._constraints(["certificate", "weight"], y, used)
+            if with_ray:
+                meaning = (
+                    "With these weights, the constraints show that direction · F < 0 on all of X."
+                )
+        else:
+            meaning = "direction · F is the same negative number at every x."
+        yield Text()
+        yield from self._page.paragraph(meaning)
+
+    def _variables(self, label: str = "variable", /, **columns: Array) -> Lines:
+        names = self._names.variables
+        shown = self._first(range(len(names)))
+        rows: list[Row] = [
+            [names[j], *(self._page.cell(c[j]) for c in columns.values())] for j in shown
+        ]
+        yield from self._table([label, *columns], rows, len(names))
+
+    def _constraints(self, header: Row, y: Multipliers, shown: Multipliers) -> Lines:
+        places = [
+            (group, int(i)) for group in GROUPS for i in np.flatnonzero(getattr(shown, group))
+        ]
+        rows: list[list[Cell | str]] = []
+        for group, i in (places[k] for k in self._first(range(len(places)))):
+            rows.append([self._names.row(group, i), self._page.cell(getattr(y, group)[i])])
+        yield from self._table(header, rows, len(places))
+
+    def _first(self, indices: range) -> range:
+        return indices[:10] if self._abridged and len(indices) > _MOST_ROWS else indices
+
+    def _table(self, header: Row, rows: Sequence[Row], total: int) -> Lines:
+        yield Text()
+        yield from self._page.table(header, rows, "ln")
+        if total > len(rows):
+            more = f"… and {total - len(rows):,} more; --quiet or --json gives them all."
+            yield from self._page.paragraph(more, "dim")
+
+
+def _force(data: Data, x: Array) -> Array:
+    force: Array = product(data.C, x) + data.c
+    return force

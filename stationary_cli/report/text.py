@@ -1,0 +1,42 @@
+"""Numbers and users' names as text."""
+
+import math
+import re
+from decimal import Context, Decimal
+from fractions import Fraction
+
+from ..arithmetic import Scalar
+
+DIGITS = 4
+"""Significant digits by default, as in the paper's Figure 3."""
+
+_WHOLE_BELOW = 7  # A number with at most this many digits before the point shows them all.
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that a name cannot steer the terminal."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def csv_text(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula; the apostrophe stops it."""
+    text = printable(text)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def number_text(value: Scalar, digits: int = DIGITS, fractions: bool = False) -> str:
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if not value:
+        return "0"
+    if isinstance(value, float):
+        value, fractions = Fraction(repr(float(value))), False
+    if fractions:
+        return str(value)
+    top, bottom = Decimal(int(value.numerator)), Decimal(int(value.denominator))
+    context = Context(prec=digits)
+    rounded = context.normalize(context.divide(top, bottom))
+    if digits <= rounded.adjusted() < _WHOLE_BELOW:
+        return str(round(value))
+    return f"{rounded:f}" if -5 < rounded.adjusted() < max(digits, _WHOLE_BELOW) else f"{rounded:e}"
