@@ -25,6 +25,8 @@ class Outcome:
     residual: float | None = None
     pivot_count: int = 0
     reason: str = ""
+    abandoned: tuple[int, ...] = ()
+    """The lengths of the earlier paths, each of which ended where the next began."""
 
 
 class Evidence:
@@ -86,7 +88,8 @@ class Evidence:
         outcome = Outcome(Status.LIMIT, self._exact, reason=reason)
         if point is None:
             return outcome
-        last = LastIterate(point.x * self._scaling.x, point.theta[0] * self._scaling.theta)
+        x = self._on_bounds(point.x * self._scaling.x)
+        last = LastIterate(x, point.theta[0] * self._scaling.theta)
         return replace(outcome, answer=Answer(last_iterate=last))
 
     def _granted(self, status: Status, verdict: Verdict, **answer: object) -> Outcome:

@@ -1,5 +1,6 @@
 """Steps One to Five, and what to try next when floats fail the verifier."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
@@ -10,7 +11,7 @@ from .budget import Budget, LimitReached
 from .evidence import Evidence, Outcome
 from .pivoting.scaling import Scaling, scale
 from .pivoting.tableau import NumericalTrouble
-from .problem import Problem, bound_count, data_of
+from .problem import Problem, bound_count, data_of, started_at
 from .result import Status
 from .rows import Rows
 from .steps.complementary import Path
@@ -27,6 +28,8 @@ EXACT_BY_DEFAULT = (20, 60)
 """Variables and constraints, bounds included, up to which exact pivots take under a second."""
 EXACT_AS_LAST_RESORT = (150, 450)
 """The same, up to which they take seconds or minutes."""
+_LEAST_PATIENCE = 200  # Setbacks of theta. Any path short enough to be read is the paper's own.
+_PATIENCE_GROWTH = 1.25
 
 
 class Observer(Protocol):
@@ -49,12 +52,42 @@ class Settings:
     budget: Budget = field(default_factory=Budget)
 
 
+class _Wandering(Exception):
+    """Theta keeps rising and falling. Carries the last iterate."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__()
+        assert outcome.answer.last_iterate is not None
+        self.x, self.pivot_count = outcome.answer.last_iterate.x, outcome.pivot_count
+
+
 def follow_path(problem: Problem, settings: Settings, observer: Observer | None = None) -> Outcome:
+    """Steps One to Five, begun again from the last iterate whenever the path wanders.
+
+    Where C is far from monotone, the length of a path can be exponential in n, and a new x0 is
+    then far quicker. Patience grows each time, so some path is followed to its end. A path that
+    the user has chosen, by x0, B or beta, is never left.
+    """
+    chosen = problem.x0 is not None or len(problem.b) or problem.beta is not None
+    patience = math.inf if chosen else max(_LEAST_PATIENCE, len(problem.c))
+    abandoned: list[int] = []
+    while True:
+        try:
+            outcome = _first_verified(problem, settings, observer, patience)
+            return replace(outcome, abandoned=tuple(abandoned))
+        except _Wandering as path:
+            abandoned.append(path.pivot_count)
+            problem, patience = started_at(problem, path.x), patience * _PATIENCE_GROWTH
+
+
+def _first_verified(
+    problem: Problem, settings: Settings, observer: Observer | None, patience: float
+) -> Outcome:
     """The outcome of the first attempt that the verifier passes, or that a limit stops."""
     for tolerances in attempts(problem, settings.arithmetic):
         try:
             with np.errstate(all="ignore"):  # An overflow ends in a failed check, not a warning.
-                return _five_steps(problem, tolerances, settings, observer)
+                return _five_steps(problem, tolerances, settings, observer, patience)
         except NumericalTrouble as trouble:
             reason = str(trouble)
     return Outcome(Status.FAILED, tolerances is EXACT, reason=reason)
@@ -79,7 +112,11 @@ def _within(problem: Problem, variables: int, constraints: int) -> bool:
 
 
 def _five_steps(
-    problem: Problem, tolerances: Tolerances, settings: Settings, observer: Observer | None
+    problem: Problem,
+    tolerances: Tolerances,
+    settings: Settings,
+    observer: Observer | None,
+    patience: float,
 ) -> Outcome:
     data, budget = data_of(problem, tolerances is EXACT), settings.budget
     scaling = scale(data, tolerances.always_scale)
@@ -102,11 +139,11 @@ def _five_steps(
         return evidence.limit(str(limit), None)
     if observer:
         observer.start(system, path, scaling)
-    return _step_five(path, evidence, budget, observer)
+    return _step_five(path, evidence, budget, observer, patience)
 
 
 def _step_five(
-    path: Path, evidence: Evidence, budget: Budget, observer: Observer | None
+    path: Path, evidence: Evidence, budget: Budget, observer: Observer | None, patience: float
 ) -> Outcome:
     basis, rows = path.basis, path.basis.system.rows
     on_pivot = observer.pivot if observer else None
@@ -122,6 +159,9 @@ def _step_five(
                     if observer and path.is_at_last_ray():
                         observer.ray()
                     break
+            if found is None and path.setbacks > patience:
+                last = evidence.limit("", basis.point())
+                raise _Wandering(replace(last, pivot_count=path.pivot_count))
             if not path.advance(on_pivot):
                 if observer:
                     observer.ray()

@@ -85,16 +85,13 @@ class Trace:
         """The number of inequalities."""
         self._slack_units = scaling.slack_units(rows)
         self._multiplier_units = scaling.multiplier_units(rows)
-        self._theta_row = 0
         if self._most_rows is None or len(self.x0) + 2 * self._order <= self._most_rows:
             self.iterates.append(self._iterate(path.basis.point()))
         self._take_snapshot()
 
     def pivot(self, row: int, driving: int, blocking: int) -> None:
         self.pivot_count += 1
-        if self.pivot_count == 1:
-            self._theta_row = row
-        theta = self._path.basis.tableau.values()[self._theta_row] * self._scaling.theta
+        theta = self._path.basis.tableau.values()[self._path.theta_row] * self._scaling.theta
         column = self._column(driving)
         leaving = self.variable(self._column(blocking))
         pivot = Pivot(self.pivot_count, row + 1, column, self.variable(column), leaving, theta)

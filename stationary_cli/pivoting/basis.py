@@ -58,6 +58,10 @@ class Basis(ABC):
         """The row whose variable `driving` brings to zero first, or None on a ray."""
 
     @abstractmethod
+    def falls(self, row: int, driving: int) -> bool:
+        """Whether the variable of this row falls as `driving` grows. Follows `blocking_row`."""
+
+    @abstractmethod
     def mu_vanishes(self) -> bool:
         """Whether the values of mu are zero, be they basic or not."""
 

@@ -35,6 +35,9 @@ class LexicographicBasis(Basis):
                 tied = [i for i in tied if self.tableau.basic[i] != variable]
         return tied[0]
 
+    def falls(self, row: int, driving: int) -> bool:
+        return self.tableau.numerators(self.column_of[driving])[row] < 0
+
     def mu_vanishes(self) -> bool:
         values = zip(self.tableau.basic.tolist(), self.tableau.numerators(), strict=True)
         return not any(value for variable, value in values if variable in self._mu)

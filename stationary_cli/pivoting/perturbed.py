@@ -90,6 +90,9 @@ class PerturbedBasis(Basis):
             self._landmark = self._signature
         return blocking
 
+    def falls(self, row: int, driving: int) -> bool:
+        return bool(self._column[row] < -SAFE_PIVOT)
+
     def mu_vanishes(self) -> bool:
         if self._is_mu.dot(self._room) > _MU_REACH * self._tolerances.perturbation:
             return False

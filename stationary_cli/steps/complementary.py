@@ -26,6 +26,9 @@ class Path:
         self._budget = budget
         self.driving = self._theta
         self.pivot_count = 0
+        self.theta_row = 0
+        self.setbacks = 0
+        """The pivots at which theta fell. There are none if C is monotone."""
 
     def is_at_last_ray(self) -> bool:
         return self.basis.blocking_row(self.driving) is None
@@ -37,6 +40,10 @@ class Path:
         if row is None:
             return False
         self._budget.spend()
+        if driving == self._theta:
+            self.theta_row = row
+        elif self.basis.falls(self.theta_row, driving):
+            self.setbacks += 1
         blocking = self.basis.exchange(row, driving)
         self.driving = (blocking + self._theta // 2) % self._theta  # Its complement.
         self.pivot_count += 1

@@ -1,0 +1,99 @@
+"""Solves a folder of problems whose outcomes are known, and counts how many come out right.
+
+The folder holds `expected.csv`, with the columns file, expect and objective. `expect` lists the
+statuses that are right; `objective` may be empty.
+
+    python benchmarks/known_optima.py FOLDER... [--shuffle] [--rescale] [--seed N]
+"""
+
+import argparse
+import csv
+import sys
+import warnings
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from stationary_cli import Problem, load, solve
+from stationary_cli.problem import kind_of, of_kind
+
+ACCURACY = 1e-6
+"""Of the objective, relative to its size or to 0.01, whichever is larger."""
+SPREAD = 2
+"""--rescale multiplies each row and each variable by up to 10 to this power, or divides it."""
+
+
+def disguised(problem: Problem, shuffle: bool, rescale: bool, seed: int) -> Problem:
+    """The same problem, with its rows and variables in another order, or in other units."""
+    rng = np.random.default_rng(seed)
+
+    def order_and_units(count: int) -> tuple[np.ndarray, np.ndarray]:
+        order = rng.permutation(count) if shuffle else np.arange(count)
+        return order, 10 ** (rescale * rng.uniform(-SPREAD, SPREAD, count))
+
+    columns, units = order_and_units(len(problem.c))
+    fields = {
+        "C": problem.C[np.ix_(columns, columns)] * np.outer(units, units),
+        "c": problem.c[columns] * units,
+        "lower": problem.lower[columns] / units,
+        "upper": problem.upper[columns] / units,
+    }
+    for left, right in (("A", "a"), ("Aeq", "aeq")):
+        rows, factors = order_and_units(len(getattr(problem, right)))
+        fields[left] = getattr(problem, left)[np.ix_(rows, columns)] * np.outer(factors, units)
+        fields[right] = getattr(problem, right)[rows] * factors
+    return of_kind(kind_of(problem), **fields)
+
+
+def judged(path: Path, row: dict[str, str], options: argparse.Namespace) -> tuple[str, float]:
+    with warnings.catch_warnings(action="ignore"):
+        problem = load(path)
+    if options.shuffle or options.rescale:
+        problem = disguised(problem, options.shuffle, options.rescale, options.seed)
+    result = solve(problem, arithmetic=options.arithmetic, time_limit=options.time_limit)
+    right = result.status in row["expect"].split()
+    if right and row.get("objective"):
+        known = float(row["objective"])
+        right = abs(result.objective - known) <= ACCURACY * max(abs(known), 1e-2)
+    verdict = "right" if right else "unsolved" if result.residual is None else "WRONG"
+    if options.verbose or not right:
+        objective = "" if result.objective is None else f"{result.objective:.10g}"
+        print(
+            f"  {path.name:24} {verdict:8} {result.status:10} {objective:>17} "
+            f"{result.pivot_count:7} pivots {result.seconds:7.2f} s",
+            flush=True,
+        )
+    return verdict, result.seconds
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER")
+    parser.add_argument("--shuffle", action="store_true", help="permute rows and variables")
+    parser.add_argument("--rescale", action="store_true", help="change their units at random")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--arithmetic", choices=("auto", "exact", "float"), default="auto")
+    parser.add_argument("--time-limit", type=float, default=120, metavar="SECONDS")
+    parser.add_argument("--verbose", "-v", action="store_true", help="print every problem")
+    options = parser.parse_args()
+    all_right = True
+    for folder in options.folders:
+        rows = list(csv.DictReader((folder / "expected.csv").read_text().splitlines()))
+        verdicts, seconds = zip(
+            *(judged(folder / r["file"], r, options) for r in rows), strict=True
+        )
+        counts = Counter(verdicts)
+        print(
+            f"{folder.name}: {counts['right']} of {len(rows)} right, {counts['WRONG']} wrong; "
+            f"{sum(seconds):.1f} s in all, at most {max(seconds):.1f} s",
+            flush=True,
+        )
+        all_right &= counts["right"] == len(rows)
+    return 0 if all_right else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
