@@ -100,9 +100,14 @@ class Evidence:
         if self._exact:
             yield vectors
             return
-        size = max(1, *(largest(vector) for vector in vectors))
+        sizes = [max(1, largest(vector)) for vector in vectors]
         for level in SNAP:
-            yield tuple(np.where(abs(vector) > level * size, vector, 0.0) for vector in vectors)
+            # The boldest level takes all vectors together: one may be all noise beside another.
+            sizes = [max(sizes)] * len(sizes) if level == SNAP[-1] else sizes
+            yield tuple(
+                np.where(abs(vector) > level * size, vector, 0.0)
+                for vector, size in zip(vectors, sizes, strict=True)
+            )
 
     def _multipliers(self, rows: Rows, y: Array, tight: Array | None = None) -> Multipliers:
         if not self._exact:

@@ -148,11 +148,14 @@ def _step_five(
     basis, rows = path.basis, path.basis.system.rows
     on_pivot = observer.pivot if observer else None
     found: Outcome | None = None
+    next_try, pause = 0, 1
     try:
         budget.enter("Step Five")
         while True:
-            if found is None and basis.mu_vanishes():
+            if found is None and path.pivot_count >= next_try and basis.mu_vanishes():
                 found = evidence.stationary(rows, basis.estimates(), strict=True)
+                # Each false alarm costs a factorisation, so they are heeded ever less often.
+                next_try, pause = path.pivot_count + pause, 2 * pause
                 if found and observer:
                     observer.stationary()
                 if found and not (observer and observer.whole_path):

@@ -54,10 +54,10 @@ EXACT = Tolerances()
 
 ATTEMPTS = (
     Tolerances(1e-10, 1e-10, 1e-4, 1e-8, 1e-10),
-    Tolerances(1e-10, 1e-9, 1e-2, 1e-6, 1e-11, always_scale=True, seed=1),
-    Tolerances(1e-12, 1e-11, 1e-2, 1e-10, 1e-12, always_scale=True, seed=2),
-    Tolerances(1e-8, 1e-8, 1e-1, 1e-5, 1e-12, always_scale=True, seed=3),
-    Tolerances(1e-9, 1e-9, 1e-1, 1e-7, 1e-12, seed=4),
+    Tolerances(1e-10, 1e-11, 1e-2, 1e-11, 1e-11, always_scale=True, seed=1),
+    Tolerances(1e-10, 1e-9, 1e-2, 1e-6, 1e-11, always_scale=True, seed=2),
+    Tolerances(1e-11, 1e-12, 1e-1, 1e-13, 1e-12, seed=3),
+    Tolerances(1e-8, 1e-8, 1e-1, 1e-9, 1e-12, always_scale=True, seed=4),
     Tolerances(1e-14, 1e-13, 1e-1, 1e-12, 1e-13, always_scale=True, seed=5),
 )
 """What floats try, in this order for every problem, until the verifier accepts an answer.

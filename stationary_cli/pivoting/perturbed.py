@@ -15,6 +15,7 @@ _LAZY_ORDER = 300  # Below this order, the whole tableau is cheaper than the boo
 _BATCH = 32  # Columns loaded together.
 _SLACK_SHARE = 1 / 32  # Appendix 1: the constraints must be perturbed less than F.
 _LEEWAY_SHARE = 1 / 256  # Far enough below the perturbation not to undo it.
+_DRIFT_MARGIN = 10
 _MU_REACH = 1e5  # How far an ill-conditioned basis may magnify the perturbation of a zero mu.
 
 
@@ -44,7 +45,7 @@ class PerturbedBasis(Basis):
         self._is_mu = ((system.basic >= self._mu.start) & (system.basic < self._mu.stop)) * 1.0
         self._column = np.zeros(order)
         self._pivots = 0
-        self._rebuilt_at = -1
+        self._rebuilt_at, self._drift = -1, tolerances.drift
         self._theta = len(self.column_of) - 1
         self._signature = self._landmark = 0
 
@@ -58,9 +59,11 @@ class PerturbedBasis(Basis):
         safe = column[row] < -SAFE_PIVOT * column.dot(column) ** 0.5
         if safe and (self._pivots + 1) % CHECK_EVERY:
             return row
-        if self._rebuilt_at != self._pivots and self._has_drifted(driving):
+        if self._rebuilt_at != self._pivots and not self._residual(driving) <= self._drift:
             self._rebuild()
             self._column = self.tableau.column(j)
+            # What a fresh tableau cannot do better is no reason to rebuild it again.
+            self._drift = max(self._drift, _DRIFT_MARGIN * self._residual(driving))
         return self._careful_row()
 
     def _careful_row(self) -> int | None:
@@ -103,9 +106,8 @@ class PerturbedBasis(Basis):
         yield from super().estimates(driving)
         yield from BasisEquations(self.system, self.tableau.basic).refinements(driving)
 
-    def _has_drifted(self, driving: int) -> bool:
-        residual = relative_residual(self.system, self.direction(driving, self._column))
-        return not residual <= self._tolerances.drift
+    def _residual(self, driving: int) -> float:
+        return relative_residual(self.system, self.direction(driving, self._column))
 
     def _rebuild(self) -> None:
         basic, nonbasic = self.tableau.basic, self.tableau.nonbasic
