@@ -1,7 +1,7 @@
 """Solves a folder of problems whose outcomes are known, and counts how many come out right.
 
 The folder holds `expected.csv`, with the columns file, expect and objective. `expect` lists the
-statuses that are right; `objective` may be empty.
+statuses that are right, or "certified" for a ray with a proof; `objective` may be empty.
 
     python benchmarks/known_optima.py FOLDER... [--shuffle] [--rescale] [--seed N]
 """
@@ -52,7 +52,11 @@ def judged(path: Path, row: dict[str, str], options: argparse.Namespace) -> tupl
     if options.shuffle or options.rescale:
         problem = disguised(problem, options.shuffle, options.rescale, options.seed)
     result = solve(problem, arithmetic=options.arithmetic, time_limit=options.time_limit)
-    right = result.status in row["expect"].split()
+    certified = result.status == "ray" and result.certificate is not None
+    right = any(
+        word == result.status or (word == "certified" and certified)
+        for word in row["expect"].split()
+    )
     if right and row.get("objective"):
         known = float(row["objective"])
         right = abs(result.objective - known) <= ACCURACY * max(abs(known), 1e-2)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 
@@ -58,10 +59,8 @@ class Evidence:
         best: Outcome | None = None
         units = self._scaling.x
         for point, direction in zip(basis.estimates(), basis.estimates(driving), strict=False):
-            starts = self._snapped(point.x)
-            for (x,), (d, y) in zip(
-                starts, self._snapped(direction.x, direction.multipliers), strict=True
-            ):
+            rates = self._snapped(direction.x, direction.multipliers)
+            for (x,), (d, y) in product(self._snapped(point.x), rates):
                 if not (length := largest(d * units)):
                     continue
                 ray = Ray(self._on_bounds(x * units), quotient(d * units, length))
@@ -100,14 +99,17 @@ class Evidence:
         if self._exact:
             yield vectors
             return
-        sizes = [max(1, largest(vector)) for vector in vectors]
+        sizes, kept_before = [max(1, largest(vector)) for vector in vectors], None
         for level in SNAP:
             # The boldest level takes all vectors together: one may be all noise beside another.
             sizes = [max(sizes)] * len(sizes) if level == SNAP[-1] else sizes
-            yield tuple(
+            snapped = tuple(
                 np.where(abs(vector) > level * size, vector, 0.0)
                 for vector, size in zip(vectors, sizes, strict=True)
             )
+            if (kept := sum(map(np.count_nonzero, snapped))) != kept_before:
+                yield snapped
+            kept_before = kept
 
     def _multipliers(self, rows: Rows, y: Array, tight: Array | None = None) -> Multipliers:
         if not self._exact:

@@ -33,6 +33,11 @@ class Data:
     beta: tuple[int, ...] | None = None
 
 
+def has_chosen_path(data: Data) -> bool:
+    """Whether the user made any of the choices of Steps One to Three."""
+    return data.x0 is not None or len(data.b) > 0 or data.beta is not None
+
+
 @dataclass(frozen=True)
 class Kind:
     """What the user asked, so that the answer can be put in the same terms."""

@@ -11,7 +11,7 @@ from .budget import Budget, LimitReached
 from .evidence import Evidence, Outcome
 from .pivoting.scaling import Scaling, scale
 from .pivoting.tableau import NumericalTrouble
-from .problem import Problem, bound_count, data_of, started_at
+from .problem import Problem, bound_count, data_of, has_chosen_path, started_at
 from .result import Status
 from .rows import Rows
 from .steps.complementary import Path
@@ -68,8 +68,7 @@ def follow_path(problem: Problem, settings: Settings, observer: Observer | None 
     then far quicker. Patience grows each time, so some path is followed to its end. A path that
     the user has chosen, by x0, B or beta, is never left.
     """
-    chosen = problem.x0 is not None or len(problem.b) or problem.beta is not None
-    patience = math.inf if chosen else max(_LEAST_PATIENCE, len(problem.c))
+    patience = math.inf if has_chosen_path(problem) else max(_LEAST_PATIENCE, len(problem.c))
     abandoned: list[int] = []
     while True:
         try:

@@ -67,7 +67,7 @@ class Basis(ABC):
 
     def exchange(self, row: int, driving: int, column: Array | None = None) -> int:
         """Pivot, and return the blocking variable."""
-        j, blocking = self.column_of[driving], int(self.tableau.basic[row])
+        j, blocking = self.column_of.item(driving), self.tableau.basic.item(row)
         self.tableau.pivot(row, j, column)
         self.column_of[blocking], self.column_of[driving] = j, -1
         return blocking

@@ -3,6 +3,7 @@
 Each stores T by columns, one to a slot, so that a column is contiguous. Slot 0 holds the values.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -11,23 +12,31 @@ from ..arithmetic import Array, Indices
 from .tableau import Tableau
 
 _PLAIN_ENTRIES = 5_000  # Up to here a rank-one update costs less than the calls that delay it.
-_BLOCK = 48  # Longer blocks speed up the matrix product but slow down each row and column.
+_BLOCKS = ((250, 32), (1500, 64), (2500, 96), (math.inf, 128))
+"""Pivots held back, by the most rows. More speed up the product but slow each row and column."""
 _PANEL = 256  # Slots updated at a time, so that the product is subtracted while it is in cache.
 
 
 def float_tableau(matrix: Array, values: Array, basic: Indices, nonbasic: Indices) -> Tableau:
-    slots = np.empty((len(nonbasic) + 1, len(basic)))
-    slots[0], slots[1:] = values, matrix.T
-    kind = PlainTableau if slots.size <= _PLAIN_ENTRIES else DelayedTableau
-    return kind(slots, basic, nonbasic)
+    plain = len(basic) * (len(nonbasic) + 1) <= _PLAIN_ENTRIES
+    tableau = (PlainTableau if plain else DelayedTableau)(basic, nonbasic)
+    tableau.fill(matrix, values)
+    return tableau
 
 
 class PlainTableau(Tableau):
     """A rank-one update for each pivot."""
 
-    def __init__(self, slots: Array, basic: Indices, nonbasic: Indices) -> None:
+    def __init__(self, basic: Indices, nonbasic: Indices, spare: int = 0) -> None:
+        """One allocation holds the slots and `spare` more entries. The system gives a large one
+        huge pages; touching the pages of several smaller ones can take a quarter of a solve."""
         super().__init__(basic, nonbasic)
-        self._slots = slots
+        shape = len(nonbasic) + 1, len(basic)
+        memory = np.empty(spare + math.prod(shape))
+        self._spare, self._slots = memory[:spare], memory[spare:].reshape(shape)
+
+    def fill(self, matrix: Array, values: Array) -> None:
+        self._slots[0], self._slots[1:] = values, matrix.T
 
     def values(self) -> Array:
         return self.column(-1)
@@ -64,13 +73,16 @@ class DelayedTableau(PlainTableau):
     row and column.
     """
 
-    def __init__(self, slots: Array, basic: Indices, nonbasic: Indices) -> None:
-        super().__init__(slots, basic, nonbasic)
-        self._live = len(slots)
-        self._pending = 0
-        self._U = np.empty((_BLOCK, len(basic)))
-        self._V = np.empty((_BLOCK, len(slots)))
-        self._last_row: tuple[int, Array] = (-1, slots[:0, 0])
+    def __init__(self, basic: Indices, nonbasic: Indices) -> None:
+        height, slots = len(basic), len(nonbasic) + 1
+        block = next(block for most, block in _BLOCKS if height <= most)
+        tall = block + min(_PANEL, slots)
+        super().__init__(basic, nonbasic, spare=block * slots + tall * height)
+        self._V = self._spare[: block * slots].reshape(block, slots)
+        rest = self._spare[block * slots :].reshape(tall, height)
+        self._U, self._scratch = rest[:block], rest[block:]
+        self._live, self._pending = slots, 0
+        self._last_row: tuple[int, Array] = (-1, self._spare[:0])
 
     def _slot(self, j: int) -> int:
         return j + 1
@@ -109,7 +121,7 @@ class DelayedTableau(PlainTableau):
 
     def _eliminate(self, i: int, j: int, column: Array) -> None:
         k, live, slot = self._pending, self._live, self._slot(j)
-        U, V, factor = self._U, self._V, -1 / column[i]
+        U, V, factor = self._U, self._V, -1 / column.item(i)
         cached, row = self._last_row
         np.multiply(row if cached == i else self._across_slots(i), factor, out=V[k, :live])
         self._last_row = -1, row
@@ -119,14 +131,14 @@ class DelayedTableau(PlainTableau):
         V[k, slot], U[k, i] = -factor, 1
         self._slots[slot] = self._slots[:live, i] = U[:k, i] = V[:k, slot] = 0
         self._pending = k + 1
-        if k + 1 == _BLOCK:
+        if k + 1 == len(U):
             self._flush()
 
     def _flush(self) -> None:
         k, live = self._pending, self._live
         if not k:
             return
-        scratch = np.empty((min(_PANEL, live), len(self.basic)))
+        scratch = self._scratch
         for start in range(0, live, _PANEL):
             stop = min(start + _PANEL, live)
             update = np.matmul(self._V[:k, start:stop].T, self._U[:k], out=scratch[: stop - start])
@@ -149,7 +161,7 @@ class LazyTableau(DelayedTableau):
         basic: Indices,
         nonbasic: Indices,
     ) -> None:
-        super().__init__(np.empty((len(nonbasic) + 1, len(basic))), basic, nonbasic)
+        super().__init__(basic, nonbasic)
         self._slots[0], self._live = values, 1
         self._first_columns = first_columns
         self.slot_of = np.zeros(len(nonbasic), dtype=np.intp)
@@ -159,19 +171,22 @@ class LazyTableau(DelayedTableau):
         self._first_row[basic] = np.arange(len(basic))
 
     def _slot(self, j: int) -> int:
-        if not self.slot_of[j]:
+        if not self.slot_of.item(j):
             self.load(np.array([j]))
-        return int(self.slot_of[j])
+        return self.slot_of.item(j)
 
     def load(self, columns: Indices) -> None:
         k, live = self._pending, self._live
         new = slice(live, live + len(columns))
         first = self._first_columns(columns)
         left = self._first_row[self.nonbasic[self._column_in[1:live]]]
-        weights = first[:, left] * np.where(left < 0, 0.0, -1.0)
+        weights = first.take(left, axis=1)
+        weights *= np.where(left < 0, 0.0, -1.0)
         np.matmul(weights, self._slots[1:live], out=self._slots[new])
         stayed = self._first_row[self.basic]
-        self._slots[new] += first[:, stayed] * (stayed >= 0)
+        moved = (stayed != np.arange(len(stayed))).nonzero()[0]
+        first[:, moved] = first.take(stayed[moved], axis=1) * (stayed[moved] >= 0)
+        self._slots[new] += first
         self._V[:k, new] = self._V[:k, 1:live] @ weights.T
         self.slot_of[columns] = np.arange(new.start, new.stop)
         self._column_in[new] = columns

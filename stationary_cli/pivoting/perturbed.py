@@ -1,5 +1,6 @@
 """The ratio test in floats."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,10 +13,12 @@ from .refactor import BasisEquations, relative_residual
 from .tableau import NumericalTrouble
 
 _LAZY_ORDER = 300  # Below this order, the whole tableau is cheaper than the bookkeeping.
-_BATCH = 32  # Columns loaded together.
+_BATCH = (32, 80)  # Columns loaded together, about one for every 25 rows. More would be wasted.
+_UNREST = 0.05  # Of the mean rate, when guessing which variables block next.
 _SLACK_SHARE = 1 / 32  # Appendix 1: the constraints must be perturbed less than F.
 _LEEWAY_SHARE = 1 / 256  # Far enough below the perturbation not to undo it.
-_DRIFT_MARGIN = 10
+_DRIFT_ORDER = 100  # Above this order, the drift that does no harm grows with the order.
+_DRIFT_MARGIN = 10  # Over the residual of a fresh tableau.
 _MU_REACH = 1e5  # How far an ill-conditioned basis may magnify the perturbation of a zero mu.
 
 
@@ -44,19 +47,21 @@ class PerturbedBasis(Basis):
         self._room = np.maximum(system.values, 0) + shifts + self._leeway
         self._is_mu = ((system.basic >= self._mu.start) & (system.basic < self._mu.stop)) * 1.0
         self._column = np.zeros(order)
+        self._largest_mu = np.intp(0)  # Its row when last sought, which mostly settles the test.
         self._pivots = 0
-        self._rebuilt_at, self._drift = -1, tolerances.drift
+        self._rebuilt_at = -1
+        self._drift = tolerances.drift * max(1, order / _DRIFT_ORDER)
         self._theta = len(self.column_of) - 1
         self._signature = self._landmark = 0
 
     def blocking_row(self, driving: int) -> int | None:
-        j = self.column_of[driving]
+        j = self.column_of.item(driving)
         if isinstance(self.tableau, LazyTableau) and not self.tableau.slot_of[j]:
             self._load_ahead(self.tableau, j)
         column = self._column = self.tableau.column(j)
         # Dividing by the room, leeway included, already favours large pivots among near ties.
         row = int((column / self._room).argmin())
-        safe = column[row] < -SAFE_PIVOT * column.dot(column) ** 0.5
+        safe = column.item(row) < -SAFE_PIVOT * math.sqrt(column.dot(column))
         if safe and (self._pivots + 1) % CHECK_EVERY:
             return row
         if self._rebuilt_at != self._pivots and not self._residual(driving) <= self._drift:
@@ -78,7 +83,7 @@ class PerturbedBasis(Basis):
 
     def exchange(self, row: int, driving: int, column: Array | None = None) -> int:
         column, room, leeway = self._column, self._room, self._leeway
-        step = (leeway - room[row]) / column[row]
+        step = (leeway - room.item(row)) / column.item(row)
         room += step * column
         room[row] = step + leeway
         np.maximum(room, leeway, out=room)
@@ -94,17 +99,20 @@ class PerturbedBasis(Basis):
         return blocking
 
     def falls(self, row: int, driving: int) -> bool:
-        return bool(self._column[row] < -SAFE_PIVOT)
+        return self._column.item(row) < -SAFE_PIVOT
 
     def mu_vanishes(self) -> bool:
-        if self._is_mu.dot(self._room) > _MU_REACH * self._tolerances.perturbation:
+        reach, row = _MU_REACH * self._tolerances.perturbation, self._largest_mu
+        if not (self._is_mu[row] and self._room[row] > reach):
+            row = self._largest_mu = (self._is_mu * self._room).argmax()
+        if self._is_mu[row] and self._room[row] > reach:
             return False
         return bool(largest(self._is_mu * self.tableau.values()) <= self._tolerances.feasible)
 
     def estimates(self, driving: int | None = None) -> Iterator[Point]:
-        """The tableau's own figures, then the same solved afresh from the data and refined."""
-        yield from super().estimates(driving)
-        yield from BasisEquations(self.system, self.tableau.basic).refinements(driving)
+        """The tableau's own figures, then the same refined against the original data."""
+        yield (estimate := next(super().estimates(driving)))
+        yield from BasisEquations(self.system, self.tableau.basic).refinements(estimate, driving)
 
     def _residual(self, driving: int) -> float:
         return relative_residual(self.system, self.direction(driving, self._column))
@@ -127,7 +135,8 @@ class PerturbedBasis(Basis):
         waiting = (columns >= 0) & (columns != j) & (tableau.slot_of[columns] == 0)
         waiting &= tableau.basic != self._theta
         rates = -self._column[waiting]
-        urgency = (rates + 0.2 * np.abs(rates).sum() / max(len(rates), 1) + 1e-30) / self._room[
-            waiting
-        ]
-        tableau.load(np.append(columns[waiting][np.argsort(-urgency)[: _BATCH - 1]], j))
+        # Rates change from pivot to pivot, so a variable with little room counts even if it rises.
+        unrest = _UNREST * np.abs(rates).sum() / max(len(rates), 1)
+        urgency = (rates + unrest) / self._room[waiting]
+        batch = min(max(len(columns) // 25, _BATCH[0]), _BATCH[1])
+        tableau.load(np.append(columns[waiting][(-urgency).argsort()[:batch]], j))

@@ -108,12 +108,15 @@ class BasisEquations:
         table = np.vstack(solved[1:])[self._basic]
         return table[:, :-1], table[:, -1]
 
-    def refinements(self, driving: int | None) -> Iterator[Point]:
+    def refinements(self, estimate: Point, driving: int | None) -> Iterator[Point]:
         """The basic solution, or the direction of `driving`, after each step of refinement."""
         rows = self._rows
         sides = self._right_sides(np.array([] if driving is None else [driving], dtype=np.intp))
         force, gap = (side[:, :1] for side in sides)
-        total = self._solve(force, gap)
+        variables = np.concatenate(estimate[1:])
+        if driving is not None:
+            variables[driving] = 0  # It stands on the right-hand side.
+        total = Point(estimate.x[:, None], *self._by_kind(variables[:, None]))
         for _ in range(_REFINEMENTS):
             missing = gap - rows.times(total.x) - total.slacks
             missing[rows.first_B :] += total.theta
@@ -123,4 +126,7 @@ class BasisEquations:
             variables = np.vstack(total[1:])[:, 0]
             if driving is not None:
                 variables[driving] = 1
-            yield Point(total.x[:, 0], *np.split(variables, [rows.count, 2 * rows.count]))
+            yield Point(total.x[:, 0], *self._by_kind(variables))
+
+    def _by_kind(self, variables: Array) -> list[Array]:
+        return np.split(variables, [self._rows.count, 2 * self._rows.count])

@@ -12,9 +12,10 @@ from ..pivoting.tableau import NumericalTrouble
 from ..rows import Rows
 from ..tolerances import Tolerances
 from .frame import Coordinates, Frame, first_largest
+from .head_start import head_start
 
 _HOPELESS = 100  # In floats, this many pivots for each row and column end the attempt.
-_CHECK_EVERY = 240  # Pivots between checks for drift: a whole number of the tableau's blocks.
+_CHECK_EVERY = 256  # Pivots between checks for drift: a whole number of the tableau's blocks.
 _STALE_WEIGHT = 1000  # Devex weights only grow, and by this size say little.
 
 
@@ -30,7 +31,8 @@ def find_feasible_point(rows: Rows, tolerances: Tolerances, budget: Budget) -> F
     """Start at the user's x0, or as near the origin as the bounds allow. Raises `EmptySet`."""
     data = rows.data
     start = np.zeros_like(data.c) if data.x0 is None else data.x0
-    frame = Frame(rows, np.minimum(np.maximum(start, data.lower), data.upper), tolerances, budget)
+    start = head_start(rows, np.minimum(np.maximum(start, data.lower), data.upper))
+    frame = Frame(rows, start, tolerances, budget)
     impose_equalities(frame, range(rows.first_A))
     reach_feasibility(frame)
     absorb_active_rows(frame, tolerances.independent)

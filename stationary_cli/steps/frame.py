@@ -166,16 +166,18 @@ class Coordinates:
 
     def after(self, rows: Array) -> Array:
         """rows . H, for one row or many."""
-        result: Array = rows[..., self._variable] * self._sign
+        result: Array = rows.take(self._variable, axis=-1)
+        result *= self._sign
         if self._dense.size:
             result += product(rows[..., self._dense_variables], self._dense)
         return result
 
     def forces(self, chosen: Indices) -> Array:
         """The chosen columns of CH, one to a row."""
-        if self._dense_C is None:
-            self._dense_C = self._C[:, self._dense_variables].T
-        result = product(self._dense[:, chosen].T, self._dense_C)
-        if self._sign[chosen].any():
-            result += (self._C.take(self._variable[chosen], axis=1) * self._sign[chosen]).T
+        result: Array = self._C.T[self._variable[chosen]]
+        result *= self._sign[chosen, None]
+        if self._dense.size:
+            if self._dense_C is None:
+                self._dense_C = self._C.T[self._dense_variables]
+            result += product(self._dense[:, chosen].T, self._dense_C)
         return result
