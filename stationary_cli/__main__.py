@@ -1,11 +1,15 @@
 """The `stationary` command's entry point."""
 
+import gc
 import os
 import sys
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Enough for the imports, which make no garbage.
 
 
 def main() -> None:
     """Ctrl-C and a closed pipe end the command quietly, even while it is still importing."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         from .cli import run
 
@@ -20,6 +24,7 @@ def main() -> None:
         print(f"error: {error.strerror or error}", file=sys.stderr)
         code = 2
         _drop_output()
+    gc.freeze()  # Spares the last collection.
     sys.exit(code)
 
 
