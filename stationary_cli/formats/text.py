@@ -29,6 +29,7 @@ _NOT_TEXT = {
 _ODD_SPACE = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _ODD_LINE_END = re.compile("[\x85\u2028\u2029]")
+_FENCED = re.compile(r"(\s*+)```\w* *(\n.*\n)```\s*", re.DOTALL)
 _FILLED_LINE = re.compile(r"\S.*")
 
 
@@ -80,6 +81,8 @@ def read_text(source: Source) -> str:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = _ODD_LINE_END.sub("\n", _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)))
+    if fenced := _FENCED.fullmatch(text):  # Pasted from a web page. The line numbers stay.
+        text = fenced[1] + fenced[2]
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text

@@ -31,11 +31,11 @@ class Shadow:
         self.complete = True
         """Whether every linear program so far was solved in time."""
 
-    def extremes(self) -> list[Array]:
-        """The furthest points along each axis, where there are any."""
+    def extremes(self, point: Array) -> list[Array]:
+        """`point` moved along each axis to as far as X reaches that way, if that is finite."""
         deadline = time.monotonic() + _SECONDS
-        found = (self._furthest(direction, None, deadline) for direction in _COMPASS)
-        return [point for point in found if point is not None]
+        found = [(way, self._furthest(way, None, deadline)) for way in _COMPASS]
+        return [np.where(way, far, point) for way, far in found if far is not None]
 
     def polygon(self, window: Array, inside: Array) -> Array:
         """The corners within a window, whose rows are its low and high corner. Each edge of the

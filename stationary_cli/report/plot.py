@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..arithmetic import Array, to_float, to_floats
+from ..arithmetic import Array, largest, to_float, to_floats
 from ..names import Names
 from ..problem import Problem
 from ..result import Result
@@ -36,7 +36,7 @@ def picture(
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(10, 5.6), layout="constrained")
-        message = textwrap.fill(printable(f"{result.status}: {result.message}"), 120)
+        message = textwrap.fill(printable(result.message), 120)
         figure.suptitle(f"{printable(problem.name or file)[:110]}\n{message}", fontsize=10)
         if trace.started:
             panels = figure.subplot_mosaic("XT;XM", width_ratios=[2, 1])
@@ -47,6 +47,23 @@ def picture(
             _draw_no_path(figure.add_subplot(), problem, result)
         figure.savefig(content, format=format, dpi=130)
     return content.getvalue()
+
+
+def _telling_axes(problem: Problem, result: Result, path: Array) -> tuple[int, ...]:
+    """The variable that moves most, and the one that moves most independently of it.
+
+    A variable in no constraint shows nothing of X, and is the last choice.
+    """
+    moves = np.vstack([path - path[0], *([result.ray.direction] if result.ray else [])])
+    moves /= largest(moves) or 1
+    constrained = problem.A.any(axis=0) | problem.Aeq.any(axis=0)
+    constrained |= np.isfinite(problem.lower) | np.isfinite(problem.upper)
+    sizes = np.linalg.norm(moves, axis=0)
+    first = int(np.lexsort((-sizes, ~constrained))[0])
+    along = moves[:, first] / (sizes[first] or 1)
+    apart = np.linalg.norm(moves - np.outer(along, along @ moves), axis=0) + 1e-6 * sizes
+    others = [j for j in np.lexsort((-apart, ~constrained)).tolist() if j != first]
+    return tuple(sorted([first, *others[:1]]))
 
 
 class _Scene:
@@ -62,10 +79,7 @@ class _Scene:
     ) -> None:
         self._panel, self._problem, self._result, self._trace = panel, problem, result, trace
         path = np.array([to_floats(iterate.x) for iterate in trace.iterates])
-        if axes is None:
-            movement = np.ptp(path, axis=0) + (abs(result.ray.direction) if result.ray else 0)
-            axes = tuple(sorted((-movement).argsort(kind="stable")[:2].tolist()))
-        self._axes = axes
+        self._axes = _telling_axes(problem, result, path) if axes is None else axes
         self._path = np.array([self._seen(x) for x in path])
 
     def _seen(self, x: Array) -> Array:
@@ -88,17 +102,22 @@ class _Scene:
         points = self._path
         reach = _FAR * max(np.ptp(points, axis=0).max(), abs(points).max() / 2) or np.inf
         points = np.vstack([points, *(c for c in corners if abs(c - points[0]).max() <= reach)])
+        if ray := self._result.ray:
+            start = self._seen(ray.point)
+            ahead = self._seen(ray.point + ray.direction) - start
+            length = np.ptp(points, axis=0).max() or 1
+            points = np.vstack([points, start + ahead * (length / (largest(ahead) or 1))])
         low, high = points.min(axis=0), points.max(axis=0)
         size = high - low
         flat = size <= 1e-9 * abs(points).max()
         size[flat] = np.maximum(size.max() * (not flat.all()), abs(high[flat]) / 2)
         size[size == 0] = 1
-        margin = size * np.where(flat | bool(self._result.ray), 0.6, 0.2)
+        margin = size * np.where(flat, 0.6, 0.2)
         return np.array([low - margin, high + margin])
 
     def _draw_set(self) -> Array:
         shadow = Shadow(self._problem, self._axes)
-        window = self._window(shadow.extremes())
+        window = self._window(shadow.extremes(self._path[0]))
         shadow.complete = True
         corners = shadow.polygon(_widened(window), self._path)
         label = "X" if len(self._problem.c) == 2 else "X, projected"
@@ -124,7 +143,7 @@ class _Scene:
             upper=[problem.upper[0], 0],
         )
         shadow = Shadow(plane, (0, 1))
-        ends = [self._seen(point[:1]) for point in shadow.extremes()]
+        ends = [self._seen(point[:1]) for point in shadow.extremes(self._path[0] * [1, 0])]
         window = self._window([*ends, self._path[0] * [1, 0]])
         wide = _widened(np.column_stack([window[:, 0], [-1, 1]]))
         span = shadow.polygon(wide, self._path * [1, 0])[:, 0]
@@ -169,17 +188,28 @@ class _Scene:
         path, size = self._path, window[1] - window[0]
         dots = 5 if len(path) < 50 else 1.5
         self._panel.plot(*path.T, "o-", color=_PATH, markersize=dots, linewidth=1.3, label="path")
+        room = size * ([0.02, 0.02] if len(path) <= _MOST_LABELS else [0.1, 0.04])
         step = -(-len(path) // _MOST_LABELS)
         spots: list[list[int]] = []  # Iterates that would overlap share a label.
         for k in dict.fromkeys([*range(0, len(path), step), len(path) - 1]):
-            near = [spot for spot in spots if abs((path[spot[0]] - path[k]) / size).max() < 0.02]
+            near = [spot for spot in spots if (abs(path[spot[0]] - path[k]) < room).all()]
             if near:
                 near[0].append(k)
             else:
                 spots.append([k])
         for spot in spots:
             text = ", ".join(map(str, spot if len(spot) < 4 else [spot[0], "…", spot[-1]]))
-            self._panel.annotate(text, path[spot[0]], (6, 6), textcoords="offset points", zorder=6)
+            # A label steps aside for a later iterate just to its right.
+            ahead = (path[spot[-1] :] - path[spot[0]]) / size
+            crowded = ((ahead[:, 0] > 0.005) & (abs(ahead - [0.04, 0.02]) < 0.05).all(axis=1)).any()
+            self._panel.annotate(
+                text,
+                path[spot[0]],
+                (-7 if crowded else 7, 7),
+                textcoords="offset points",
+                horizontalalignment="right" if crowded else "left",
+                zorder=6,
+            )
 
     def _draw_end(self, window: Array) -> None:
         panel, result = self._panel, self._result
@@ -194,7 +224,7 @@ class _Scene:
                 return
             arrow = {"arrowstyle": "-|>", "color": _END, "linewidth": 2, "shrinkA": 0}
             panel.annotate(
-                "", tuple(start + direction * (0.25 / speed)), tuple(start), arrowprops=arrow
+                "", tuple(start + direction * (0.5 / speed)), tuple(start), arrowprops=arrow
             )
             panel.plot([], [], color=_END, linewidth=2, label="ray")
 
