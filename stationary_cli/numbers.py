@@ -16,6 +16,7 @@ from .limits import MAX_DIGITS, MAX_EXPONENT
 
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
 _INFINITY = re.compile(r"([+-]?)\.?inf(?:inity)?", re.IGNORECASE)
+_SHORT = 2**32
 _LARGEST = 10**MAX_EXPONENT
 
 
@@ -63,7 +64,9 @@ def _shortest_decimal(value: float) -> Scalar:
         return value
     if value.is_integer() and abs(value) < 1e21:  # Such as 2.0**60, which is meant as it is.
         return int(value)
-    return fraction(*Decimal(repr(value)).as_integer_ratio())
+    decimal, binary = Decimal(repr(value)).as_integer_ratio(), value.as_integer_ratio()
+    # So is 3 * 2.0**-40, which no short decimal matches.
+    return fraction(*(binary if abs(binary[0]) < _SHORT and abs(decimal[0]) > _SHORT else decimal))
 
 
 def parse_number(text: str, any_size: bool = False) -> Scalar:

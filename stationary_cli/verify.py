@@ -5,18 +5,17 @@ meet every condition exactly. In floats, each equation may miss by `tolerance` t
 its own terms, so that a small row is not hidden by a large one.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from .arithmetic import Array, Scalar, is_exact, largest, panels, product, row_sizes, to_float
+from .arithmetic import Array, Scalar, is_exact, product, to_float
 from .problem import Data
 from .result import GROUPS, Multipliers, Ray
-from .tolerances import CANCELLATION, NOISE_FLOOR, PROOF_FACTOR
+from .term_sizes import TermSizes, absolute_times
+from .tolerances import NOISE_FLOOR, PROOF_FACTOR
 
-_ROUNDING = float(np.finfo(float).eps)
+_UNSIZED = np.ones(1)  # Exact conditions allow nothing, so their terms need no size.
 _TINY = float(np.finfo(float).tiny)
 
 
@@ -52,25 +51,28 @@ class Verifier:
     """
 
     def __init__(self, data: Data, tolerance: float, floor: float = NOISE_FLOOR) -> None:
-        self._data, self._floor = data, floor
+        self._data = data
         self._exact = is_exact(data.c)
         self._tolerance = tolerance
         self._ends = np.cumsum([len(data.a), len(data.aeq), len(data.c), len(data.c)])
         g = np.concatenate([data.a, data.aeq, -data.lower, data.upper])
         self._present = g != np.inf
         self._g = np.where(self._present, g, 0)
+        self._sizes = None if self._exact else TermSizes(data, self._g, tolerance, floor)
         self._equal = np.zeros(len(g), dtype=bool)
         self._equal[self._ends[0] : self._ends[1]] = True
 
     def stationary(self, x: Array, multipliers: Multipliers) -> Verdict:
         """System (1). Only multipliers that are >= 0 and on active rows count in the balance."""
         data, y = self._data, _stacked(multipliers)
-        slack, size = self._g - self._times(x), self._row_terms(x, self._g)
+        slack, size = self._slacks(x)
         active = self._active(slack, size)
         valid = np.where(self._equal | (active & (y > 0)), y, 0)
         force = product(data.C, x) + data.c + self._transposed_times(valid)
-        terms = self._force_terms(x, valid)
-        negligible = self._negligible(terms)
+        terms = negligible = _UNSIZED
+        if self._sizes:
+            terms = self._sizes.of_forces(x, valid)
+            negligible = self._sizes.negligible(terms)
         signed = np.where(self._equal, 0, y)
         return Verdict(
             (
@@ -82,25 +84,23 @@ class Verifier:
         )
 
     def feasible(self, x: Array) -> Condition:
-        return self._inside("x lies in X", self._g - self._times(x), self._row_terms(x, self._g))
+        return self._inside("x lies in X", *self._slacks(x))
 
     def active(self, x: Array) -> Multipliers:
         """For each row, whether it is an equality, is tight at x or is broken there."""
-        slack = self._g - self._times(x)
-        active = self._active(slack, self._row_terms(x, self._g))
-        return Multipliers(*np.split(active, self._ends[:-1]))
+        return Multipliers(*np.split(self._active(*self._slacks(x)), self._ends[:-1]))
 
     def ray(self, ray: Ray) -> Verdict:
         """The ray of the Corollary."""
         data, x, d = self._data, ray.point, ray.direction
-        slack, size = self._g - self._times(x), self._row_terms(x, self._g)
+        slack, size = self._slacks(x)
         slope, slope_terms = d @ (product(data.C, x) + data.c), 0.0
-        bend, bend_terms = product(data.C, d) @ d, np.ones(1)
-        if not self._exact:
-            reached = _absolute_times(data.C.T, d)
+        bend, bend_terms, growth = product(data.C, d) @ d, _UNSIZED, _UNSIZED
+        if self._sizes:
+            reached = absolute_times(data.C.T, d)
             slope_terms = reached @ abs(x) + abs(data.c) @ abs(d)
             bend_terms = np.array([PROOF_FACTOR * reached @ abs(d)])
-        growth = self._row_terms(d, None) * PROOF_FACTOR
+            growth = self._sizes.of_growth(d) * PROOF_FACTOR
         return Verdict(
             (
                 self._inside("the ray starts in X", slack, size),
@@ -114,7 +114,7 @@ class Verifier:
         """With d a direction of X: y >= 0, G'y = C'd and g . y + c . d < 0."""
         data, d = self._data, ray.direction
         target, offset = product(data.C.T, d), data.c @ d
-        sizes = (0.0, 0.0) if self._exact else (_absolute_times(data.C.T, d), abs(data.c) @ abs(d))
+        sizes = (0.0, 0.0) if self._exact else (absolute_times(data.C.T, d), abs(data.c) @ abs(d))
         proof = self._contradiction(_stacked(certificate), self._equal, target, offset, *sizes)
         return Verdict(self.ray(ray).conditions + proof)
 
@@ -134,15 +134,16 @@ class Verifier:
     ) -> tuple[Condition, ...]:
         wrong = np.where(self._present, np.where(free, 0, -y), abs(y))
         y = np.where(wrong > 0, 0, y)
-        terms, total_terms = np.ones(1), 0.0
-        if not self._exact:
-            terms = self._floored(self._absolute_transposed_times(y) + target_terms) * PROOF_FACTOR
+        terms, negligible, total_terms = _UNSIZED, _UNSIZED, 0.0
+        if self._sizes:
+            terms = self._sizes.of_combination(y, target_terms) * PROOF_FACTOR
+            negligible = self._sizes.negligible(terms)
             total_terms = float(abs(self._g) @ abs(y)) + offset_terms
         rest = abs(self._transposed_times(y) - target)
         used = y != 0
         total = self._g[used] @ y[used] + offset
         return (
-            self._worst("the certificate is not negative", wrong, self._negligible(terms)),
+            self._worst("the certificate is not negative", wrong, negligible),
             self._worst("the certificate's rows cancel", rest, terms, group="x"),
             self._negative("the certificate's total is negative", total, total_terms),
         )
@@ -180,81 +181,15 @@ class Verifier:
     def _times(self, x: Array) -> Array:
         return np.concatenate([product(self._data.A, x), product(self._data.Aeq, x), -x, x])
 
-    def _transposed_times(self, y: Array, times: Callable[..., Array] = product) -> Array:
+    def _transposed_times(self, y: Array) -> Array:
         first, second, third, _ = self._ends
-        rows = times(self._data.A.T, y[:first]) + times(self._data.Aeq.T, y[first:second])
+        rows = product(self._data.A.T, y[:first]) + product(self._data.Aeq.T, y[first:second])
         return np.asarray(rows - y[second:third] + y[third:])
 
-    # What follows sizes the terms of equations, which only floats need.
-
-    def _absolute_transposed_times(self, y: Array) -> Array:
-        y = abs(y)
-        y[self._ends[1] : self._ends[2]] *= -1
-        return self._transposed_times(y, _absolute_times)
-
-    @cached_property
-    def _norms(self) -> Array:
-        data = self._data
-        return np.concatenate([row_sizes(data.A), row_sizes(data.Aeq), np.ones(2 * len(data.c))])
-
-    @cached_property
-    def _reach(self) -> float:
-        """How large the data suggest that x is."""
-        rows = self._norms > 0
-        slope = self._slope
-        from_rows = largest(self._g[rows] / self._norms[rows])
-        return float(max(from_rows, largest(self._data.c) / slope if slope else 0))
-
-    @cached_property
-    def _slope(self) -> float:
-        return float(largest(self._data.C))
-
-    def _row_terms(self, x: Array, g: Array | None) -> Array:
-        if self._exact:
-            return np.ones(1)
-        data, most = self._data, self._norms * largest(x)
-        terms = [_absolute_times(data.A, x), _absolute_times(data.Aeq, x), abs(x), abs(x)]
-        size: Array = np.minimum(np.concatenate(terms) + self._floor * most, most)
-        if g is not None:
-            size = self._capped(size, self._norms * self._reach if g.any() else np.inf) + abs(g)
-        return size
-
-    def _force_terms(self, x: Array, y: Array) -> Array:
-        if self._exact:
-            return np.ones(1)
-        data = self._data
-        terms = _absolute_times(data.C, x) + abs(data.c) + self._absolute_transposed_times(y)
-        implied = largest(data.c) + len(x) * self._slope * self._reach
-        return self._capped(self._floored(terms), implied or np.inf)
-
-    def _floored(self, terms: Array) -> Array:
-        return np.asarray(np.minimum(terms + self._floor * terms.max(), terms.max()))
-
-    def _capped(self, terms: Array, implied: Array | float) -> Array:
-        """Terms far above their implied size count only up to the cap. Infinite, which fails, if
-        rounding in such terms could hide more than the cap allows."""
-        cap = CANCELLATION * implied
-        hidden = _ROUNDING * terms > max(self._tolerance, _ROUNDING) * cap
-        return np.where(hidden, np.inf, np.minimum(terms, cap))
-
-    def _negligible(self, terms: Array) -> Array:
-        """For each row, the multiplier whose force would match the largest of these terms."""
-        if self._exact:
-            return terms
-        return np.asarray(terms.max() / np.where(self._norms > 0, self._norms, 1))
+    def _slacks(self, x: Array) -> tuple[Array, Array]:
+        """With the sizes of their terms."""
+        return self._g - self._times(x), self._sizes.of_slacks(x) if self._sizes else _UNSIZED
 
 
 def _stacked(groups: Multipliers) -> Array:
     return np.concatenate([groups.A, groups.Aeq, groups.lower, groups.upper])
-
-
-def _absolute_times(matrix: Array, vector: Array) -> Array:
-    """|matrix| |vector|, a panel at a time along whichever way the matrix is stored."""
-    sizes, result = abs(vector), np.zeros(len(matrix))
-    if matrix.flags.c_contiguous:
-        for rows in panels(matrix):
-            result[rows] = abs(matrix[rows]) @ sizes
-    else:
-        for columns in panels(matrix.T):
-            result += sizes[columns] @ abs(matrix.T[columns])
-    return result

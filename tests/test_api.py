@@ -25,6 +25,10 @@ def test_a_tenth_is_a_tenth(tenth):
     assert solve(Problem(C=[[3]], c=[tenth])).exact.x[0] == Fraction(-1, 30)
 
 
+def test_a_power_of_two_is_not_rounded_to_a_decimal():
+    assert solve(Problem(C=[[1]], c=[3 * 2.0**-40])).exact.x[0] == Fraction(-3, 2**40)
+
+
 def test_integers_beyond_floats_stay_exact():
     assert solve(Problem(C=[[1]], c=[10**30 + 1])).exact.x[0] == -(10**30) - 1
 

@@ -42,7 +42,7 @@ def test_cournot(solved):
 
 def test_spatial_prices(solved):
     shipped = solved("spatial-prices").x.reshape(2, 2)
-    farm, town = [2, 4] + shipped.sum(axis=1), [20, 30] - shipped.sum(axis=0) * [1, 2]
+    farm, town = np.add([2, 4], shipped.sum(axis=1)), [20, 30] - shipped.sum(axis=0) * [1, 2]
     loss = farm[:, None] + [[1, 2], [4, 1]] - town
     assert loss.ravel() == pytest.approx([0, 0, 4, 0])
     assert shipped.ravel() == pytest.approx(np.array([57, 5, 0, 55]) / 7)

@@ -74,6 +74,15 @@ def test_units_do_not_change_a_convex_optimum(seed):
     assert solve(rescaled, arithmetic="float").objective == pytest.approx(expected, abs=1e-8)
 
 
+@pytest.mark.parametrize("seed", [1611, 4312, 6221, 7301])
+def test_a_ray_is_proved_in_floats_whatever_the_units_of_x(seed):
+    plain, rng = degenerate(seed, 12, "monotone"), np.random.default_rng(seed)
+    x, rows = (2.0 ** rng.integers(-16, 17, len(side)) for side in (plain.c, plain.a))
+    A, a = plain.A * np.outer(rows, x), plain.a * rows
+    result = solve(Problem(C=plain.C * np.outer(x, x), c=plain.c * x, A=A, a=a), arithmetic="float")
+    assert (result.arithmetic, result.exists) == ("float", solve(plain).exists)
+
+
 def test_costs_that_differ_by_less_than_the_first_perturbation():
     n = 200  # Too many for exact pivots to come to the rescue.
     cost = 1 + 1e-8 * np.cos(np.arange(n))

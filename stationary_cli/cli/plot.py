@@ -26,7 +26,7 @@ _FORMATS = ("png", "svg", "pdf")
 @click.option(
     "--variables",
     metavar="I,J",
-    help="The two variables on the axes, by name or number; by default two that show much of the path.",
+    help="The two variables on the axes, by name or number; by default two that move.",
 )
 @shared.solving_options
 def command(path: str, output: str, variables: str | None, **values: Any) -> int:
