@@ -24,8 +24,9 @@ from .verify import Verifier
 
 Arithmetic = Literal["auto", "exact", "float"]
 
-EXACT_BY_DEFAULT = (20, 60)
-"""Variables and constraints, bounds included, up to which exact pivots take under a second."""
+EXACT_BY_DEFAULT = (12, 40)
+"""Variables and constraints, bounds included, up to which exact pivots take about a second at
+most, even on data with 17 digits."""
 EXACT_AS_LAST_RESORT = (150, 450)
 """The same, up to which they take seconds or minutes."""
 _LEAST_PATIENCE = 200  # Setbacks of theta. Any path short enough to be read is the paper's own.

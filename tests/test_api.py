@@ -83,7 +83,7 @@ def test_bad_kinds():
 
 
 def test_small_problems_are_exact_by_default():
-    assert [solve(dense_monotone(n, 0)).arithmetic for n in (4, 21)] == ["exact", "float"]
+    assert [solve(dense_monotone(n, 0)).arithmetic for n in (12, 13)] == ["exact", "float"]
 
 
 @pytest.mark.parametrize("arithmetic", ARITHMETICS)

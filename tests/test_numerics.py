@@ -136,6 +136,6 @@ def test_a_wandering_path_is_begun_again_unless_the_user_chose_it():
 def test_exact_paths_restart_too(monkeypatch):
     monkeypatch.setattr(solver, "_LEAST_PATIENCE", 1)
     matrices = np.random.default_rng(3).integers(-50, 51, (6, 18, 18))
-    results = [solve(qp(C=C, c=C[0], lower=0, upper=1)) for C in matrices]
+    results = [solve(qp(C=C, c=C[0], lower=0, upper=1), arithmetic="exact") for C in matrices]
     assert any("begun again" in result.message for result in results)
     assert {(r.status, r.arithmetic, r.residual) for r in results} == {("stationary", "exact", 0)}

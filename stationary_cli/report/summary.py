@@ -11,14 +11,14 @@ from .export import csv_line
 from .page import Page
 from .record import Record
 from .result_view import STYLES
-from .text import csv_text, number_text
+from .text import csv_text
 
 CSV_COLUMNS = (
     *("file", "status", "exists", "arithmetic", "pivot_count", "seconds", "residual"),
     *("objective", "x", "message"),
 )
 # The file comes last, so that rows can be printed as they finish and no path is cut.
-_LAYOUT = "{:<10}  {:<6}  {:>6}  {:>7}  {:>8}  {:>12}  {}"
+_LAYOUT = "{:<10}  {:<6}  {:>6}  {:>7}  {:>11}  {}"
 
 
 def csv_row(record: Record) -> str:
@@ -30,7 +30,7 @@ def csv_row(record: Record) -> str:
 
 
 def table_header() -> Text:
-    titles = ("status", "exists", "pivots", "seconds", "residual", "objective", "file")
+    titles = ("status", "exists", "pivots", "seconds", "objective", "file")
     return Text(_LAYOUT.format(*titles), "bold")
 
 
@@ -42,7 +42,6 @@ def table_row(page: Page, record: Record) -> Text:
             {True: "yes", False: "no", None: "?"}[record["exists"]] if "exists" in record else "",
             record.get("pivot_count", ""),
             f"{record['seconds']:.3f}" if "seconds" in record else "",
-            "" if record.get("residual") is None else number_text(record["residual"], 2),
             "" if objective is None else page.number(Fraction(objective), 7),
             page.plain(record["file"]),
         )
