@@ -7,7 +7,7 @@ from itertools import islice
 
 from ..errors import InputError
 from .cells import SPREADSHEET_ERROR, looks_like_data
-from .grid import Row, refuse_split_thousand
+from .grid import Row, is_plain, refuse_split_thousand
 from .keys import key_named
 from .text import filled_lines
 
@@ -16,7 +16,6 @@ _SAMPLE = 60
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _COMMENT = ("#", "%", "//")
 _LEADING_WORD = re.compile(r'[\s,;|]*"?([A-Za-z]\w*)"?:? *([,;\t|]?)')
-_PLAIN = b"0123456789.eE+-, "
 
 
 def split_rows(text: str, first_line: int = 1) -> Iterator[tuple[str, Row]]:
@@ -79,7 +78,7 @@ def _bulk_row(number: int, line: str, separator: str) -> tuple[str, Row] | None:
     key = key_named(first.strip())
     start = 2 if key or not first.strip() else 1
     body = (line[len(first) + 1 :] if start == 2 else line).rstrip(", ")
-    if not rest or body[:1] in ("", ",") or body.encode().translate(None, _PLAIN):
+    if not rest or body[:1] in ("", ",") or not is_plain(body):
         return None
     if separator == "," and "000" in body:
         refuse_split_thousand(body, number)

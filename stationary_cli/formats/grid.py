@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arithmetic import Array, Scalar
 from ..errors import InputError, counted
-from ..limits import MAX_EXPONENT
+from ..limits import MAX_DIGITS, MAX_EXPONENT
 from ..numbers import Numbers, entry_name, parse_number
 from .cells import NO_BOUND, Comma, ambiguous, comma_in, read_number
 
@@ -63,8 +63,8 @@ def grid_numbers(key: str, rows: Sequence[Row], comma: Comma) -> Numbers:
     """The matrix that the rows make."""
     if not rows:
         return Numbers.from_floats(np.zeros((0, 0)))
-    lines = [row.content for row in rows if isinstance(row.content, str)]
-    if len(lines) == len(rows) and comma != "decimal" and (floats := _in_bulk(lines)) is not None:
+    lines = [_plain_line(row) for row in rows]
+    if all(lines) and comma != "decimal" and (floats := _in_bulk(lines)) is not None:
         return Numbers(floats, partial(_exactly, lines))
     _refuse_ragged(key, rows)
     exact = np.empty((len(rows), rows[0].width), dtype=object)
@@ -80,6 +80,20 @@ def grid_numbers(key: str, rows: Sequence[Row], comma: Comma) -> Numbers:
                 raise InputError(cause, key, row.place(j)) from None
             exact[i, j] = known[cell]
     return Numbers.from_exact(exact)
+
+
+def is_plain(line: str) -> bool:
+    """Whether it holds nothing but decimals and commas."""
+    return not line.encode(errors="replace").translate(None, b"0123456789.eE+-, ")
+
+
+def _plain_line(row: Row) -> str:
+    """The row joined by commas, or "" if it must be read cell by cell."""
+    if isinstance(row.content, str):
+        return row.content
+    line = ",".join(row.content)
+    whole = line.count(",") + 1 == len(row.content) and max(map(len, row.content)) <= MAX_DIGITS
+    return line.strip() if whole and is_plain(line) else ""
 
 
 def _entry(key: str, cell: str, comma: Comma) -> Scalar:

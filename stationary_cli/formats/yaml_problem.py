@@ -35,7 +35,7 @@ def read(text: str, source: Source) -> Problem:
         numbers, node = grid_numbers(key, rows, comma), nodes[key]
         if node.kind == "text" and numbers.floats.size == 1:
             numbers = numbers.reshaped()
-        elif node.kind == "list" and len(rows) == 1 and node.items[0].kind == "text":
+        elif node.kind == "row" or (len(rows) == 1 and node.items and node.items[0].kind == "text"):
             numbers = numbers.reshaped(-1)
         fields[key] = numbers
     return keys.build(fields)
@@ -144,8 +144,4 @@ def _row(key: str, node: Node) -> Row:
         cause = f"{key} has {'a mapping' if node.items else quoted(node.text)} where a list belongs"
         raise InputError(cause, key, f"line {node.line}")
     cells = [_text(key, item) for item in node.items]
-    joined = ",".join(cells)
-    if len(joined) > 200 and not joined.encode().translate(None, b"0123456789.eE+-,"):
-        plain = joined.count(",") + 1 == len(cells)
-        return Row(node.line, 0, joined if plain else cells, [item.line for item in node.items])
     return Row(node.line, 0, cells, [item.line for item in node.items])

@@ -16,7 +16,7 @@ from .grid import refuse_split_thousand
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _CORE_TAG = re.compile(r"!|tag:yaml\.org,2002:(?:str|int|float|null|seq|map)")
-_LONG_ROW = re.compile(r"\[([-+0-9.eE, \n]{200,}+)\]")
+_LONG_ROW = re.compile(r"\[([-+0-9.eE, \n]{40,}+)\]")
 _STAND_IN = "\ue000"
 _SURROGATES = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
 
