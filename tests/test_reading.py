@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import yaml
 from support import PAPER
 
 from stationary_cli import load
@@ -129,19 +130,29 @@ def test_matrices_by_path_beside_the_problem(write):
     assert_clean(load(write("p.yaml", text)))
 
 
-@pytest.mark.parametrize("style", ["lists", "wrapped", "block", "csv"])
+@pytest.mark.parametrize("style", ["lists", "wrapped", "dumped", "block", "csv", "commas"])
 def test_long_rows_are_read_in_bulk_without_losing_exactness(style, write):
     C = (np.random.default_rng(0).integers(-9999, 9999, (50, 50)) / 1000).tolist()
     rows = [", ".join(map(str, row)) for row in C]
     name, text = {
         "lists": ("p.yaml", f"C: {C}\nc: {C[0]}"),
         "wrapped": ("p.json", json.dumps({"C": C, "c": C[0]}, indent=1)),
+        "dumped": ("p.yaml", yaml.safe_dump({"C": C, "c": C[0][:]})),
+        "commas": (
+            "p.csv",
+            "\n".join(["C", *rows, "c", rows[0]]).replace(",", ";").replace(".", ","),
+        ),
         "block": ("p.yaml", "C: |\n " + "\n ".join(rows) + f"\nc: {C[0]}"),
         "csv": ("p.csv", "C\n" + "\n".join(rows) + f"\nc,{rows[0]}"),
     }[style]
     problem = load(write(name, text))
     assert problem.C.tolist() == C
     assert data_of(problem, True).C.tolist() == [[Fraction(str(v)) for v in row] for row in C]
+
+
+def test_a_dumped_row_may_end_in_a_fraction(write):
+    problem = load(write("p.yaml", "kind: game\nrow:\n- - 1\n" + "  - 1\n" * 9 + "  - 1/2\n"))
+    assert problem.C[0].tolist() == [0] + [-1] * 10 + [-0.5]
 
 
 def test_standard_input(cli):

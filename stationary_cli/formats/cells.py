@@ -66,7 +66,8 @@ def has_inner_comma(text: str) -> bool:
     return bool(_DECIMAL_COMMA.fullmatch(text) or _POINT_GROUPS.fullmatch(text))
 
 
-def comma_in(cells: Iterable[str]) -> Comma:
+def commas_in(cells: Iterable[str]) -> set[Comma]:
+    """What those of the cells that leave no doubt use a comma for."""
     seen: set[Comma] = set()
     for text in (_tidied(cell) for cell in cells if "," in cell):
         if not _ONE_COMMA_GROUP.fullmatch(text):
@@ -74,7 +75,7 @@ def comma_in(cells: Iterable[str]) -> Comma:
                 seen.add("decimal")
             elif _COMMA_GROUPS.fullmatch(text):
                 seen.add("thousands")
-    return seen.pop() if len(seen) == 1 else "unknown"
+    return seen
 
 
 def read_number(cell: str, comma: Comma = "unknown") -> Scalar:

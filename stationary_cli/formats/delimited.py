@@ -98,7 +98,7 @@ def _cell_row(number: int, line: str, separator: str) -> tuple[str, Row] | None:
             raise InputError(f"bad quoting: {error}", place=f"line {number}") from None
     else:
         cells = line.split(None if separator == " " else separator)
-    cells = [cell.strip() for cell in cells]
+    cells = list(map(str.strip, cells))
     start = next((i for i, cell in enumerate(cells) if cell), None)
     if start is None or _is_comment(cells[start]):
         return None
@@ -107,7 +107,7 @@ def _cell_row(number: int, line: str, separator: str) -> tuple[str, Row] | None:
         start = len(cells) if " #" in cells[start] else start + 1
     cells = cells[start:]
     if key not in ("name", "variables", "constraints"):
-        cells = _without_comment(cells)
+        cells = _without_comment(cells) if "#" in line else cells
         if separator == "," and '"' not in line:
             refuse_split_thousand(line.partition("#")[0], number)
     while cells and not cells[-1]:

@@ -12,10 +12,11 @@ from ..arithmetic import Array, Scalar
 from ..errors import InputError, counted
 from ..limits import MAX_DIGITS, MAX_EXPONENT
 from ..numbers import Numbers, entry_name, parse_number
-from .cells import NO_BOUND, Comma, ambiguous, comma_in, read_number
+from .cells import NO_BOUND, Comma, ambiguous, commas_in, read_number
 
 _UNDERFLOW = re.compile(r"-0*[1-9][0-9]{2}(?<=[eE]-...)|-0*[0-9]{4}(?<=[eE]-....)")
 _SPLIT_THOUSAND = re.compile(r",000(?<=[0-9],000)(?![0-9])")
+_TWO_COMMAS = re.compile(",[0-9]{3},")
 _ABSENT = {"lower": -math.inf, "upper": math.inf}
 
 
@@ -54,17 +55,22 @@ def refuse_split_thousand(text: str, line: int) -> None:
 
 
 def comma_of(rows: Iterable[Row]) -> Comma:
-    return comma_in(
-        cell for row in rows if not isinstance(row.content, str) for cell in row.content
-    )
+    seen: set[Comma] = set()
+    for row in rows:
+        if isinstance(row.content, str) or "," not in (line := ";".join(row.content)):
+            continue
+        # Once a decimal comma is seen, only a number with a second mark could tell otherwise.
+        if "decimal" not in seen or "." in line or _TWO_COMMAS.search(line):
+            seen |= commas_in(row.content)
+    return seen.pop() if len(seen) == 1 else "unknown"
 
 
 def grid_numbers(key: str, rows: Sequence[Row], comma: Comma) -> Numbers:
     """The matrix that the rows make."""
     if not rows:
         return Numbers.from_floats(np.zeros((0, 0)))
-    lines = [_plain_line(row) for row in rows]
-    if all(lines) and comma != "decimal" and (floats := _in_bulk(lines)) is not None:
+    lines = [_plain_line(row, comma) for row in rows]
+    if all(lines) and (floats := _in_bulk(lines)) is not None:
         return Numbers(floats, partial(_exactly, lines))
     _refuse_ragged(key, rows)
     exact = np.empty((len(rows), rows[0].width), dtype=object)
@@ -87,13 +93,19 @@ def is_plain(line: str) -> bool:
     return not line.encode(errors="replace").translate(None, b"0123456789.eE+-, ")
 
 
-def _plain_line(row: Row) -> str:
-    """The row joined by commas, or "" if it must be read cell by cell."""
+def _plain_line(row: Row, comma: Comma) -> str:
+    """The row with decimal points, joined by commas; or "" if it must be read cell by cell."""
+    line = row.content if isinstance(row.content, str) else ";".join(row.content)
+    if comma == "decimal" and "." in line:
+        return ""
     if isinstance(row.content, str):
-        return row.content
-    line = ",".join(row.content)
-    whole = line.count(",") + 1 == len(row.content) and max(map(len, row.content)) <= MAX_DIGITS
-    return line.strip() if whole and is_plain(line) else ""
+        return line
+    if line.count(";") + 1 != row.width or ("," in line and comma != "decimal"):
+        return ""
+    if len(line) > MAX_DIGITS and max(map(len, row.content)) > MAX_DIGITS:
+        return ""
+    line = line.replace(",", ".").replace(";", ",").strip()
+    return line if is_plain(line) else ""
 
 
 def _entry(key: str, cell: str, comma: Comma) -> Scalar:

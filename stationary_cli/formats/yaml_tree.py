@@ -6,6 +6,7 @@ the last of two equal keys. So this takes the parser's events, and constructs no
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import yaml
@@ -17,6 +18,8 @@ from .grid import refuse_split_thousand
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _CORE_TAG = re.compile(r"!|tag:yaml\.org,2002:(?:str|int|float|null|seq|map)")
 _LONG_ROW = re.compile(r"\[([-+0-9.eE, \n]{40,}+)\]")
+_LONG_COLUMN = re.compile(r"(?m)^( *)- - ([-+0-9.eE]++(?:\n\1  - [-+0-9.eE]++$){7,}+)")
+"""A row with an entry on each line, as yaml.dump writes it."""
 _STAND_IN = "\ue000"
 _SURROGATES = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
 
@@ -34,7 +37,7 @@ class Node(NamedTuple):
 
 
 class _StandInMisplaced(Exception):
-    """What looked like a row of numbers was a part of some text."""
+    """What looked like a row of numbers may have been a part of something else."""
 
 
 def parse(text: str) -> Node:
@@ -45,15 +48,20 @@ def parse(text: str) -> Node:
         text = _SURROGATES.sub(_one_escape, text)
     rows: list[str] = []
 
-    def stand_in(match: re.Match[str]) -> str:
+    def for_row(match: re.Match[str]) -> str:
         rows.append(match[1])
         return f"[{_STAND_IN}{len(rows) - 1}" + "\n    " * match[1].count("\n") + "]"
 
-    try:
-        if _STAND_IN not in text:
-            return _Builder(rows).document(_LONG_ROW.sub(stand_in, text))
-    except _StandInMisplaced:
-        pass
+    def for_column(match: re.Match[str]) -> str:
+        rows.append(match[2].replace(f"\n{match[1]}  -", ","))
+        return f"{match[1]}- [{_STAND_IN}{len(rows) - 1}]" + "\n" * match[2].count("\n")
+
+    if _STAND_IN not in text:
+        shortened = _LONG_ROW.sub(for_row, text)
+        if "- - " in text:
+            shortened = _LONG_COLUMN.sub(for_column, shortened)
+        with suppress(_StandInMisplaced):
+            return _Builder(rows).document(shortened)
     return _Builder([]).document(text)
 
 
@@ -83,7 +91,7 @@ class _Builder:
                         raise InputError(cause, place=f"line {node.line}")
                     documents.append(node)
         except yaml.MarkedYAMLError as error:
-            raise _syntax_error(error) from None
+            raise (_StandInMisplaced if self._rows else _syntax_error(error)) from None
         except (yaml.YAMLError, UnicodeError) as error:
             odd = re.search("[\x00-\x08\x0b-\x1f\x7f-\x9f]", text)
             place = f"line {1 + text.count(chr(10), 0, odd.start())}" if odd else ""
