@@ -20,7 +20,7 @@ def main() -> None:
     parser.add_argument("--arithmetic", choices=("auto", "exact", "float"), default="auto")
     options = parser.parse_args()
     limits = {"time_limit": options.time_limit, "arithmetic": options.arithmetic}
-    print("| n = m | decided by the path | with `--search` | a point | none |")
+    print("| n = m | without `--search` | with `--search` | a point exists | none exists |")
     print("|--:|--:|--:|--:|--:|")
     for n in options.sizes:
         cases = [Problem(**families.non_monotone(n, seed)) for seed in range(options.count)]
@@ -28,7 +28,7 @@ def main() -> None:
         searched = [solve(problem, search=True, **limits).exists for problem in cases]
         shares = [1 - answers.count(None) / len(cases) for answers in (plain, searched)]
         shares += [searched.count(answer) / len(cases) for answer in (True, False)]
-        print(f"| {n} | {' | '.join(f'{share:.0%}' for share in shares)} |", flush=True)
+        print(f"| {n} | {' | '.join(f'{share:.1%}' for share in shares)} |", flush=True)
 
 
 if __name__ == "__main__":

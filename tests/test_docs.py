@@ -1,0 +1,100 @@
+"""The manual's examples do what it says, and it covers every command, option and file."""
+
+import doctest
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import COMMAND, GALLERY, ROOT
+
+from stationary_cli import load, solve
+from stationary_cli.cli import stationary
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+needs_a_shell = pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
+
+
+def blocks(*languages):
+    return [
+        pytest.param(language, body, id=f"{page.stem}-{language}")
+        for page in PAGES
+        for language, body in re.findall(
+            r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+        )
+        if language in languages
+    ]
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """Runs a script beside a copy of the gallery, and returns what it prints."""
+    shutil.copytree(GALLERY, tmp_path / "problems")
+    (program := tmp_path / "stationary").write_text(f'#!/bin/sh\nexec {shlex.join(COMMAND)} "$@"\n')
+    program.chmod(0o755)
+    settings = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "COLUMNS": "80", "NO_COLOR": "1"}
+    settings |= {"PYTHONIOENCODING": "utf-8", "PARALLEL_HOME": str(tmp_path)}
+
+    def run(script):
+        for tool in ("jq", "parallel"):
+            if f"{tool} " in script and not shutil.which(tool):
+                pytest.skip(f"needs {tool}")
+        ran = subprocess.run(
+            ["sh", "-c", script], cwd=tmp_path, env=os.environ | settings, capture_output=True
+        )
+        assert not re.search(b"error|Error|not found", ran.stderr)
+        return ran.stdout.decode()
+
+    return run
+
+
+def without_times(text):
+    text = re.sub(r"\d+\.\d{3} s\)", "s)", text)
+    return re.sub(r"(?m)^((?:stationary|infeasible) +\w+ +\d+) +\d+\.\d{3}", r"\1", text)
+
+
+@needs_a_shell
+@pytest.mark.parametrize(("_language", "body"), blocks("console"))
+def test_console_examples(_language, body, shell):
+    script = "\n".join(re.findall(r"(?m)^\$ (.*)", body))
+    expected = without_times(re.sub(r"(?m)^\$ .*\n", "", body))
+    printed = re.sub(r"(?m) +$", "", without_times(shell(script)))
+    assert re.fullmatch("(?s)" + ".*".join(map(re.escape, expected.split("...\n"))), printed), (
+        printed
+    )
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", ROOT / "docs" / "python.md"], ids=str)
+def test_python_examples(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    failed, tried = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert (failed, tried > 0) == (0, True)
+
+
+@pytest.mark.parametrize(("language", "body"), blocks("yaml", "csv"))
+def test_problem_examples(language, body, write):
+    assert solve(load(write(f"p.{language}", body))).x.tolist() == [0.375, 0.5]
+
+
+@needs_a_shell
+@pytest.mark.parametrize("name", stationary.commands)
+def test_each_command_has_docs_and_a_help_example_that_runs(name, cli, shell):
+    manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    assert f"`stationary {name} " in manual
+    flags = {flag for option in stationary.commands[name].params for flag in option.opts}
+    assert [flag for flag in flags if flag[:2] == "--" and f"`{flag}" not in manual] == []
+    examples = re.search(r"(?s)Examples?:\n(.*?)\n\n", cli(name, "--help").out)[1]
+    assert shell(f"{examples}\nls")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
