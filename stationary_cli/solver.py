@@ -131,7 +131,7 @@ def _five_steps(
         enclose(frame)
         choose_basis(frame)
         system = Eliminated(frame)
-        del frame  # Its tableau is as large as A.
+        del frame  # It holds a spare copy of its tableau, which is as large as A.
         path = Path(system, tolerances, budget)
     except EmptySet as empty:
         return _verified(evidence.infeasible(rows, empty.weights))

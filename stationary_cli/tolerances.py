@@ -18,7 +18,7 @@ CANCELLATION = 1e3
 
 Without the cap, a huge x would pass for a solution of a problem that has none.
 """
-CLEAN = 1e-11
+CLEAN = 1e-12
 """An answer with a residual below this is not worth a last solve from the original data."""
 SNAP = (1e-15, 1e-13, 1e-11)
 """Entries this small beside their vector's largest are set to zero; each level is tried in turn."""

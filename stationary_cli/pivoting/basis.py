@@ -40,6 +40,9 @@ class System(Protocol):
     def point(self, variables: Array, direction: bool = False) -> Point:
         """Recover x and the multipliers of the equalities."""
 
+    def shortfall(self, point: Point) -> Array:
+        """By how much each variable of the first basis falls short of its equation."""
+
 
 class Basis(ABC):
     """A tableau of system (4) with a ratio test that cannot cycle."""

@@ -175,19 +175,29 @@ class LazyTableau(DelayedTableau):
             self.load(np.array([j]))
         return self.slot_of.item(j)
 
-    def load(self, columns: Indices) -> None:
-        k, live = self._pending, self._live
-        new = slice(live, live + len(columns))
-        first = self._first_columns(columns)
+    def _carry(self, first: Array, out: Array) -> Array:
+        """Take columns of the first tableau through all pivots: into `out`, but for the pivots that
+        are held back, whose share is returned."""
+        live = self._live
         left = self._first_row[self.nonbasic[self._column_in[1:live]]]
         weights = first.take(left, axis=1)
         weights *= np.where(left < 0, 0.0, -1.0)
-        np.matmul(weights, self._slots[1:live], out=self._slots[new])
+        np.matmul(weights, self._slots[1:live], out=out)
         stayed = self._first_row[self.basic]
         moved = (stayed != np.arange(len(stayed))).nonzero()[0]
         first[:, moved] = first.take(stayed[moved], axis=1) * (stayed[moved] >= 0)
-        self._slots[new] += first
-        self._V[:k, new] = self._V[:k, 1:live] @ weights.T
+        out += first
+        return np.asarray(self._V[: self._pending, 1:live] @ weights.T)
+
+    def response(self, change: Array) -> Array:
+        """How the values move with a change in the first tableau's values."""
+        out = np.empty((1, len(change)))
+        held_back = self._carry(change[None].copy(), out)[:, 0]
+        return np.asarray(out[0] + held_back @ self._U[: self._pending])
+
+    def load(self, columns: Indices) -> None:
+        new = slice(self._live, self._live + len(columns))
+        self._V[: self._pending, new] = self._carry(self._first_columns(columns), self._slots[new])
         self.slot_of[columns] = np.arange(new.start, new.stop)
         self._column_in[new] = columns
         self._live = new.stop

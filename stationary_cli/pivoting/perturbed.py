@@ -110,8 +110,13 @@ class PerturbedBasis(Basis):
         return bool(largest(self._is_mu * self.tableau.values()) <= self._tolerances.feasible)
 
     def estimates(self, driving: int | None = None) -> Iterator[Point]:
-        """The tableau's own figures, then the same refined against the original data."""
-        yield (estimate := next(super().estimates(driving)))
+        """The tableau's own figures, then the same refined with a fresh factorisation."""
+        estimate = next(super().estimates(driving))
+        if driving is None and isinstance(self.tableau, LazyTableau):
+            # It holds the basis's inverse, so one step of refinement costs next to nothing.
+            change = self.tableau.response(self.system.shortfall(estimate))
+            estimate = self.system.point(self._spread(self.tableau.values() + change))
+        yield estimate
         yield from BasisEquations(self.system, self.tableau.basic).refinements(estimate, driving)
 
     def _residual(self, driving: int) -> float:

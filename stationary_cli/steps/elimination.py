@@ -29,7 +29,8 @@ class Eliminated:
         self.x0 = frame.point()
         self._H = Coordinates(frame, in_beta)
         self._H_equalities = Coordinates(frame, fixed) if fixed.size else None
-        self._K_columns = tableau.matrix().T.take(in_beta, axis=0).take(in_alpha, axis=1)
+        # K is a part of the frame's tableau. A copy in the paper's order would be as large as A.
+        self._T_columns, self._in_alpha, self._in_beta = tableau.matrix().T, in_alpha, in_beta
         self.basic = np.concatenate([count + self.beta, self._alpha])
         self.nonbasic = np.concatenate([self.beta, count + self._alpha, [2 * count]])
         multipliers = self._H.after(product(rows.data.C, self.x0) + rows.data.c)
@@ -37,16 +38,20 @@ class Eliminated:
 
     def columns(self, chosen: Indices) -> Array:
         n, order = len(self.beta), len(self.basic)
+        T, in_alpha, in_beta = self._T_columns, self._in_alpha, self._in_beta
         result = np.zeros((len(chosen), order), dtype=self.values.dtype)
         if (of_slacks := chosen < n).any():
             result[of_slacks, :n] = self._H.after(self._H.forces(chosen[of_slacks]))
-            result[of_slacks, n:] = self._K_columns[chosen[of_slacks]]
-        of_multipliers = (chosen >= n) & (chosen < order)
-        result[of_multipliers, :n] = -self._K_columns[:, chosen[of_multipliers] - n].T
+            result[of_slacks, n:] = T[in_beta[chosen[of_slacks]]].take(in_alpha, axis=1)
+        if (of_multipliers := (chosen >= n) & (chosen < order)).any():
+            K_rows = T.T[in_alpha[chosen[of_multipliers] - n]]
+            result[of_multipliers, :n] = -K_rows.take(in_beta, axis=1)
         if (of_theta := chosen == order).any():
             w = -self._e(self.beta)
             result[of_theta, :n] = self._H.after(product(self.rows.data.C, self._H.times(w)))
-            result[of_theta, n:] = product(self._K_columns.T, w) + self._e(self._alpha)
+            by_column = np.zeros(len(T), dtype=w.dtype)
+            by_column[in_beta] = w
+            result[of_theta, n:] = product(T.T, by_column)[in_alpha] + self._e(self._alpha)
         return result
 
     def point(self, variables: Array, direction: bool = False) -> Point:
@@ -61,6 +66,12 @@ class Eliminated:
                 force if direction else force + rows.data.c
             )
         return Point(x, slacks, y, theta)
+
+    def shortfall(self, point: Point) -> Array:
+        rows, alpha = self.rows, self._alpha
+        force = rows.data.C @ point.x + rows.data.c + rows.transposed_times(point.multipliers)
+        gap = (rows.g - rows.times(point.x) - point.slacks)[alpha] + point.theta * self._e(alpha)
+        return np.concatenate([self._H.after(force), gap])
 
     def _e(self, rows: Indices) -> Array:
         return np.where(rows >= self.rows.first_B, 1, 0).astype(self.x0.dtype)
