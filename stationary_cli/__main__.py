@@ -3,12 +3,14 @@
 import gc
 import os
 import sys
+import warnings
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Enough for the imports, which make no garbage.
 
 
 def main() -> None:
     """Ctrl-C and a closed pipe end the command quietly, even while it is still importing."""
+    warnings.filterwarnings("ignore", category=RuntimeWarning)  # A view shows an overflow as inf.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         from .cli import run

@@ -2,6 +2,8 @@
 
 from numbers import Integral, Real
 
+import numpy as np
+
 from . import kinds
 from .budget import Budget
 from .errors import InputError
@@ -45,6 +47,13 @@ def solve(
 
 def run(
     problem: Problem, settings: Settings, search: bool = False, observer: Observer | None = None
+) -> Result:
+    with np.errstate(all="ignore"):  # An overflow ends in a failed check, not a warning.
+        return _result(problem, settings, search, observer)
+
+
+def _result(
+    problem: Problem, settings: Settings, search: bool, observer: Observer | None
 ) -> Result:
     check_start(problem, next(attempts(problem, settings.arithmetic)) is EXACT)
     outcome, report = follow_path(problem, settings, observer), None

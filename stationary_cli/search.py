@@ -47,8 +47,7 @@ def search(problem: Problem, settings: Settings, ray: Outcome) -> tuple[Outcome,
     tally, found, reason = _Tally(), None, ""
     try:
         settings.budget.enter("the search", pin=True)
-        with np.errstate(all="ignore"):
-            found = _other_starts(problem, settings, tally) or _branch(problem, settings, tally)
+        found = _other_starts(problem, settings, tally) or _branch(problem, settings, tally)
     except LimitReached as limit:
         reason = str(limit)
     if tally.undecided and not reason:

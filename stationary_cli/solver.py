@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
-import numpy as np
-
 from .budget import Budget, LimitReached
 from .evidence import Evidence, Outcome
 from .pivoting.scaling import Scaling, scale
@@ -86,8 +84,7 @@ def _first_verified(
     """The outcome of the first attempt that the verifier passes, or that a limit stops."""
     for tolerances in attempts(problem, settings.arithmetic):
         try:
-            with np.errstate(all="ignore"):  # An overflow ends in a failed check, not a warning.
-                return _five_steps(problem, tolerances, settings, observer, patience)
+            return _five_steps(problem, tolerances, settings, observer, patience)
         except NumericalTrouble as trouble:
             reason = str(trouble)
     return Outcome(Status.FAILED, tolerances is EXACT, reason=reason)

@@ -26,6 +26,11 @@ def test_our_own_answers_are_accepted(path, flag, cli):
     assert ran.record["status"] == saved.record["status"]
 
 
+def test_an_answer_may_hold_numbers_too_small_for_a_problem_file(cli, write):
+    path = write("p.yaml", "kind: game\nrow: [[1e-300, 0], [0, 1e-300]]")
+    assert cli("check", path, "-", stdin=cli("solve", path, "--json", "--fractions").out).code == 0
+
+
 def test_an_answer_of_version_1_opens(cli):
     ran = cli("check", PAPER, "-", stdin=VERSION_1)
     assert ran.code == 0

@@ -75,7 +75,7 @@ def _parsed(text: str, first_line: int) -> dict[str, Any]:
 
 def _claim(record: dict[str, Any], problem: Problem) -> Claim:
     version = record.get("version", str(ANSWER_VERSION))
-    if version != str(ANSWER_VERSION):
+    if str(version).removesuffix(".0") != str(ANSWER_VERSION):
         raise InputError(f"the answer has version {quoted(version)}; upgrade stationary to read it")
     word = record.get("status", "stationary")
     if word not in list(Status):
@@ -140,6 +140,8 @@ def _players(record: dict[str, Any], key: str) -> Players | None:
 
 
 def _vector(key: str, value: object, length: int | None = None, each: str = "variable") -> Array:
+    if isinstance(value, str):
+        value = [value]
     if isinstance(value, list):
         value = Numbers.from_exact(np.array([_number(key, v) for v in value], dtype=object))
     return shapes.vector(key, value, length, each).exact()
