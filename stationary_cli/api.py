@@ -5,13 +5,14 @@ from numbers import Integral, Real
 import numpy as np
 
 from . import kinds
+from .attempts import attempts, follow_path
 from .budget import Budget
 from .errors import InputError
 from .evidence import Outcome
 from .messages import message
 from .problem import Problem, data_of
 from .result import Result, SearchReport, Status, in_floats
-from .solver import Arithmetic, Observer, Settings, attempts, follow_path
+from .solver import Arithmetic, Observer, Settings
 from .start import check_start
 from .tolerances import EXACT, VERIFY
 

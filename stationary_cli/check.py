@@ -8,10 +8,11 @@ import numpy as np
 from . import kinds
 from .api import run
 from .arithmetic import Array, largest, product, to_float
+from .attempts import is_exact_by_default
 from .budget import Budget
 from .problem import Data, Problem, data_of
 from .result import Answer, Multipliers, Status, in_floats, mapped
-from .solver import Settings, is_exact_by_default
+from .solver import Settings
 from .tolerances import FOREIGN, NOISE_FLOOR, VERIFY
 from .verify import Condition, Verdict, Verifier
 

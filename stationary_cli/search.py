@@ -11,6 +11,7 @@ from itertools import chain
 import numpy as np
 
 from .arithmetic import Array, largest, row_sizes
+from .attempts import attempts, follow_path
 from .budget import LimitReached
 from .evidence import Evidence, Outcome
 from .pivoting.basis import Point
@@ -19,7 +20,7 @@ from .pivoting.tableau import NumericalTrouble
 from .problem import Data, Problem, data_of, started_at
 from .result import SearchReport, Status
 from .rows import Rows
-from .solver import Settings, attempts, follow_path
+from .solver import Settings
 from .steps.feasible_point import (
     EmptySet,
     find_feasible_point,

@@ -1,7 +1,5 @@
-"""Steps One to Five, and what to try next when floats fail the verifier."""
+"""Steps One to Five, once through."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
@@ -9,26 +7,17 @@ from .budget import Budget, LimitReached
 from .evidence import Evidence, Outcome
 from .pivoting.scaling import Scaling, scale
 from .pivoting.tableau import NumericalTrouble
-from .problem import Problem, bound_count, data_of, has_chosen_path, started_at
-from .result import Status
+from .problem import Problem, data_of
 from .rows import Rows
 from .steps.complementary import Path
 from .steps.elimination import Eliminated
 from .steps.enclosure import enclose
 from .steps.feasible_point import EmptySet, find_feasible_point
 from .steps.first_basis import choose_basis
-from .tolerances import ATTEMPTS, EXACT, VERIFY, Tolerances
+from .tolerances import EXACT, VERIFY, Tolerances
 from .verify import Verifier
 
 Arithmetic = Literal["auto", "exact", "float"]
-
-EXACT_BY_DEFAULT = (12, 40)
-"""Variables and constraints, bounds included, up to which exact pivots take about a second at
-most, even on data with 17 digits."""
-EXACT_AS_LAST_RESORT = (150, 450)
-"""The same, up to which they take seconds or minutes."""
-_LEAST_PATIENCE = 200  # Setbacks of theta. Any path short enough to be read is the paper's own.
-_PATIENCE_GROWTH = 1.25
 
 
 class Observer(Protocol):
@@ -51,7 +40,7 @@ class Settings:
     budget: Budget = field(default_factory=Budget)
 
 
-class _Wandering(Exception):
+class Wandering(Exception):
     """Theta keeps rising and falling. Carries the last iterate."""
 
     def __init__(self, outcome: Outcome) -> None:
@@ -60,61 +49,14 @@ class _Wandering(Exception):
         self.x, self.pivot_count = outcome.answer.last_iterate.x, outcome.pivot_count
 
 
-def follow_path(problem: Problem, settings: Settings, observer: Observer | None = None) -> Outcome:
-    """Steps One to Five, begun again from the last iterate whenever the path wanders.
-
-    Where C is far from monotone, the length of a path can be exponential in n, and a new x0 is
-    then far quicker. Patience grows each time, so some path is followed to its end. A path that
-    the user has chosen, by x0, B or beta, is never left.
-    """
-    patience = math.inf if has_chosen_path(problem) else max(_LEAST_PATIENCE, len(problem.c))
-    abandoned: list[int] = []
-    while True:
-        try:
-            outcome = _first_verified(problem, settings, observer, patience)
-            return replace(outcome, abandoned=tuple(abandoned))
-        except _Wandering as path:
-            abandoned.append(path.pivot_count)
-            problem, patience = started_at(problem, path.x), patience * _PATIENCE_GROWTH
-
-
-def _first_verified(
-    problem: Problem, settings: Settings, observer: Observer | None, patience: float
-) -> Outcome:
-    """The outcome of the first attempt that the verifier passes, or that a limit stops."""
-    for tolerances in attempts(problem, settings.arithmetic):
-        try:
-            return _five_steps(problem, tolerances, settings, observer, patience)
-        except NumericalTrouble as trouble:
-            reason = str(trouble)
-    return Outcome(Status.FAILED, tolerances is EXACT, reason=reason)
-
-
-def attempts(problem: Problem, arithmetic: Arithmetic) -> Iterator[Tolerances]:
-    exact = arithmetic == "exact" or (arithmetic == "auto" and is_exact_by_default(problem))
-    if not exact:
-        yield from ATTEMPTS
-    if exact or _within(problem, *EXACT_AS_LAST_RESORT):
-        yield EXACT
-
-
-def is_exact_by_default(problem: Problem) -> bool:
-    return _within(problem, *EXACT_BY_DEFAULT)
-
-
-def _within(problem: Problem, variables: int, constraints: int) -> bool:
-    return len(problem.c) <= variables and (
-        len(problem.a) + len(problem.aeq) + bound_count(problem) <= constraints
-    )
-
-
-def _five_steps(
+def five_steps(
     problem: Problem,
     tolerances: Tolerances,
     settings: Settings,
     observer: Observer | None,
     patience: float,
 ) -> Outcome:
+    """Raises `NumericalTrouble`, or `Wandering` once theta has fallen `patience` times."""
     data, budget = data_of(problem, tolerances is EXACT), settings.budget
     scaling = scale(data, tolerances.always_scale)
     rows = Rows(scaling.data)
@@ -161,7 +103,7 @@ def _step_five(
                     break
             if found is None and path.setbacks > patience:
                 last = evidence.limit("", basis.point())
-                raise _Wandering(replace(last, pivot_count=path.pivot_count))
+                raise Wandering(replace(last, pivot_count=path.pivot_count))
             if not path.advance(on_pivot):
                 if observer:
                     observer.ray()

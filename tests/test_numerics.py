@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import assert_proved, degenerate, dense_monotone, traced
 
-from stationary_cli import Problem, lcp, qp, solve, solver
+from stationary_cli import Problem, attempts, lcp, qp, solve
 from stationary_cli.pivoting.exact import ExactTableau
 from stationary_cli.pivoting.floating import DelayedTableau, LazyTableau, PlainTableau
 from stationary_cli.pivoting.perturbed import PerturbedBasis
@@ -116,7 +116,7 @@ def test_exact_pivots_are_the_last_resort_and_failed_comes_after(monkeypatch):
     problem = lcp([[2, 1], [1, 2]], [-4, 1])
     result = solve(problem, arithmetic="float")
     assert (result.status, result.arithmetic) == ("stationary", "exact")
-    monkeypatch.setattr(solver, "EXACT_AS_LAST_RESORT", (0, 0))
+    monkeypatch.setattr(attempts, "EXACT_AS_LAST_RESORT", (0, 0))
     result = solve(problem, arithmetic="float")
     assert (result.status, result.x, result.exists) == ("failed", None, None)
 
@@ -134,7 +134,7 @@ def test_a_wandering_path_is_begun_again_unless_the_user_chose_it():
 
 
 def test_exact_paths_restart_too(monkeypatch):
-    monkeypatch.setattr(solver, "_LEAST_PATIENCE", 1)
+    monkeypatch.setattr(attempts, "_LEAST_PATIENCE", 1)
     matrices = np.random.default_rng(3).integers(-50, 51, (6, 18, 18))
     results = [solve(qp(C=C, c=C[0], lower=0, upper=1), arithmetic="exact") for C in matrices]
     assert any("begun again" in result.message for result in results)
