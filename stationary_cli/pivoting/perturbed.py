@@ -17,7 +17,7 @@ _BATCH = (32, 80)  # Columns loaded together, about one for every 25 rows. More 
 _UNREST = 0.05  # Of the mean rate, when guessing which variables block next.
 _SLACK_SHARE = 1 / 32  # Appendix 1: the constraints must be perturbed less than F.
 _LEEWAY_SHARE = 1 / 256  # Far enough below the perturbation not to undo it.
-_DRIFT_ORDER = 100  # Above this order, the drift that does no harm grows with the order.
+_DRIFT_ORDER = 40  # Above this order, the drift that does no harm grows with the order.
 _DRIFT_MARGIN = 10  # Over the residual of a fresh tableau.
 _MU_REACH = 1e5  # How far an ill-conditioned basis may magnify the perturbation of a zero mu.
 
