@@ -87,7 +87,8 @@ def test_each_command_has_docs_and_a_help_example_that_runs(name, cli, shell):
     flags = {flag for option in stationary.commands[name].params for flag in option.opts}
     assert [flag for flag in flags if flag[:2] == "--" and f"`{flag}" not in manual] == []
     examples = re.search(r"(?s)Examples?:\n(.*?)\n\n", cli(name, "--help").out)[1]
-    assert shell(f"{examples}\nls")
+    for example in examples.splitlines():
+        assert shell(f"{{ {example}; }} > /dev/null; echo $?") in ("0\n", "4\n"), example
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
