@@ -7,27 +7,17 @@ import numpy as np
 
 from . import kinds
 from .api import run
-from .arithmetic import Array, largest, product, to_float
+from .arithmetic import Array, largest, to_float
 from .attempts import is_exact_by_default
 from .budget import Budget
-from .problem import Data, Problem, data_of
-from .result import Answer, Multipliers, Status, in_floats, mapped
+from .problem import Data, Problem, data_of, force_at
+from .result import Answer, Claim, Multipliers, Status, in_floats, mapped
 from .solver import Settings
+from .term_sizes import absolute_times
 from .tolerances import FOREIGN, NOISE_FLOOR, VERIFY
-from .verify import Condition, Verdict, Verifier
+from .verify import Condition, Verifier
 
 _LOOSER = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
-
-
-@dataclass(frozen=True, eq=False)
-class Claim:
-    """What an answer asserts, with its numbers exactly as they were written."""
-
-    status: Status
-    answer: Answer
-    exists: bool | None = None
-    optimality: str | None = None
-    in_fractions: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,9 +93,9 @@ def _judged(problem: Problem, claim: Claim, tolerance: float, budget: Budget) ->
 
 
 def _concluded(judgement: Judgement) -> Judgement:
-    if Verdict(judgement.conditions).holds:
+    failing = next((condition for condition in judgement.conditions if not condition.holds), None)
+    if failing is None:
         return judgement
-    failing = next(condition for condition in judgement.conditions if not condition.holds)
     message = f"The answer is rejected: it is not true that {failing.name}."
     return replace(judgement, status=Status.FAILED, message=message)
 
@@ -116,7 +106,7 @@ def _best_multipliers(
     """Projecting -F(x) on the directions that stay in X leaves the least imbalance possible, and
     is itself a stationary-point problem, with C the identity."""
     active = verifier.active(x)
-    force = product(data.C, x) + data.c
+    force = force_at(data, x)
     if tolerance and not largest(force) < 1e150:
         return mapped(active, lambda marks: np.zeros(len(marks)))
     cone = Problem(
@@ -144,7 +134,7 @@ def _stated_figures(
     assert answer.x is not None
     true = kinds.interpret(problem, data, Answer(x=answer.x))
     sizes = abs(answer.x)
-    terms = sizes @ (abs(data.C) @ sizes + abs(data.c)) if tolerance else 0
+    terms = sizes @ (absolute_times(data.C, sizes) + abs(data.c)) if tolerance else 0
     conditions = []
     for name in ("objective", "strategies", "payoffs"):
         if (stated := getattr(answer, name)) is not None:

@@ -1,7 +1,7 @@
 """Turns what the pivoting found into answers in the user's units, and puts them to the verifier."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
@@ -84,12 +84,12 @@ class Evidence:
         return None
 
     def limit(self, reason: str, point: Point | None) -> Outcome:
-        outcome = Outcome(Status.LIMIT, self._exact, reason=reason)
-        if point is None:
-            return outcome
+        last = None if point is None else self.last_iterate(point)
+        return Outcome(Status.LIMIT, self._exact, Answer(last_iterate=last), reason=reason)
+
+    def last_iterate(self, point: Point) -> LastIterate:
         x = self._on_bounds(point.x * self._scaling.x)
-        last = LastIterate(x, point.theta[0] * self._scaling.theta)
-        return replace(outcome, answer=Answer(last_iterate=last))
+        return LastIterate(x, point.theta[0] * self._scaling.theta)
 
     def _granted(self, status: Status, verdict: Verdict, **answer: object) -> Outcome:
         return Outcome(status, self._exact, Answer(**answer), verdict.residual)  # type: ignore[arg-type]

@@ -6,7 +6,7 @@ from .errors import counted, listed
 from .evidence import Outcome
 from .names import Names
 from .problem import Problem, kind_of
-from .result import GROUPS, SearchReport, Status
+from .result import SearchReport, Status
 
 
 def message(
@@ -40,8 +40,7 @@ def _findings(
         }[kind.name]
         return [found, "The search found it." if report else outcome.reason]
     if outcome.status == Status.INFEASIBLE and certificate is not None:
-        names = Names(problem)
-        rows = [names.row(g, i) for g in GROUPS for i in getattr(certificate, g).nonzero()[0]]
+        rows = [name for name, _ in Names(problem).weighted(certificate)]
         if len(rows) == 1:
             return [f"X is empty: no x satisfies {rows[0]}."]
         return [f"X is empty. These constraints contradict each other: {listed(rows)}."]

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from .arithmetic import Scalar
 from .problem import Problem, kind_of
+from .result import GROUPS, Multipliers
 
 
 class Names:
@@ -21,6 +23,16 @@ class Names:
         if group in ("lower", "upper"):
             return f"{group} bound of {self.variables[index]}"
         return {"A": self.A, "Aeq": self.Aeq, "x": self.variables}[group][index]
+
+    def weighted(
+        self, y: Multipliers, shown: Multipliers | None = None
+    ) -> list[tuple[str, Scalar]]:
+        """The name and weight of each row that `shown` marks; by default, that has a weight."""
+        return [
+            (self.row(group, int(i)), getattr(y, group)[i])
+            for group in GROUPS
+            for i in np.flatnonzero(getattr(shown or y, group))
+        ]
 
     def inequalities(self) -> list[str]:
         """The rows that s and lambda number: those of A, the lower bounds, the upper bounds."""

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from . import shapes
-from .arithmetic import Array, Scalar
+from .arithmetic import Array, Scalar, product
 from .errors import InputError, counted
 from .limits import check_size
 from .numbers import Numbers, as_numbers
@@ -31,6 +31,12 @@ class Data:
     b: Array
     x0: Array | None = None
     beta: tuple[int, ...] | None = None
+
+
+def force_at(data: Data, x: Array) -> Array:
+    """F(x)."""
+    force: Array = product(data.C, x) + data.c
+    return force
 
 
 def has_chosen_path(data: Data) -> bool:
@@ -95,12 +101,11 @@ class Problem(Data):
         if x0 is not None:
             numbers["x0"] = shapes.vector("x0", x0, n, "variable")
         m, p = len(numbers["a"].floats), len(numbers["aeq"].floats)
-        bounds = sum(int(np.isfinite(numbers[key].floats).sum()) for key in ("lower", "upper"))
-        check_size(n, m + p, bounds)
         for entry in numbers.values():
             entry.floats.setflags(write=False)
+        vars(self).update({"x0": None} | {key: entry.floats for key, entry in numbers.items()})
+        check_size(n, m + p, bound_count(self))
         vars(self).update(
-            {"x0": None} | {key: entry.floats for key, entry in numbers.items()},
             beta=None if beta is None else _row_numbers(beta),
             name=str(name),
             variables=_labels("variables", variables, (n,), "variable"),

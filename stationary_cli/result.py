@@ -1,4 +1,4 @@
-"""What solving returns."""
+"""What solving returns, and what a saved answer claims."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass, replace
@@ -98,6 +98,17 @@ class Result(Answer):
     optimality: Literal["global", "kkt", "unbounded"] | None = None
     search: SearchReport | None = None
     exact: Answer | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """What an answer asserts, with its numbers exactly as they were written."""
+
+    status: Status
+    answer: Answer
+    exists: bool | None = None
+    optimality: str | None = None
+    in_fractions: bool = False
 
 
 _Part = TypeVar("_Part")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
+from .arithmetic import Array
 from .budget import Budget, LimitReached
 from .evidence import Evidence, Outcome
 from .pivoting.scaling import Scaling, scale
@@ -43,10 +44,9 @@ class Settings:
 class Wandering(Exception):
     """Theta keeps rising and falling. Carries the last iterate."""
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, x: Array, pivot_count: int) -> None:
         super().__init__()
-        assert outcome.answer.last_iterate is not None
-        self.x, self.pivot_count = outcome.answer.last_iterate.x, outcome.pivot_count
+        self.x, self.pivot_count = x, pivot_count
 
 
 def five_steps(
@@ -102,8 +102,7 @@ def _step_five(
                         observer.ray()
                     break
             if found is None and path.setbacks > patience:
-                last = evidence.limit("", basis.point())
-                raise Wandering(replace(last, pivot_count=path.pivot_count))
+                raise Wandering(evidence.last_iterate(basis.point()).x, path.pivot_count)
             if not path.advance(on_pivot):
                 if observer:
                     observer.ray()

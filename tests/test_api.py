@@ -124,8 +124,9 @@ def test_the_mathematics_needs_neither_click_nor_rich_nor_yaml():
 def test_imports_point_one_way():
     """No cycle among the modules, and none of a layer imports a layer above it."""
     package = ROOT / "stationary_cli"
-    above = {"pivoting": {"steps", "solver", "verify"}, "verify": {"pivoting", "steps", "solver"}}
-    above |= {"steps": {"solver"}, "formats": {"solver", "api"}}
+    solving = {"solver", "attempts", "api", "check"}
+    above = {"pivoting": solving | {"steps", "verify"}, "verify": solving | {"pivoting", "steps"}}
+    above |= {"steps": solving, "formats": solving}
     outer = {
         "cli": set(),
         "__main__": set(),

@@ -48,7 +48,7 @@ def command(
         problem, source = read(path, format)
         claim = read_claim(answer, problem, path)
         for warning in source.warnings:
-            complain("warning", f"{source.name}: {warning}")
+            complain("warning", warning)
         with source.located(), ProgressLine() as progress:
             judgement = check(problem, claim, tolerance, Budget(None, time_limit, progress.pivots))
     if as_json:

@@ -44,7 +44,7 @@ def solve_file(
         budget = Budget(options.max_pivots, options.time_limit, progress)
         settings = Settings(arithmetic, options.tolerance or VERIFY, budget)
         result = run(problem, settings, options.search, observer)
-    return Solved(problem, result, [f"{source.name}: {text}" for text in source.warnings])
+    return Solved(problem, result, source.warnings)
 
 
 def _restarted(problem: Problem, x0: str, source: Source) -> Problem:

@@ -30,7 +30,7 @@ def load(path: str | os.PathLike[str], format: str | None = None) -> Problem:
     """
     problem, source = read(os.fspath(path), format)
     for warning in source.warnings:
-        warnings.warn(f"{source.name}: {warning}", stacklevel=2)
+        warnings.warn(warning, stacklevel=2)
     return problem
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from .. import shapes
 from ..arithmetic import Array
-from ..check import Claim
 from ..errors import InputError, quoted
 from ..numbers import Numbers, parse_number
 from ..problem import Problem
@@ -17,6 +16,7 @@ from ..result import (
     ANSWER_VERSION,
     GROUPS,
     Answer,
+    Claim,
     LastIterate,
     Multipliers,
     Players,

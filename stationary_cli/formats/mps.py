@@ -170,7 +170,8 @@ class _Model:
                 self._lower[j] = -math.inf
                 cause = "has a negative upper bound and no lower one, which is taken as -inf"
                 self._warnings[f"{quoted(name)} {cause}"] = None
-        source.warnings += self._warnings
+        for warning in self._warnings:
+            source.warn(warning)
         cost = self._coefficients.get(self._objective, {})
         return kinds.qp(
             C=_sparse((n, n), self._quadratic),

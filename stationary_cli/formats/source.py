@@ -24,6 +24,9 @@ class Source:
     def name(self) -> str:
         return "standard input" if self.path == "-" else self.path
 
+    def warn(self, text: str) -> None:
+        self.warnings.append(f"{self.name}: {text}")
+
     @contextmanager
     def located(self) -> Iterator[None]:
         """Give the file and the place to errors raised within."""

@@ -104,7 +104,7 @@ def _decode(data: bytes, source: Source) -> str:
                 f"damaged {encoding.upper()} text", place=f"byte {error.start}"
             ) from None
     # The Windows code pages agree on all that numbers use, so only a name can come out wrong.
-    source.warnings.append("not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8")
+    source.warn("not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8")
     return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
 
 

@@ -103,7 +103,8 @@ def _from_file(key: str, node: Node, source: Source) -> Numbers:
         numbers = read_matrix(key, inner)
     except InputError as error:
         raise InputError(str(error.at(file=inner.name)), key) from None
-    source.warnings += [f"{inner.name}: {warning}" for warning in inner.warnings]
+    for warning in inner.warnings:
+        source.warn(warning)
     return numbers
 
 

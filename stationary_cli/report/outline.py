@@ -29,7 +29,7 @@ class Shadow:
         self._A = problem.A if B is None else np.vstack([problem.A, B])
         self._a = problem.a if b is None else np.concatenate([problem.a, b])
         self.complete = True
-        """Whether every linear program so far was solved in time."""
+        """Whether every linear program of the last polygon was solved in time."""
 
     def extremes(self, point: Array) -> list[Array]:
         """`point` moved along each axis to as far as X reaches that way, if that is finite."""
@@ -41,6 +41,7 @@ class Shadow:
         """The corners within a window, whose rows are its low and high corner. Each edge of the
         hull of the points so far, at first those `inside`, is pushed out until none moves."""
         size, deadline = window[1] - window[0], time.monotonic() + _SECONDS
+        self.complete = True
         points = [point / size for point in inside]
         waiting = deque(_COMPASS)
         tried: set[tuple[float, ...]] = set()

@@ -1,6 +1,6 @@
 """The path on the terminal: Steps One to Three, the pivots, Figure 3 and the tableaus."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from rich.text import Text
 
@@ -25,11 +25,10 @@ def _symbol(variable: str) -> str:
 def title(page: Page, problem: Problem, file: str) -> Lines:
     yield from page.paragraph(f"{problem.name} ({file})" if problem.name else file, "bold")
     kind = kind_of(problem)
-    what = {"avi": "F(x) = Cx + c", "lcp": "An LCP", "game": "A bimatrix game", "qp": "A QP"}[
-        kind.name
-    ]
     if kind.name == "qp":
         what = ("A QP" if problem.C.any() else "An LP") + (" to maximise" if kind.maximise else "")
+    else:
+        what = {"avi": "F(x) = Cx + c", "lcp": "An LCP", "game": "A bimatrix game"}[kind.name]
     sizes = [
         counted(len(problem.c), "variable"),
         counted(len(problem.a), "inequality", "inequalities"),
@@ -40,23 +39,21 @@ def title(page: Page, problem: Problem, file: str) -> Lines:
     yield from page.paragraph(f"{what}: {', '.join(present)}")
 
 
-def choices(page: Page, problem: Problem, trace: Trace) -> Lines:
-    def listing(entries: Sequence[Scalar] | Array) -> str:
-        shown = [page.number(entry) for entry in entries[:_MOST_ENTRIES]]
-        return ", ".join(shown + ["…"] * (len(entries) > _MOST_ENTRIES))
+def _listing(entries: Sequence[Scalar] | Array, text: Callable[[Scalar], str]) -> str:
+    return ", ".join([*map(text, entries[:_MOST_ENTRIES]), *["…"] * (len(entries) > _MOST_ENTRIES)])
 
+
+def choices(page: Page, problem: Problem, trace: Trace) -> Lines:
     yield Text()
-    yield from page.paragraph(f"x⁰ = ({listing(without_noise(trace.x0))})", lead="Step One    ")
+    x0 = _listing(without_noise(trace.x0), page.number)
+    yield from page.paragraph(f"x⁰ = ({x0})", lead="Step One    ")
     size = counted(len(trace.b), "row")
     yield from page.paragraph(f"Bx ≤ b has {size}, which θ relaxes", lead="Step Two    ")
     if len(trace.b) <= _MOST_ROWS_OF_B and len(trace.x0) <= _MOST_ENTRIES:
         for i, (row, side) in enumerate(zip(without_noise(trace.B), trace.b, strict=True)):
             inequality = f"{_combination(page, row)} ≤{GLUE}{page.number(side)}"
             yield from page.paragraph(inequality, lead=f"{_STEP}row {trace.m + i + 1}: ")
-    beta = ", ".join(map(str, trace.beta[:_MOST_ENTRIES])) + ", …" * (
-        len(trace.beta) > _MOST_ENTRIES
-    )
-    yield from page.paragraph(f"β = {{{beta}}}", lead="Step Three  ")
+    yield from page.paragraph(f"β = {{{_listing(trace.beta, str)}}}", lead="Step Three  ")
 
 
 def _combination(page: Page, row: Array) -> str:
@@ -121,17 +118,18 @@ def tableaus(page: Page, trace: Trace) -> Lines:
     if 0 in trace.snapshots and (unsolved := trace.figure_two()):
         yield from page.heading("System (4), as in Figure 2")
         yield from _tableau(page, trace, unsolved, None)
+    sequence = trace.pivots
     for k, snapshot in trace.snapshots.items():
         heading = "Tableau 0: solved for the first basis."
         if k:
-            made = trace.pivots[k - 1]
+            made = sequence[k - 1]
             heading = (
                 f"Tableau {k}: {_symbol(made.entering)} entered and {_symbol(made.leaving)} left, "
                 f"at ({made.row}, {made.column})."
             )
         position = None
         if k < trace.pivot_count:
-            position = trace.pivots[k].row, trace.pivots[k].column
+            position = sequence[k].row, sequence[k].column
             heading += f" The next pivot is [marked], at {position}."
         elif trace.last_driving:
             heading += f" Nothing blocks {_symbol(trace.last_driving)}."

@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator
 
 from ..arithmetic import Array, largest, to_float, to_floats
 from ..names import Names
-from ..problem import Problem
-from ..result import Result
+from ..problem import Problem, force_at
+from ..result import Ray, Result
 from ..trace import Trace
 from .outline import Shadow
 from .text import printable
@@ -84,8 +84,12 @@ class _Scene:
 
     def _seen(self, x: Array) -> Array:
         if len(x) == 1:
-            return np.concatenate([x, self._problem.C @ x + self._problem.c])
+            return np.concatenate([x, force_at(self._problem, x)])
         return x[list(self._axes)]
+
+    def _seen_ray(self, ray: Ray) -> tuple[Array, Array]:
+        start = self._seen(ray.point)
+        return start, self._seen(ray.point + ray.direction) - start
 
     def draw(self) -> None:
         panel, n = self._panel, len(self._problem.c)
@@ -103,8 +107,7 @@ class _Scene:
         reach = _FAR * max(np.ptp(points, axis=0).max(), abs(points).max() / 2) or np.inf
         points = np.vstack([points, *(c for c in corners if abs(c - points[0]).max() <= reach)])
         if ray := self._result.ray:
-            start = self._seen(ray.point)
-            ahead = self._seen(ray.point + ray.direction) - start
+            start, ahead = self._seen_ray(ray)
             length = np.ptp(points, axis=0).max() or 1
             points = np.vstack([points, start + ahead * (length / (largest(ahead) or 1))])
         low, high = points.min(axis=0), points.max(axis=0)
@@ -118,7 +121,6 @@ class _Scene:
     def _draw_set(self) -> Array:
         shadow = Shadow(self._problem, self._axes)
         window = self._window(shadow.extremes(self._path[0]))
-        shadow.complete = True
         corners = shadow.polygon(_widened(window), self._path)
         label = "X" if len(self._problem.c) == 2 else "X, projected"
         label += "" if shadow.complete else " (in part)"
@@ -217,8 +219,7 @@ class _Scene:
             point = self._seen(result.x)
             panel.plot(*point, "*", color=_END, markersize=15, label="stationary point", zorder=5)
         elif result.ray:
-            start = self._seen(result.ray.point)
-            direction = self._seen(result.ray.point + result.ray.direction) - start
+            start, direction = self._seen_ray(result.ray)
             if not (speed := abs(direction / (window[1] - window[0])).max()):
                 panel.plot(*start, "D", color=_END, label="ray, along other variables", zorder=5)
                 return
@@ -253,13 +254,9 @@ def _draw_no_path(panel: Axes, problem: Problem, result: Result) -> None:
         panel.set_axis_off()
         panel.text(0.5, 0.5, "The path was not begun.", horizontalalignment="center")
         return
-    names = Names(problem)
-    weights = [
-        (float(y[i]), printable(names.row(group, int(i)))[:40])
-        for group, y in vars(result.certificate).items()
-        for i in y.nonzero()[0]
-    ]
-    values, labels = zip(*sorted(weights, key=lambda w: -abs(w[0]))[:20], strict=True)
+    heaviest = sorted(Names(problem).weighted(result.certificate), key=lambda row: -abs(row[1]))
+    labels = [printable(name)[:40] for name, _ in heaviest[:20]]
+    values = [weight for _, weight in heaviest[:20]]
     panel.barh(range(len(values)), values, tick_label=labels, color=_EDGE)
     panel.invert_yaxis()
     panel.set_xlabel(

@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from rich.text import Text
 
-from ..arithmetic import Array, is_exact, product
+from ..arithmetic import Array, Scalar, is_exact
 from ..errors import counted
 from ..names import Names
-from ..problem import Data, Problem, data_of, kind_of
+from ..problem import Problem, data_of, force_at, kind_of
 from ..result import GROUPS, Answer, Multipliers, Result, Status
 from ..tolerances import VERIFY
 from ..verify import Verifier
-from .page import Cell, Lines, Page, Row
+from .page import Lines, Page, Row
 
 STYLES = {
     Status.STATIONARY: "green",
@@ -72,7 +71,7 @@ class ResultView:
     def _point(self, answer: Answer, x: Array, multipliers: Multipliers) -> Lines:
         data = data_of(self._problem, is_exact(x))
         if answer.payoffs:
-            yield from self._variables("strategy", probability=x, payoff=-_force(data, x))
+            yield from self._variables("strategy", probability=x, payoff=-force_at(data, x))
             row, column = map(self._page.number, (answer.payoffs.row, answer.payoffs.column))
             yield Text()
             yield from self._page.paragraph(
@@ -86,19 +85,16 @@ class ResultView:
             shown = Multipliers(
                 *(getattr(active, g) | (getattr(multipliers, g) != 0) for g in GROUPS)
             )
-            if any(marks.any() for marks in vars(shown).values()):
-                yield from self._constraints(
-                    ["active constraint", "multiplier"], multipliers, shown
-                )
+            if weights := self._names.weighted(multipliers, shown):
+                yield from self._constraints(["active constraint", "multiplier"], weights)
             else:
                 yield Text()
                 yield from self._page.paragraph("No constraint is active: F(x) = 0.")
 
     def _certificate(self, y: Multipliers, with_ray: bool) -> Lines:
-        used = Multipliers(*(getattr(y, group) != 0 for group in GROUPS))
         meaning = "With these weights, the constraints add up to 0 ≤ a negative number."
-        if any(marks.any() for marks in vars(used).values()):
-            yield from self._constraints(["certificate", "weight"], y, used)
+        if weights := self._names.weighted(y):
+            yield from self._constraints(["certificate", "weight"], weights)
             if with_ray:
                 meaning = (
                     "With these weights, the constraints show that direction · F < 0 on all of X."
@@ -116,14 +112,10 @@ class ResultView:
         ]
         yield from self._table([label, *columns], rows, len(names))
 
-    def _constraints(self, header: Row, y: Multipliers, shown: Multipliers) -> Lines:
-        places = [
-            (group, int(i)) for group in GROUPS for i in np.flatnonzero(getattr(shown, group))
-        ]
-        rows: list[list[Cell | str]] = []
-        for group, i in (places[k] for k in self._first(range(len(places)))):
-            rows.append([self._names.row(group, i), self._page.cell(getattr(y, group)[i])])
-        yield from self._table(header, rows, len(places))
+    def _constraints(self, header: Row, weights: list[tuple[str, Scalar]]) -> Lines:
+        shown = (weights[k] for k in self._first(range(len(weights))))
+        rows: list[Row] = [[name, self._page.cell(weight)] for name, weight in shown]
+        yield from self._table(header, rows, len(weights))
 
     def _first(self, indices: range) -> range:
         return indices[:10] if self._abridged and len(indices) > _MOST_ROWS else indices
@@ -134,8 +126,3 @@ class ResultView:
         if total > len(rows):
             more = f"… and {total - len(rows):,} more; --quiet or --json gives them all."
             yield from self._page.paragraph(more, "dim")
-
-
-def _force(data: Data, x: Array) -> Array:
-    force: Array = product(data.C, x) + data.c
-    return force

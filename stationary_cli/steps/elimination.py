@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arithmetic import Array, Indices, product
 from ..pivoting.basis import Point
+from ..problem import force_at
 from .frame import Coordinates, Frame
 
 
@@ -33,7 +34,7 @@ class Eliminated:
         self._T_columns, self._in_alpha, self._in_beta = tableau.matrix().T, in_alpha, in_beta
         self.basic = np.concatenate([count + self.beta, self._alpha])
         self.nonbasic = np.concatenate([self.beta, count + self._alpha, [2 * count]])
-        multipliers = self._H.after(product(rows.data.C, self.x0) + rows.data.c)
+        multipliers = self._H.after(force_at(rows.data, self.x0))
         self.values = np.concatenate([multipliers, tableau.values()[in_alpha]])
 
     def columns(self, chosen: Indices) -> Array:
@@ -69,7 +70,7 @@ class Eliminated:
 
     def shortfall(self, point: Point) -> Array:
         rows, alpha = self.rows, self._alpha
-        force = rows.data.C @ point.x + rows.data.c + rows.transposed_times(point.multipliers)
+        force = force_at(rows.data, point.x) + rows.transposed_times(point.multipliers)
         gap = (rows.g - rows.times(point.x) - point.slacks)[alpha] + point.theta * self._e(alpha)
         return np.concatenate([self._H.after(force), gap])
 

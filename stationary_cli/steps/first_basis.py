@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..arithmetic import Array, largest, product
+from ..arithmetic import Array, largest
 from ..errors import InputError, counted
 from ..pivoting.tableau import NumericalTrouble
+from ..problem import force_at
 from .frame import Coordinates, Frame, first_largest
 
 
@@ -13,7 +14,7 @@ def choose_basis(frame: Frame) -> None:
     data = frame.rows.data
     if data.beta is not None:
         _pivot_to(frame, data.beta)
-    force = product(data.C, frame.point()) + data.c
+    force = force_at(data, frame.point())
     multipliers = Coordinates(frame).after(force)
     if data.beta is None:
         if not minimise_over_cone(frame, multipliers):

@@ -24,8 +24,10 @@ def head_start(rows: Rows, start: Array) -> Array:
     if len(start) < _LEAST_FREE or is_exact(start) or rows.first_A or has_chosen_path(data):
         return start
     free = np.count_nonzero((start != data.lower) & (start != data.upper))
+    if free < max(_LEAST_FREE, len(start) / 2):
+        return start
     excess = rows.times(start) - rows.g
-    if free < max(_LEAST_FREE, len(start) / 2) or not (excess > 0).any():
+    if not (excess > 0).any():
         return start
     norms = np.ones(rows.count)
     norms[: len(data.a)] = np.sqrt(np.einsum("ij,ij->i", data.A, data.A))
