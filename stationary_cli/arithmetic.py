@@ -18,7 +18,7 @@ Indices: TypeAlias = NDArray[np.intp]
 Scalar: TypeAlias = Any
 """A float, or an `int` or `Fraction`, as the arithmetic has it."""
 
-_FEW = 10_000
+_FEW = 10_000  # Entries below which a temporary costs less than a second call.
 _PANEL_ENTRIES = 1 << 15  # 256 kB of floats: a temporary of this size stays in the cache.
 
 
@@ -86,7 +86,7 @@ def largest(array: Array) -> Scalar:
         return 0
     if array.size < _FEW and not is_exact(array):
         sizes = abs(array).ravel()
-        return sizes[sizes.argmax()]  # A quarter of the cost of max().
+        return sizes[sizes.argmax()]  # A third of the cost of max() and min().
     return max(array.max(), -array.min())
 
 

@@ -16,7 +16,7 @@ from .limits import MAX_DIGITS, MAX_EXPONENT
 
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
 _INFINITY = re.compile(r"([+-]?)\.?inf(?:inity)?", re.IGNORECASE)
-_SHORT = 2**32
+_SHORT = 2**32  # A numerator below this is one that somebody may have chosen.
 _LARGEST = 10**MAX_EXPONENT
 
 
@@ -29,7 +29,10 @@ class Numbers:
 
     @staticmethod
     def from_floats(floats: Array) -> "Numbers":
-        """Each float stands for the shortest decimal that rounds to it: 0.1 is 1/10."""
+        """Each float stands for the shortest decimal that rounds to it: 0.1 is 1/10.
+
+        One that is short in binary only stands for itself.
+        """
         return Numbers(floats, partial(_shortest_decimals, floats))
 
     @staticmethod

@@ -1,4 +1,4 @@
-"""Every numerical threshold, with its reason. Exact arithmetic uses none of them."""
+"""The numerical tolerances, each with its reason. Exact arithmetic uses none of them."""
 
 from dataclasses import dataclass
 

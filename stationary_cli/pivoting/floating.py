@@ -29,7 +29,7 @@ class PlainTableau(Tableau):
 
     def __init__(self, basic: Indices, nonbasic: Indices, spare: int = 0) -> None:
         """One allocation holds the slots and `spare` more entries. The system gives a large one
-        huge pages; touching the pages of several smaller ones can take a quarter of a solve."""
+        huge pages; touching the pages of several smaller ones adds a sixth or so to a solve."""
         super().__init__(basic, nonbasic)
         shape = len(nonbasic) + 1, len(basic)
         memory = np.empty(spare + math.prod(shape))

@@ -15,7 +15,7 @@ from .frame import Coordinates, Frame, first_largest
 from .head_start import head_start
 
 _HOPELESS = 100  # In floats, this many pivots for each row and column end the attempt.
-_CHECK_EVERY = 256  # Pivots between checks for drift: a whole number of the tableau's blocks.
+_CHECK_EVERY = 256  # Pivots between checks for drift, each of which flushes the tableau.
 _STALE_WEIGHT = 1000  # Devex weights only grow, and by this size say little.
 
 
