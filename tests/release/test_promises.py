@@ -1,0 +1,110 @@
+"""What release 0.1.0 offered keeps working. Nothing in `files/` is ever edited.
+
+`files/commands.jsonl` has commands with what that release printed for them, without the messages
+and times, which may change. `files/answers/` has answers that it saved.
+"""
+
+import inspect
+import json
+from dataclasses import fields
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import stationary_cli
+from stationary_cli import InputError, Problem, Result, Status
+from stationary_cli.cli import stationary
+from stationary_cli.cli.options import EXIT_CODES
+
+FILES = Path(__file__).with_name("files")
+COMMANDS = [json.loads(line) for line in (FILES / "commands.jsonl").read_text().splitlines()]
+SOLVING = "--exact --float --x0 --tolerance --max-pivots --time-limit --format"
+FLAGS = {
+    "solve": f"{SOLVING} --search --fractions --digits --json --csv --quiet -q --jobs -j",
+    "trace": f"{SOLVING} --table --pivots --tableau --iteration --csv --latex --json --fractions "
+    "--digits",
+    "check": "--tolerance --time-limit --format --json",
+    "plot": f"{SOLVING} --output -o --variables",
+    "example": "",
+}
+SIGNATURES = {
+    "Problem": "*, C, c, A=None, a=None, Aeq=None, aeq=None, lower=None, upper=None, name='', "
+    "variables=None, constraints=None, x0=None, B=None, b=None, beta=None",
+    "solve": "problem, *, arithmetic='auto', tolerance=1e-9, max_pivots=None, time_limit=None, "
+    "search=False",
+    "lcp": "M, q, **fields",
+    "qp": "*, c, C=None, constant=0, sense='min', **fields",
+    "game": "row, column=None, **fields",
+    "load": "path, format=None",
+}
+
+
+def assert_kept(now, then, tolerance):
+    """`now` may have more fields."""
+    if isinstance(then, dict):
+        for key, value in then.items():
+            assert_kept(now[key], value, tolerance)
+    elif isinstance(then, list):
+        for pair in zip(now, then, strict=True):
+            assert_kept(*pair, tolerance)
+    elif now != then:
+        assert abs(Fraction(now) - Fraction(then)) <= tolerance
+
+
+@pytest.mark.parametrize("old", COMMANDS, ids=lambda old: " ".join(old["args"]))
+def test_commands_print_what_they_did(old, cli, monkeypatch):
+    monkeypatch.chdir(FILES)
+    ran = cli(*old["args"])
+    assert ran.code == old["exit"]
+    if "json" in old:
+        assert_kept(ran.record, old["json"], 0 if "--fractions" in old["args"] else 1e-7)
+    else:
+        assert [word for word in old["words"] if word not in ran.out] == []
+
+
+@pytest.mark.parametrize("answer", sorted((FILES / "answers").iterdir()), ids=lambda p: p.name)
+def test_saved_answers_pass_check(answer, cli):
+    problem = json.loads(answer.read_text())["file"]
+    assert cli("check", FILES / problem, answer).code == 0
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_functions_keep_their_parameters(name):
+    then = inspect.signature(eval(f"lambda {SIGNATURES[name]}: None")).parameters
+    now = inspect.signature(getattr(stationary_cli, name)).parameters
+    assert name in stationary_cli.__all__
+    for key, old in then.items():
+        assert (now[key].kind, now[key].default) == (old.kind, old.default)
+        if old.kind == old.POSITIONAL_OR_KEYWORD:
+            assert list(now).index(key) == list(then).index(key)
+    assert all(new.default is not new.empty for key, new in now.items() if key not in then)
+
+
+def test_classes_keep_their_attributes():
+    attributes = (
+        "x multipliers ray certificate last_iterate objective strategies payoffs status message "
+        "arithmetic pivot_count seconds residual exists optimality search exact"
+    )
+    assert {field.name for field in fields(Result)} >= set(attributes.split())
+    problem = Problem(C=[[1]], c=[2], name="p", variables=["u"])
+    for key in ("C", "c", "A", "a", "Aeq", "aeq", "lower", "upper", "B", "b"):
+        array = getattr(problem, key)
+        assert (type(array), array.dtype, array.flags.writeable) == (np.ndarray, float, False)
+    labels = problem.name, problem.variables, problem.constraints
+    assert (problem.x0, problem.beta, labels) == (None, None, ("p", ("u",), ()))
+    error = InputError("why", place="line 1", file="f")
+    assert isinstance(error, ValueError)
+    assert (error.cause, error.place, error.file) == ("why", "line 1", "f")
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_commands_keep_their_flags(command):
+    flags = {flag for option in stationary.commands[command].params for flag in option.opts}
+    assert flags >= set(FLAGS[command].split())
+
+
+def test_statuses_keep_their_exit_codes():
+    statuses = ["stationary", "failed", "error", "ray", "infeasible", "limit"]
+    assert [EXIT_CODES[Status[status.upper()]] for status in statuses] == [0, 1, 2, 3, 4, 5]
