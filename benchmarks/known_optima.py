@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from stationary_cli import Problem, load, solve
-from stationary_cli.problem import kind_of, of_kind
+from stationary_cli.model.problem import kind_of, of_kind
 
 ACCURACY = 1e-6
 """Of the objective, relative to its size or to 0.01, whichever is larger."""

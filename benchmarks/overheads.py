@@ -18,10 +18,11 @@ from pathlib import Path
 import families
 import numpy as np
 
-from stationary_cli import gallery, lcp, load, solve
-from stationary_cli.api import run
-from stationary_cli.solver import Settings
-from stationary_cli.trace import Trace
+from stationary_cli import lcp, load, solve
+from stationary_cli.formats import gallery
+from stationary_cli.solving.api import run
+from stationary_cli.solving.five_steps import Settings
+from stationary_cli.solving.trace import Trace
 
 COMMAND = shutil.which("stationary", path=Path(sys.executable).parent) or "stationary"
 START_UP = [COMMAND, "solve", str(gallery.example(gallery.PAPER))]

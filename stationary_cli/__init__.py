@@ -5,23 +5,28 @@ from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "Problem", "Result", "Status", "game", "lcp", "load", "qp", "solve"]
+_HOMES = {
+    "InputError": "errors",
+    "Problem": "model.problem",
+    **dict.fromkeys(("Result", "Status"), "model.result"),
+    **dict.fromkeys(("game", "lcp", "qp"), "model.kinds"),
+    "load": "formats",
+    "solve": "solving.api",
+}
 
 if TYPE_CHECKING:
-    from .api import solve
     from .errors import InputError
     from .formats import load
-    from .kinds import game, lcp, qp
-    from .problem import Problem
-    from .result import Result, Status
+    from .model.kinds import game, lcp, qp
+    from .model.problem import Problem
+    from .model.result import Result, Status
+    from .solving.api import solve
 else:
     # Imported on first use, so that the command can catch Ctrl-C while NumPy loads.
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        for module in ("errors", "problem", "result", "kinds", "api", "formats"):
-            if value := getattr(import_module(f".{module}", __name__), name, None):
-                break
-        globals()[name] = value
+        value = globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)
         return value
 
     def __dir__() -> list[str]:

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from stationary_cli import Problem, solve
-from stationary_cli.api import run
-from stationary_cli.solver import Settings
-from stationary_cli.trace import Trace
+from stationary_cli.solving.api import run
+from stationary_cli.solving.five_steps import Settings
+from stationary_cli.solving.trace import Trace
 
 ROOT = Path(__file__).parents[1]
 GALLERY = ROOT / "problems"

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Generator, Sequence
 from contextlib import closing
 
+from ..model.result import Status
 from ..report import summary
 from ..report.export import csv_line
 from ..report.record import json_line
-from ..result import Status
 from .discovery import problem_files
 from .options import EXIT_CODES, Options
 from .streams import ProgressLine, complain, output_page, show, write

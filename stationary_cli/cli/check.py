@@ -34,10 +34,10 @@ def command(
       stationary check problems/cournot.yaml answer.json
       echo "-1 2.5 -1" | stationary check problems/eaves-1977.yaml -
     """
-    from ..budget import Budget
-    from ..check import check
     from ..formats import read
     from ..formats.answer import read_claim
+    from ..numerics.budget import Budget
+    from ..questions.check import check
     from ..report.judgement import judgement_record, judgement_view
     from ..report.record import json_line
     from .task import errors_in_json

@@ -2,7 +2,7 @@
 
 import click
 
-from .. import gallery
+from ..formats import gallery
 from .streams import output_page, show, write
 
 

@@ -46,9 +46,9 @@ def command(path: str, output: str, variables: str | None, **values: Any) -> int
         raise InputError(
             'plot needs matplotlib; run pip install matplotlib, or pip install ".[plot]" in a clone'
         )
-    from ..names import Names
+    from ..model.names import Names
     from ..report.plot import picture
-    from ..trace import Trace
+    from ..solving.trace import Trace
     from .task import solve_aloud
 
     trace = Trace()

@@ -69,7 +69,7 @@ def _solve_one(path: str, options: shared.Options, digits: int | None, quiet: bo
 
     from ..report import path_view
     from ..report.result_view import ResultView
-    from ..trace import Trace
+    from ..solving.trace import Trace
     from .task import solve_aloud
 
     trace = Trace(whole_path=False, most=_MOST_PIVOTS, most_rows=_MOST_ROWS)

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ..api import run
-from ..budget import Budget, Progress
 from ..errors import InputError
 from ..formats import read
 from ..formats.matrix_file import read_list
 from ..formats.source import Source
-from ..problem import Problem, started_at
+from ..model.problem import Problem, started_at
+from ..model.result import Result, Status
+from ..numerics.budget import Budget, Progress
+from ..numerics.tolerances import VERIFY
 from ..report.record import Record, json_line, result_record, status_record
-from ..result import Result, Status
-from ..solver import Arithmetic, Observer, Settings
-from ..tolerances import VERIFY
+from ..solving.api import run
+from ..solving.five_steps import Arithmetic, Observer, Settings
 from .options import Options
 from .streams import ProgressLine, complain, write
 

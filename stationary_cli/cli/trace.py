@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from .. import gallery
 from ..errors import InputError
+from ..formats import gallery
 from . import options as shared
 from .streams import complain, output_page, show, write
 
@@ -51,7 +51,7 @@ def command(
     """
     from ..report import export, path_view, record
     from ..report.result_view import ResultView
-    from ..trace import Trace
+    from ..solving.trace import Trace
     from .task import errors_in_json, solve_aloud
 
     options = shared.chosen(**values)

@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ..errors import InputError, quoted
-from ..problem import Problem
+from ..model.problem import Problem
 from .source import Source, extension
 from .text import read_text
 

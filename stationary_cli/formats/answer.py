@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import shapes
-from ..arithmetic import Array
 from ..errors import InputError, quoted
-from ..numbers import Numbers, parse_number
-from ..problem import Problem
-from ..result import (
+from ..model import shapes
+from ..model.numbers import Numbers, parse_number
+from ..model.problem import Problem
+from ..model.result import (
     ANSWER_VERSION,
     GROUPS,
     Answer,
@@ -23,6 +22,7 @@ from ..result import (
     Ray,
     Status,
 )
+from ..numerics.arithmetic import Array
 from .matrix_file import read_list, read_matrix
 from .source import Source, extension
 from .text import filled_lines, read_text

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from ..arithmetic import Scalar
 from ..errors import InputError, quoted
-from ..numbers import parse_number
+from ..model.numbers import parse_number
+from ..numerics.arithmetic import Scalar
 
 Comma = Literal["decimal", "thousands", "unknown"]
 """What a file's other numbers show a comma to be."""

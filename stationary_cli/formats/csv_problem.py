@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError
-from ..problem import Problem
+from ..model.problem import Problem
 from . import keys
 from .cells import looks_like_data
 from .delimited import aligned, is_title, split_rows

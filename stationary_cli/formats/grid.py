@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic import Array, Scalar
 from ..errors import InputError, counted
-from ..limits import MAX_DIGITS, MAX_EXPONENT
-from ..numbers import Numbers, entry_name, parse_number
+from ..model.limits import MAX_DIGITS, MAX_EXPONENT
+from ..model.numbers import Numbers, entry_name, parse_number
+from ..numerics.arithmetic import Array, Scalar
 from .cells import NO_BOUND, Comma, ambiguous, commas_in, read_number
 
 _UNDERFLOW = re.compile(r"-0*[1-9][0-9]{2}(?<=[eE]-...)|-0*[0-9]{4}(?<=[eE]-....)")

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from .. import kinds
 from ..errors import InputError, quoted
-from ..problem import Problem
+from ..model import kinds
+from ..model.problem import Problem
 
 MATRICES = ("C", "A", "Aeq", "B", "M", "row", "column")
 WORDS = ("kind", "sense", "name")

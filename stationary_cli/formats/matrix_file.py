@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..limits import check_entries
-from ..numbers import Numbers, as_numbers
+from ..model.limits import check_entries
+from ..model.numbers import Numbers, as_numbers
 from .delimited import matrix_rows
 from .grid import comma_of, grid_numbers
 from .source import Source, extension

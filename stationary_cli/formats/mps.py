@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from .. import kinds
-from ..arithmetic import Array, Scalar
 from ..errors import InputError, quoted
-from ..limits import check_size
-from ..numbers import Numbers
-from ..problem import Problem
+from ..model import kinds
+from ..model.limits import check_size
+from ..model.numbers import Numbers
+from ..model.problem import Problem
+from ..numerics.arithmetic import Array, Scalar
 from .cells import read_number
 from .mps_lines import Line, data_lines, fields, fits_fixed_format
 from .source import Source

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from .. import kinds
-from ..arithmetic import Scalar
 from ..errors import InputError, counted, quoted
-from ..limits import check_size
-from ..numbers import Numbers
-from ..problem import Problem
+from ..model import kinds
+from ..model.limits import check_size
+from ..model.numbers import Numbers
+from ..model.problem import Problem
+from ..numerics.arithmetic import Scalar
 from .cells import read_number
 from .source import Source
 

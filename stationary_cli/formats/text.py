@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from ..errors import InputError
-from ..limits import check_entries, check_stream
+from ..model.limits import check_entries, check_stream
 from .source import Source
 
 _CHUNK = 1 << 22

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, quoted
-from ..numbers import Numbers
-from ..problem import Problem
+from ..model.numbers import Numbers
+from ..model.problem import Problem
 from . import keys
 from .cells import NO_BOUND, ambiguous, has_inner_comma
 from .delimited import matrix_rows

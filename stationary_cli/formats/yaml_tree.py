@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from ..errors import InputError, quoted
-from ..limits import MAX_ALIASED, MAX_DEPTH
+from ..model.limits import MAX_ALIASED, MAX_DEPTH
 from .grid import refuse_split_thousand
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

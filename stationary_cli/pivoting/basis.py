@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arithmetic import Array, Indices
-from ..rows import Rows
+from ..model.rows import Rows
+from ..numerics.arithmetic import Array, Indices
 from .tableau import Tableau
 
 

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..arithmetic import Array, Indices, fraction, over_common_denominator
+from ..numerics.arithmetic import Array, Indices, fraction, over_common_denominator
 from .tableau import Tableau
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arithmetic import Array, Indices
+from ..numerics.arithmetic import Array, Indices
 from .tableau import Tableau
 
 _PLAIN_ENTRIES = 5_000  # Up to here a rank-one update costs less than the calls that delay it.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arithmetic import Array, is_exact, largest, quotient, scatter, to_floats
-from ..tolerances import TIE, Tolerances
+from ..numerics.arithmetic import Array, is_exact, largest, quotient, scatter, to_floats
+from ..numerics.tolerances import TIE, Tolerances
 
 _POOR_PIVOT = 10  # A pivot this many times smaller than another candidate is passed over.
 _LEEWAY = 1e-3  # Of the tie-breaking slacks, so that a large pivot wins a near tie among them.

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arithmetic import Array, largest, scatter
-from ..tolerances import CHECK_EVERY, SAFE_PIVOT, Tolerances
+from ..numerics.arithmetic import Array, largest, scatter
+from ..numerics.tolerances import CHECK_EVERY, SAFE_PIVOT, Tolerances
 from .basis import Basis, Point, System
 from .floating import LazyTableau, float_tableau
 from .refactor import BasisEquations, relative_residual

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arithmetic import Array, Indices, largest
+from ..numerics.arithmetic import Array, Indices, largest
 from .basis import Point, System
 from .tableau import NumericalTrouble
 

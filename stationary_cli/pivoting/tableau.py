@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from ..arithmetic import Array, Indices
+from ..numerics.arithmetic import Array, Indices
 
 
 class NumericalTrouble(Exception):

@@ -3,8 +3,8 @@
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from ..problem import Problem
-from ..trace import Trace
+from ..model.problem import Problem
+from ..solving.trace import Trace
 from .iterates import Series, iterate_rows
 from .page import blocks
 from .text import csv_text, number_text, printable

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic import Array, is_exact
-from ..names import Names
-from ..problem import Problem, kind_of
-from ..trace import Trace
+from ..model.names import Names
+from ..model.problem import Problem, kind_of
+from ..numerics.arithmetic import Array, is_exact
+from ..solving.trace import Trace
 
 _NOISE = 1e-13
 

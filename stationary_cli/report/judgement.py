@@ -4,11 +4,11 @@ import math
 
 from rich.text import Text
 
-from ..check import Judgement
-from ..names import Names
-from ..problem import Problem
-from ..result import Answer, Status
-from ..verify import Condition
+from ..model.names import Names
+from ..model.problem import Problem
+from ..model.result import Answer, Status
+from ..proof.verify import Condition
+from ..questions.check import Judgement
 from .page import Lines, Page
 from .record import Record, answer_fields, status_record
 

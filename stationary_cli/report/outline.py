@@ -5,9 +5,9 @@ from collections import deque
 
 import numpy as np
 
-from ..api import solve
-from ..arithmetic import Array
-from ..problem import Problem
+from ..model.problem import Problem
+from ..numerics.arithmetic import Array
+from ..solving.api import solve
 
 _SECONDS = 5.0  # For one outline. After that it is drawn from the corners found so far.
 _MOST_CORNERS = 200

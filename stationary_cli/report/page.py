@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rich.cells import cell_len
 from rich.text import Text
 
-from ..arithmetic import Scalar
+from ..numerics.arithmetic import Scalar
 from .text import DIGITS, number_text, printable
 
 Lines = Iterator[Text]

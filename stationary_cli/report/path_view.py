@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 from rich.text import Text
 
-from ..arithmetic import Array, Scalar
 from ..errors import counted
-from ..problem import Problem, bound_count, kind_of
-from ..trace import Snapshot, Trace
+from ..model.problem import Problem, bound_count, kind_of
+from ..numerics.arithmetic import Array, Scalar
+from ..solving.trace import Snapshot, Trace
 from .iterates import iterate_rows, without_noise
 from .page import GLUE, Cell, Lines, Page, Row
 

@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..arithmetic import Array, largest, to_float, to_floats
-from ..names import Names
-from ..problem import Problem, force_at
-from ..result import Ray, Result
-from ..trace import Trace
+from ..model.names import Names
+from ..model.problem import Problem, force_at
+from ..model.result import Ray, Result
+from ..numerics.arithmetic import Array, largest, to_float, to_floats
+from ..solving.trace import Trace
 from .outline import Shadow
 from .text import printable
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic import Scalar, is_exact, to_float
-from ..problem import Problem, kind_of
-from ..result import ANSWER_VERSION, Answer, Result, Status
-from ..trace import Iterate, Snapshot, Trace
+from ..model.problem import Problem, kind_of
+from ..model.result import ANSWER_VERSION, Answer, Result, Status
+from ..numerics.arithmetic import Scalar, is_exact, to_float
+from ..solving.trace import Iterate, Snapshot, Trace
 
 Record = dict[str, Any]
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from ..arithmetic import Array, Scalar, is_exact
 from ..errors import counted
-from ..names import Names
-from ..problem import Problem, data_of, force_at, kind_of
-from ..result import GROUPS, Answer, Multipliers, Result, Status
-from ..tolerances import VERIFY
-from ..verify import Verifier
+from ..model.names import Names
+from ..model.problem import Problem, data_of, force_at, kind_of
+from ..model.result import GROUPS, Answer, Multipliers, Result, Status
+from ..numerics.arithmetic import Array, Scalar, is_exact
+from ..numerics.tolerances import VERIFY
+from ..proof.verify import Verifier
 from .page import Lines, Page, Row
 
 STYLES = {

@@ -6,7 +6,7 @@ from fractions import Fraction
 from rich.text import Text
 
 from ..errors import counted
-from ..result import Status
+from ..model.result import Status
 from .export import csv_line
 from .page import Page
 from .record import Record

@@ -5,7 +5,7 @@ import re
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from ..arithmetic import Scalar
+from ..numerics.arithmetic import Scalar
 
 DIGITS = 4
 """Significant digits by default, as in the paper's Figure 3."""

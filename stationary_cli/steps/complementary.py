@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from ..arithmetic import is_exact
-from ..budget import Budget
+from ..numerics.arithmetic import is_exact
+from ..numerics.budget import Budget
+from ..numerics.tolerances import Tolerances
 from ..pivoting.basis import Basis, System
 from ..pivoting.lexicographic import LexicographicBasis
 from ..pivoting.perturbed import PerturbedBasis
-from ..tolerances import Tolerances
 
 OnPivot = Callable[[int, int, int], None]
 """Called after each pivot with its row, its driving variable and its blocking variable."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arithmetic import Array, Indices, product
+from ..model.problem import force_at
+from ..numerics.arithmetic import Array, Indices, product
 from ..pivoting.basis import Point
-from ..problem import force_at
 from .frame import Coordinates, Frame
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arithmetic import product
 from ..errors import InputError
-from ..rows import Rows
+from ..model.rows import Rows
+from ..numerics.arithmetic import product
 from .feasible_point import EmptySet, absorb_active_rows, reach_feasibility
 from .first_basis import minimise_over_cone
 from .frame import Coordinates, Frame

@@ -5,12 +5,12 @@ from itertools import count
 
 import numpy as np
 
-from ..arithmetic import Array, is_exact, largest, product, quotient
-from ..budget import Budget
+from ..model.rows import Rows
+from ..numerics.arithmetic import Array, is_exact, largest, product, quotient
+from ..numerics.budget import Budget
+from ..numerics.tolerances import Tolerances
 from ..pivoting.long_step import LongStep
 from ..pivoting.tableau import NumericalTrouble
-from ..rows import Rows
-from ..tolerances import Tolerances
 from .frame import Coordinates, Frame, first_largest
 from .head_start import head_start
 

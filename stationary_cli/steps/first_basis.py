@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arithmetic import Array, largest
 from ..errors import InputError, counted
+from ..model.problem import force_at
+from ..numerics.arithmetic import Array, largest
 from ..pivoting.tableau import NumericalTrouble
-from ..problem import force_at
 from .frame import Coordinates, Frame, first_largest
 
 

@@ -4,14 +4,14 @@ import copy
 
 import numpy as np
 
-from ..arithmetic import Array, Indices, is_exact, largest, product, quotient
-from ..budget import Budget
+from ..model.rows import Rows
+from ..numerics.arithmetic import Array, Indices, is_exact, largest, product, quotient
+from ..numerics.budget import Budget
+from ..numerics.tolerances import TIE, Tolerances
 from ..pivoting.exact import ExactTableau
 from ..pivoting.floating import float_tableau
 from ..pivoting.refactor import solve_linear
 from ..pivoting.tableau import Tableau
-from ..rows import Rows
-from ..tolerances import TIE, Tolerances
 
 
 def first_largest(scores: Array) -> int:

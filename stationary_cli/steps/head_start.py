@@ -6,9 +6,9 @@ ill-conditioned. Where X has an interior, a few products with A usually reach it
 
 import numpy as np
 
-from ..arithmetic import Array, is_exact
-from ..problem import has_chosen_path
-from ..rows import Rows
+from ..model.problem import has_chosen_path
+from ..model.rows import Rows
+from ..numerics.arithmetic import Array, is_exact
 
 _LEAST_FREE = 100  # With fewer variables, floats take the same x0 as exact arithmetic.
 _MOST_STEPS = 60

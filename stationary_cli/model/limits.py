@@ -1,0 +1,58 @@
+"""Limits on input, each set well above real use, so that a hostile or damaged file fails fast."""
+
+import os
+
+from ..errors import InputError
+
+MAX_DIGITS = 100_000
+"""Characters in one number. Exact answers to large problems run to thousands."""
+MAX_EXPONENT = 300
+"""Every number must fit a float, since any problem can be solved in floats."""
+MAX_DEPTH = 20
+"""Nesting of lists and mappings. A problem needs 3, a saved trace 4."""
+MAX_ALIASED = 2_000_000
+"""Entries that YAML aliases may repeat."""
+
+_MEMORY_VARIABLE = "STATIONARY_MAX_MEMORY"
+_TEXT_VARIABLE = "STATIONARY_MAX_TEXT"
+_GIGABYTE = 10**9
+
+
+def _gigabytes(variable: str, default: float) -> float:
+    text = os.environ.get(variable)
+    if text is None:
+        return default
+    try:
+        if 0 < float(text) < 1e9:
+            return float(text)
+    except ValueError:
+        pass
+    raise InputError(f"{variable} must be a number of gigabytes, such as 16")
+
+
+def check_stream(size: int) -> None:
+    """Text whose size was not known in advance: decompressed, or from a pipe."""
+    limit = _gigabytes(_TEXT_VARIABLE, 0.25)
+    if size > limit * _GIGABYTE:
+        raise InputError(
+            f"the decompressed or piped input is over the size limit of {limit:g} GB; "
+            f"to raise the limit, set {_TEXT_VARIABLE} to a number of gigabytes"
+        )
+
+
+def check_entries(entries: int, what: str) -> None:
+    """Refuse `what` before its `entries` floats are allocated, if they are too many."""
+    need, limit = 8 * entries / _GIGABYTE, _gigabytes(_MEMORY_VARIABLE, 8)
+    if need > limit:
+        amount = f"{need:,.1f}" if need >= 1 else f"{need:.2g}"
+        raise InputError(
+            f"{what} would need about {amount} GB of memory, over the size limit of {limit:g} GB; "
+            f"to raise the limit, set {_MEMORY_VARIABLE} to a number of gigabytes"
+        )
+
+
+def check_size(variables: int, rows: int, bounds: int = 0) -> None:
+    """The data, Step One's tableau, and Step Five's, whose order is at least max(n, rows)."""
+    order = max(variables, rows + bounds)
+    entries = 2 * variables * (variables + 2 * rows) + order**2
+    check_entries(entries, f"a problem with {variables:,} variables and {rows:,} constraints")

@@ -1,0 +1,48 @@
+"""What a problem's variables and constraints are called, in messages and reports alike."""
+
+import numpy as np
+
+from ..numerics.arithmetic import Scalar
+from .problem import Problem, kind_of
+from .result import GROUPS, Multipliers
+
+
+class Names:
+    """The user's labels where there are any, and plain defaults elsewhere."""
+
+    def __init__(self, problem: Problem) -> None:
+        letter = "z" if kind_of(problem).name == "lcp" else "x"
+        m = len(problem.a)
+        self._problem = problem
+        self.variables = _filled(problem.variables, letter + "{}", len(problem.c))
+        self.A = _filled(problem.constraints[:m], "A row {}", m)
+        self.Aeq = _filled(problem.constraints[m:], "Aeq row {}", len(problem.aeq))
+
+    def row(self, group: str, index: int) -> str:
+        """A row of the group A, Aeq, lower or upper; for the group x, a variable."""
+        if group in ("lower", "upper"):
+            return f"{group} bound of {self.variables[index]}"
+        return {"A": self.A, "Aeq": self.Aeq, "x": self.variables}[group][index]
+
+    def weighted(
+        self, y: Multipliers, shown: Multipliers | None = None
+    ) -> list[tuple[str, Scalar]]:
+        """The name and weight of each row that `shown` marks; by default, that has a weight."""
+        return [
+            (self.row(group, int(i)), getattr(y, group)[i])
+            for group in GROUPS
+            for i in np.flatnonzero(getattr(shown or y, group))
+        ]
+
+    def inequalities(self) -> list[str]:
+        """The rows that s and lambda number: those of A, the lower bounds, the upper bounds."""
+        bounds = [
+            self.row(group, int(j))
+            for group in ("lower", "upper")
+            for j in np.flatnonzero(np.isfinite(getattr(self._problem, group)))
+        ]
+        return self.A + bounds
+
+
+def _filled(labels: tuple[str, ...], default: str, count: int) -> list[str]:
+    return [labels[i] if labels and labels[i] else default.format(i + 1) for i in range(count)]

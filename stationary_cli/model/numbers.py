@@ -1,0 +1,159 @@
+"""Numbers as users give them, kept so that either arithmetic can have them."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from ..errors import InputError, quoted
+from ..numerics.arithmetic import Array, Scalar, fraction, to_floats
+from .limits import MAX_DIGITS, MAX_EXPONENT
+
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
+_INFINITY = re.compile(r"([+-]?)\.?inf(?:inity)?", re.IGNORECASE)
+_SHORT = 2**32  # A numerator below this is one that somebody may have chosen.
+_LARGEST = 10**MAX_EXPONENT
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """An array in floats, and a recipe for its exact values, which large problems never need."""
+
+    floats: Array
+    exact: Callable[[], Array]
+
+    @staticmethod
+    def from_floats(floats: Array) -> "Numbers":
+        """Each float stands for the shortest decimal that rounds to it: 0.1 is 1/10.
+
+        One that is short in binary only stands for itself.
+        """
+        return Numbers(floats, partial(_shortest_decimals, floats))
+
+    @staticmethod
+    def from_exact(exact: Array) -> "Numbers":
+        return Numbers(to_floats(exact), exact.copy)
+
+    def reshaped(self, *shape: int) -> "Numbers":
+        return combine(partial(_reshape, shape), self)
+
+
+def combine(function: Callable[..., Array], *operands: Numbers) -> Numbers:
+    """Apply one function in both arithmetics."""
+    floats = function(*(operand.floats for operand in operands))
+    return Numbers(floats, partial(_combine_exact, function, [o.exact for o in operands]))
+
+
+def _combine_exact(function: Callable[..., Array], recipes: list[Callable[[], Array]]) -> Array:
+    return function(*(recipe() for recipe in recipes))
+
+
+def _reshape(shape: tuple[int, ...], array: Array) -> Array:
+    return array.reshape(shape)
+
+
+def _shortest_decimals(floats: Array) -> Array:
+    entries = [_shortest_decimal(entry) for entry in floats.ravel().tolist()]
+    return np.array(entries, dtype=object).reshape(floats.shape)
+
+
+def _shortest_decimal(value: float) -> Scalar:
+    if not math.isfinite(value):
+        return value
+    if value.is_integer() and abs(value) < 1e21:  # Such as 2.0**60, which is meant as it is.
+        return int(value)
+    decimal, binary = Decimal(repr(value)).as_integer_ratio(), value.as_integer_ratio()
+    # So is 3 * 2.0**-40, which no short decimal matches.
+    return fraction(*(binary if abs(binary[0]) < _SHORT and abs(decimal[0]) > _SHORT else decimal))
+
+
+def parse_number(text: str, any_size: bool = False) -> Scalar:
+    """The exact value of an integer, a decimal, `1e-3`, `3/4` or `inf`."""
+    if len(text) > MAX_DIGITS:
+        raise InputError(f"{quoted(text)} is longer than the limit of {MAX_DIGITS:,} digits")
+    if infinite := _INFINITY.fullmatch(text):
+        return -math.inf if infinite[1] == "-" else math.inf
+    top, slash, bottom = text.partition("/")
+    value = _parse_decimal(top, text)
+    if slash:
+        divisor = _parse_decimal(bottom, text)
+        if not divisor:
+            raise InputError(f"{quoted(text)} divides by zero")
+        value = fraction(value, divisor)
+    return value if any_size else _in_range(value, text)
+
+
+def _parse_decimal(part: str, text: str) -> int | Fraction:
+    match = _DECIMAL.fullmatch(part.strip())
+    if not match:
+        raise InputError(f"{quoted(text)} is not a number; write 2, 0.5, 1e-3 or 3/4")
+    if len((match[1] or "").lstrip("+-0")) > 4:  # Refused before 10 is raised to that power.
+        raise _out_of_range(quoted(text))
+    return fraction(*Decimal(match[0]).as_integer_ratio())
+
+
+def _in_range(value: Scalar, text: str = "") -> Scalar:
+    top, bottom = abs(value.numerator), value.denominator
+    if top > _LARGEST * bottom or 0 < top * _LARGEST < bottom:
+        raise _out_of_range(quoted(text) if text else "the number")
+    return value
+
+
+def _out_of_range(what: str) -> InputError:
+    return InputError(
+        f"{what} is out of range: the exponent limit is 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}; "
+        "rescale the problem"
+    )
+
+
+def entry_name(key: str, index: tuple[int, ...]) -> str:
+    """Such as 'A, row 2, column 3', counted from 1."""
+    words = ("row", "column") if len(index) == 2 else ("entry",)
+    return ", ".join([key, *(f"{word} {i + 1}" for word, i in zip(words, index, strict=False))])
+
+
+def as_numbers(value: object, key: str, absent: float | None = None) -> Numbers:
+    """Take a number, nested lists or an array. `None` entries mean `absent`, if that is given."""
+    if isinstance(value, Numbers):
+        return value
+    if hasattr(value, "toarray"):  # A SciPy sparse matrix.
+        value = value.toarray()
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise InputError(f"the rows of {key} differ in length", key) from None
+    if array.dtype.kind == "f" and (isinstance(value, np.ndarray) or _holds_integers(array)):
+        return Numbers.from_floats(np.array(array, dtype=float, order="C"))
+    if array.dtype.kind in "iu" and _holds_integers(array):
+        return Numbers.from_floats(array.astype(float, order="C"))
+    entries = np.array(value, dtype=object)
+    for index in np.ndindex(entries.shape):
+        try:
+            entries[index] = _exact_entry(entries[index], absent)
+        except InputError as error:
+            raise InputError(f"{entry_name(key, index)}: {error.cause}", key) from None
+    return Numbers.from_exact(entries)
+
+
+def _holds_integers(array: Array) -> bool:
+    """Whether floats hold any integers among these numbers without rounding."""
+    return not array.size or bool(array.min() > -(2**53) and array.max() < 2**53)
+
+
+def _exact_entry(entry: object, absent: float | None) -> Scalar:
+    if entry is None:
+        if absent is None:
+            raise InputError("a number is missing")
+        return absent
+    if isinstance(entry, float | np.floating):
+        return _shortest_decimal(float(entry))
+    if isinstance(entry, int | np.integer) and not isinstance(entry, bool):
+        return _in_range(int(entry))
+    if isinstance(entry, Fraction):
+        return _in_range(fraction(int(entry.numerator), int(entry.denominator)))
+    return parse_number(str(entry).strip())

@@ -1,0 +1,128 @@
+"""What solving returns, and what a saved answer claims."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass, replace
+from enum import StrEnum
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from ..numerics.arithmetic import Array, Scalar, to_float, to_floats
+
+ANSWER_VERSION = 1
+"""Of the JSON in which results are saved."""
+
+GROUPS = ("A", "Aeq", "lower", "upper")
+
+
+class Status(StrEnum):
+    STATIONARY = "stationary"
+    RAY = "ray"
+    INFEASIBLE = "infeasible"
+    LIMIT = "limit"
+    FAILED = "failed"
+    ERROR = "error"
+
+
+@dataclass(frozen=True, eq=False)
+class Multipliers:
+    """A weight for each constraint; all but `Aeq` are >= 0, and an absent bound has 0.
+
+    At a stationary point, Cx + c + A' y.A + Aeq' y.Aeq - y.lower + y.upper = 0.
+    """
+
+    A: Array
+    Aeq: Array
+    lower: Array
+    upper: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Ray:
+    """point + r * direction lies in X, and direction . F < 0 there, for every r >= 0."""
+
+    point: Array
+    direction: Array
+
+
+@dataclass(frozen=True, eq=False)
+class LastIterate:
+    """Where a limit stopped the path. This x lies in X but is not known to be stationary."""
+
+    x: Array
+    theta: Scalar
+
+
+@dataclass(frozen=True, eq=False)
+class Players:
+    row: Any
+    column: Any
+
+
+@dataclass(frozen=True)
+class SearchReport:
+    """How far the search got. `covered` is the share of all sign patterns that it ruled out."""
+
+    starts: int
+    nodes: int
+    pruned: int
+    covered: float
+    complete: bool
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Answer:
+    """The numbers of a result. The status says which of them are there."""
+
+    x: Array | None = None
+    multipliers: Multipliers | None = None
+    ray: Ray | None = None
+    certificate: Multipliers | None = None
+    last_iterate: LastIterate | None = None
+    objective: Scalar | None = None
+    strategies: Players | None = None
+    payoffs: Players | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(Answer):
+    """An outcome, in floats. After exact pivoting, `exact` has the numbers as fractions."""
+
+    status: Status
+    message: str
+    arithmetic: Literal["exact", "float"]
+    pivot_count: int
+    seconds: float
+    residual: float | None
+    exists: bool | None
+    optimality: Literal["global", "kkt", "unbounded"] | None = None
+    search: SearchReport | None = None
+    exact: Answer | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """What an answer asserts, with its numbers exactly as they were written."""
+
+    status: Status
+    answer: Answer
+    exists: bool | None = None
+    optimality: str | None = None
+    in_fractions: bool = False
+
+
+_Part = TypeVar("_Part")
+
+
+def mapped(part: _Part, function: Callable[[Any], Any]) -> _Part:
+    """An answer, or a part of one, with `function` applied to each array and scalar."""
+    if part is None:
+        return part
+    if not is_dataclass(part) or isinstance(part, type):
+        return function(part)  # type: ignore[no-any-return]
+    changed = {field.name: mapped(getattr(part, field.name), function) for field in fields(part)}
+    return replace(part, **changed)
+
+
+def in_floats(part: _Part) -> _Part:
+    return mapped(part, lambda v: to_floats(v) if isinstance(v, np.ndarray) else to_float(v))

@@ -1,0 +1,76 @@
+"""All constraints as one stack Gx <= g, without ever forming the rows of the bounds."""
+
+import math
+
+import numpy as np
+
+from ..numerics.arithmetic import Array, Indices, product
+from .problem import Data
+from .result import Multipliers
+
+
+class Rows:
+    """The rows of Aeq, of A, of the finite lower and upper bounds, and of B, in that order.
+
+    The paper's row i, counted from 1, is row `first_A + i - 1` here.
+    """
+
+    def __init__(self, data: Data, B: Array | None = None, b: Array | None = None) -> None:
+        self.data = data
+        self.B, self.b = (data.A[:0], data.a[:0]) if B is None or b is None else (B, b)
+        lower = (data.lower != -math.inf).nonzero()[0]
+        upper = (data.upper != math.inf).nonzero()[0]
+        self.first_A = len(data.aeq)
+        self.first_bound = self.first_A + len(data.a)
+        self.first_upper = self.first_bound + len(lower)
+        self.first_B = self.first_upper + len(upper)
+        self.count = self.first_B + len(self.b)
+        self.bounds = slice(self.first_bound, self.first_B)
+        self.bound_variable = np.concatenate([lower, upper])
+        self.bound_sign = np.ones(len(self.bound_variable), dtype=data.c.dtype)
+        self.bound_sign[: len(lower)] = -1
+        self.g = np.concatenate([data.aeq, data.a, -data.lower[lower], data.upper[upper], self.b])
+        blocks = ((0, data.Aeq), (self.first_A, data.A), (self.first_B, self.B))
+        self._dense = [(slice(start, start + len(M)), M) for start, M in blocks if len(M)]
+
+    def times(self, x: Array) -> Array:
+        """Gx, for a vector or for each column of a matrix."""
+        result = np.empty((self.count, *x.shape[1:]), dtype=x.dtype)
+        result[self.bounds] = (x[self.bound_variable].T * self.bound_sign).T
+        for rows, matrix in self._dense:
+            result[rows] = product(matrix, x)
+        return result
+
+    def transposed_times(self, y: Array) -> Array:
+        """G'y, for a vector or for each column of a matrix."""
+        lower, upper = self._bound_weights(y)
+        result: Array = upper - lower
+        for rows, matrix in self._dense:
+            result += product(matrix.T, y[rows])
+        return result
+
+    def take(self, chosen: Indices) -> Array:
+        """The chosen rows of G as a dense matrix."""
+        result = np.zeros((len(chosen), len(self.data.c)), dtype=self.g.dtype)
+        for rows, matrix in self._dense:
+            inside = (chosen >= rows.start) & (chosen < rows.stop)
+            result[inside] = matrix[chosen[inside] - rows.start]
+        inside = self.is_bound(chosen)
+        bounds = chosen[inside] - self.first_bound
+        result[inside, self.bound_variable[bounds]] = self.bound_sign[bounds]
+        return result
+
+    def is_bound(self, rows: Indices) -> Array:
+        return (rows >= self.first_bound) & (rows < self.first_B)
+
+    def grouped(self, y: Array) -> Multipliers:
+        """A weight for each row, in the user's groups. Those of B are left out."""
+        inequalities, equalities = y[self.first_A : self.first_bound], y[: self.first_A]
+        return Multipliers(inequalities.copy(), equalities.copy(), *self._bound_weights(y))
+
+    def _bound_weights(self, y: Array) -> tuple[Array, Array]:
+        lower, upper = np.zeros((2, len(self.data.c), *y.shape[1:]), dtype=y.dtype)
+        split = self.first_upper - self.first_bound
+        lower[self.bound_variable[:split]] = y[self.first_bound : self.first_upper]
+        upper[self.bound_variable[split:]] = y[self.first_upper : self.first_B]
+        return lower, upper

@@ -1,0 +1,103 @@
+"""Checks that a problem's arrays are finite and fit one another."""
+
+from functools import partial
+
+import numpy as np
+
+from ..errors import InputError, counted
+from ..numerics.arithmetic import Array
+from .numbers import Numbers, as_numbers, combine, entry_name
+
+
+def _finite(key: str, value: object, infinity: float | None = None) -> Numbers:
+    if value is None:
+        raise InputError(f"{key} is missing", key)
+    numbers = as_numbers(value, key, infinity)
+    floats = numbers.floats
+    if floats.ndim > 2:
+        raise InputError(f"{key} has {floats.ndim} dimensions; a matrix has two", key)
+    good = np.isfinite(floats)
+    if infinity is not None:
+        good |= floats == infinity
+    if not good.all():
+        index = tuple(int(i) for i in np.argwhere(~good)[0]) if floats.ndim else ()
+        remedy = "" if infinity is None else f"; for no bound write null or {infinity}"
+        raise InputError(
+            f"{entry_name(key, index)}: {floats[index]} is not a finite number{remedy}", key
+        )
+    return numbers
+
+
+def _flat(key: str, numbers: Numbers) -> Numbers:
+    shape = numbers.floats.shape
+    if len(shape) == 2 and min(shape) > 1:
+        raise InputError(f"{key} must be a row or a column, not {shape[0]} by {shape[1]}", key)
+    return numbers if len(shape) == 1 else numbers.reshaped(-1)
+
+
+def _of_length(key: str, numbers: Numbers, length: int, each: str) -> Numbers:
+    if len(numbers.floats) != length:
+        found = counted(len(numbers.floats), "entry", "entries")
+        raise InputError(f"{key} has {found} but needs {length}: one for each {each}", key)
+    return numbers
+
+
+def vector(key: str, value: object, length: int | None = None, each: str = "") -> Numbers:
+    numbers = _flat(key, _finite(key, value))
+    return numbers if length is None else _of_length(key, numbers, length, each)
+
+
+def matrix(key: str, value: object) -> Numbers:
+    """A matrix that is not empty. A flat list is one row."""
+    numbers = _finite(key, value)
+    if not numbers.floats.size:
+        raise InputError(f"{key} is empty", key)
+    return numbers if numbers.floats.ndim == 2 else numbers.reshaped(1, -1)
+
+
+def square_system(
+    matrix_key: str, square: object, vector_key: str, constant: object
+) -> tuple[Numbers, Numbers]:
+    numbers = matrix(matrix_key, square)
+    height, width = numbers.floats.shape
+    if height != width:
+        found = f"{counted(height, 'row')} and {counted(width, 'column')}"
+        raise InputError(f"{matrix_key} must be square, but has {found}", matrix_key)
+    return numbers, vector(vector_key, constant, height, f"row of {matrix_key}")
+
+
+def rows(
+    matrix_key: str, left: object, vector_key: str, right: object, variables: int
+) -> tuple[Numbers, Numbers]:
+    """The two sides of a group of constraints, which may be absent."""
+    if left is None and right is None:
+        return Numbers.from_floats(np.zeros((0, variables))), Numbers.from_floats(np.zeros(0))
+    if left is None or right is None:
+        given, missing = (vector_key, matrix_key) if left is None else (matrix_key, vector_key)
+        raise InputError(f"{given} is given but {missing} is missing; they go together", given)
+    numbers = _finite(matrix_key, left)
+    if not numbers.floats.size:
+        numbers = numbers.reshaped(0, variables)
+    elif numbers.floats.ndim < 2:
+        numbers = numbers.reshaped(-1, 1) if variables == 1 else numbers.reshaped(1, -1)
+    height, width = numbers.floats.shape
+    if width != variables:
+        raise InputError(
+            f"{matrix_key} has {counted(width, 'column')} but needs {variables}: "
+            "one for each variable",
+            matrix_key,
+        )
+    return numbers, vector(vector_key, right, height, f"row of {matrix_key}")
+
+
+def bounds(key: str, value: object, variables: int, infinity: float) -> Numbers:
+    if value is None:
+        return Numbers.from_floats(np.full(variables, infinity))
+    numbers = _finite(key, value, infinity)
+    if numbers.floats.ndim == 0:
+        return combine(partial(_repeated, variables), numbers)
+    return _of_length(key, _flat(key, numbers), variables, "variable, or one number for all")
+
+
+def _repeated(count: int, value: Array) -> Array:
+    return value.repeat(count)

@@ -1,0 +1,1 @@
+"""The verifier, which imports no solving code."""

@@ -1,0 +1,106 @@
+"""How large the terms of each equation are, which is what the verifier allows floats a share of."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..model.problem import Data
+from ..numerics.arithmetic import Array, largest, panels, row_sizes
+from ..numerics.tolerances import CANCELLATION
+
+_ROUNDING = float(np.finfo(float).eps)
+
+
+class TermSizes:
+    """For the rows Gx <= g as the verifier stacks them. See `NOISE_FLOOR` for `floor`."""
+
+    def __init__(self, data: Data, g: Array, tolerance: float, floor: float) -> None:
+        self._data, self._g, self._tolerance, self._floor = data, g, tolerance, floor
+        self._norms = np.concatenate(
+            [row_sizes(data.A), row_sizes(data.Aeq), np.ones(2 * len(data.c))]
+        )
+
+    def of_growth(self, direction: Array) -> Array:
+        """Of G direction."""
+        most = self._norms * largest(direction)
+        return np.asarray(np.minimum(self._of_rows(direction) + self._floor * most, most))
+
+    def of_slacks(self, x: Array) -> Array:
+        """Of g - Gx."""
+        implied = self._norms * self._reach if self._g.any() else np.inf
+        return np.asarray(self._capped(self.of_growth(x), implied, self._of_rows) + abs(self._g))
+
+    def of_forces(self, x: Array, y: Array) -> Array:
+        """Of Cx + c + G'y."""
+        data, of_C = self._data, partial(absolute_times, self._data.C)
+        terms = self.of_combination(y, of_C(x) + abs(data.c))
+        implied = largest(data.c) + len(x) * self._slope * self._reach
+        return self._capped(terms, implied or np.inf, of_C)
+
+    def of_combination(self, y: Array, other_terms: Array | float) -> Array:
+        """Of G'y and something else."""
+        data, m = self._data, len(self._data.a)
+        bounds = m + len(data.aeq)
+        terms = absolute_times(data.A.T, y[:m]) + absolute_times(data.Aeq.T, y[m:bounds])
+        terms += abs(y[bounds:]).reshape(2, -1).sum(axis=0) + other_terms
+        return np.asarray(np.minimum(terms + self._floor * terms.max(), terms.max()))
+
+    def negligible(self, terms: Array) -> Array:
+        """For each row, the multiplier whose force would match the largest of these terms."""
+        return np.asarray(terms.max() / np.where(self._norms > 0, self._norms, 1))
+
+    def _of_rows(self, x: Array) -> Array:
+        data = self._data
+        return np.concatenate(
+            [absolute_times(data.A, x), absolute_times(data.Aeq, x), abs(x), abs(x)]
+        )
+
+    @cached_property
+    def _reach(self) -> float:
+        """How large the data suggest that x is."""
+        rows = self._norms > 0
+        slope = self._slope
+        from_rows = largest(self._g[rows] / self._norms[rows])
+        return float(max(from_rows, largest(self._data.c) / slope if slope else 0))
+
+    @cached_property
+    def _slope(self) -> float:
+        return float(largest(self._data.C))
+
+    @cached_property
+    def _reaches(self) -> Array:
+        """For each variable, the least size at which it outweighs the constant of some equation.
+
+        Unlike `_reach`, this follows each variable's own unit. It is 0 where there is no such size.
+        """
+        data, weights = self._data, np.zeros(len(self._data.c))
+        for matrix, constants in ((data.C, data.c), (data.A, data.a), (data.Aeq, data.aeq)):
+            divisors = np.where(constants != 0, abs(constants), np.inf)[:, None]
+            for rows in panels(matrix):
+                weights = np.maximum(weights, (abs(matrix[rows]) / divisors[rows]).max(axis=0))
+        return np.asarray(1 / np.where(weights > 0, weights, np.inf))
+
+    def _capped(
+        self, terms: Array, implied: Array | float, terms_of: Callable[[Array], Array]
+    ) -> Array:
+        """Terms far above their implied size count only up to the cap. Infinite, which fails, if
+        rounding in such terms could hide more than the cap allows."""
+        cap = CANCELLATION * implied
+        if (terms <= cap).all():
+            return terms
+        cap = np.maximum(cap, CANCELLATION * terms_of(self._reaches))
+        hidden = _ROUNDING * terms > max(self._tolerance, _ROUNDING) * cap
+        return np.where(hidden, np.inf, np.minimum(terms, cap))
+
+
+def absolute_times(matrix: Array, vector: Array) -> Array:
+    """|matrix| |vector|, a panel at a time along whichever way the matrix is stored."""
+    sizes, result = abs(vector), np.zeros(len(matrix))
+    if matrix.flags.c_contiguous:
+        for rows in panels(matrix):
+            result[rows] = abs(matrix[rows]) @ sizes
+    else:
+        for columns in panels(matrix.T):
+            result += sizes[columns] @ abs(matrix.T[columns])
+    return result

@@ -1,0 +1,195 @@
+"""The verifier, which alone grants `stationary`, `ray` and `infeasible`.
+
+It sees the user's problem and an answer, and shares no code with the pivoting. Exact answers must
+meet every condition exactly. In floats, each equation may miss by `tolerance` times the size of
+its own terms, so that a small row is not hidden by a large one.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.problem import Data
+from ..model.result import GROUPS, Multipliers, Ray
+from ..numerics.arithmetic import Array, Scalar, is_exact, product, to_float
+from ..numerics.tolerances import NOISE_FLOOR, PROOF_FACTOR
+from .term_sizes import TermSizes, absolute_times
+
+_UNSIZED = np.ones(1)  # Exact conditions allow nothing, so their terms need no size.
+_TINY = float(np.finfo(float).tiny)
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A condition at its worst place: an entry of a group of rows, or of x."""
+
+    name: str
+    holds: bool
+    violation: float = 0.0
+    relative: float = 0.0
+    group: str = ""
+    index: int = 0
+
+
+@dataclass(frozen=True)
+class Verdict:
+    conditions: tuple[Condition, ...]
+
+    @property
+    def holds(self) -> bool:
+        return all(condition.holds for condition in self.conditions)
+
+    @property
+    def residual(self) -> float:
+        return max(condition.relative for condition in self.conditions)
+
+
+class Verifier:
+    """Judges answers to one problem. All rows are stacked as Gx <= g in the order of `GROUPS`.
+
+    With `floor` at 1, every equation is judged by the terms of the largest, as other solvers do.
+    """
+
+    def __init__(self, data: Data, tolerance: float, floor: float = NOISE_FLOOR) -> None:
+        self._data = data
+        self._exact = is_exact(data.c)
+        self._tolerance = tolerance
+        self._ends = np.cumsum([len(data.a), len(data.aeq), len(data.c), len(data.c)])
+        g = np.concatenate([data.a, data.aeq, -data.lower, data.upper])
+        self._present = g != np.inf
+        self._g = np.where(self._present, g, 0)
+        self._sizes = None if self._exact else TermSizes(data, self._g, tolerance, floor)
+        self._equal = np.zeros(len(g), dtype=bool)
+        self._equal[self._ends[0] : self._ends[1]] = True
+
+    def stationary(self, x: Array, multipliers: Multipliers) -> Verdict:
+        """System (1). Only multipliers that are >= 0 and on active rows count in the balance."""
+        data, y = self._data, _stacked(multipliers)
+        slack, size = self._slacks(x)
+        active = self._active(slack, size)
+        valid = np.where(self._equal | (active & (y > 0)), y, 0)
+        force = product(data.C, x) + data.c + self._transposed_times(valid)
+        terms = negligible = _UNSIZED
+        if self._sizes:
+            terms = self._sizes.of_forces(x, valid)
+            negligible = self._sizes.negligible(terms)
+        signed = np.where(self._equal, 0, y)
+        return Verdict(
+            (
+                self._inside("x lies in X", slack, size),
+                self._worst("the multipliers are not negative", -signed, negligible),
+                self._worst("only active rows have multipliers", abs(signed) * ~active, negligible),
+                self._worst("the multipliers balance F(x)", abs(force), terms, group="x"),
+            )
+        )
+
+    def feasible(self, x: Array) -> Condition:
+        return self._inside("x lies in X", *self._slacks(x))
+
+    def active(self, x: Array) -> Multipliers:
+        """For each row, whether it is an equality, is tight at x or is broken there."""
+        return Multipliers(*np.split(self._active(*self._slacks(x)), self._ends[:-1]))
+
+    def ray(self, ray: Ray) -> Verdict:
+        """The ray of the Corollary."""
+        data, x, d = self._data, ray.point, ray.direction
+        slack, size = self._slacks(x)
+        slope, slope_terms = d @ (product(data.C, x) + data.c), 0.0
+        bend, bend_terms, growth = product(data.C, d) @ d, _UNSIZED, _UNSIZED
+        if self._sizes:
+            reached = absolute_times(data.C.T, d)
+            slope_terms = reached @ abs(x) + abs(data.c) @ abs(d)
+            bend_terms = np.array([PROOF_FACTOR * reached @ abs(d)])
+            growth = self._sizes.of_growth(d) * PROOF_FACTOR
+        return Verdict(
+            (
+                self._inside("the ray starts in X", slack, size),
+                self._inside("the ray stays in X", -self._times(d), growth),
+                self._negative("direction . F is negative at its start", slope, slope_terms),
+                self._worst("direction . F does not rise", np.array([bend]), bend_terms, group=""),
+            )
+        )
+
+    def no_stationary_point(self, ray: Ray, certificate: Multipliers) -> Verdict:
+        """With d a direction of X: y >= 0, G'y = C'd and g . y + c . d < 0."""
+        data, d = self._data, ray.direction
+        target, offset = product(data.C.T, d), data.c @ d
+        sizes = (0.0, 0.0) if self._exact else (absolute_times(data.C.T, d), abs(data.c) @ abs(d))
+        proof = self._contradiction(_stacked(certificate), self._equal, target, offset, *sizes)
+        return Verdict(self.ray(ray).conditions + proof)
+
+    def infeasible(self, certificate: Multipliers, tight: Multipliers | None = None) -> Verdict:
+        """y >= 0, G'y = 0 and g . y < 0. Rows marked in `tight` are taken as equalities."""
+        free = self._equal if tight is None else self._equal | _stacked(tight)
+        return Verdict(self._contradiction(_stacked(certificate), free, 0, 0, 0.0, 0.0))
+
+    def _contradiction(
+        self,
+        y: Array,
+        free: Array,
+        target: Array | int,
+        offset: Scalar,
+        target_terms: Array | float,
+        offset_terms: float,
+    ) -> tuple[Condition, ...]:
+        wrong = np.where(self._present, np.where(free, 0, -y), abs(y))
+        y = np.where(wrong > 0, 0, y)
+        terms, negligible, total_terms = _UNSIZED, _UNSIZED, 0.0
+        if self._sizes:
+            terms = self._sizes.of_combination(y, target_terms) * PROOF_FACTOR
+            negligible = self._sizes.negligible(terms)
+            total_terms = float(abs(self._g) @ abs(y)) + offset_terms
+        rest = abs(self._transposed_times(y) - target)
+        used = y != 0
+        total = self._g[used] @ y[used] + offset
+        return (
+            self._worst("the certificate is not negative", wrong, negligible),
+            self._worst("the certificate's rows cancel", rest, terms, group="x"),
+            self._negative("the certificate's total is negative", total, total_terms),
+        )
+
+    def _active(self, slack: Array, size: Array) -> Array:
+        tight = slack <= (0 if self._exact else self._tolerance * size)
+        return np.asarray(self._equal | (self._present & tight))
+
+    def _inside(self, name: str, slack: Array, size: Array) -> Condition:
+        excess = np.where(self._equal, abs(slack), np.where(self._present, -slack, 0))
+        return self._worst(name, excess, size)
+
+    def _worst(self, name: str, excess: Array, size: Array, group: str = "rows") -> Condition:
+        if self._exact:
+            worst = int(excess.argmax())
+            holds, relative = excess[worst] <= 0, to_float(excess[worst])
+        else:
+            ratios = excess / (size + _TINY)
+            worst = int(ratios.argmax())  # A NaN counts as the largest, and fails.
+            relative = float(ratios[worst]) if np.isfinite(size).all() else np.inf
+            holds = relative <= self._tolerance
+        if holds and relative <= 0:
+            return Condition(name, True)
+        violation = to_float(excess[worst])
+        if group == "rows":
+            part = int(self._ends.searchsorted(worst, side="right"))
+            group, worst = GROUPS[part], worst - (int(self._ends[part - 1]) if part else 0)
+        return Condition(name, bool(holds), violation, relative, group, worst)
+
+    def _negative(self, name: str, value: Scalar, terms: float) -> Condition:
+        if value < (0 if self._exact else -PROOF_FACTOR * self._tolerance * terms):
+            return Condition(name, True)
+        return Condition(name, False, to_float(value), 1.0)
+
+    def _times(self, x: Array) -> Array:
+        return np.concatenate([product(self._data.A, x), product(self._data.Aeq, x), -x, x])
+
+    def _transposed_times(self, y: Array) -> Array:
+        first, second, third, _ = self._ends
+        rows = product(self._data.A.T, y[:first]) + product(self._data.Aeq.T, y[first:second])
+        return np.asarray(rows - y[second:third] + y[third:])
+
+    def _slacks(self, x: Array) -> tuple[Array, Array]:
+        """With the sizes of their terms."""
+        return self._g - self._times(x), self._sizes.of_slacks(x) if self._sizes else _UNSIZED
+
+
+def _stacked(groups: Multipliers) -> Array:
+    return np.concatenate([groups.A, groups.Aeq, groups.lower, groups.upper])

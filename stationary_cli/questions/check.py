@@ -1,0 +1,183 @@
+"""Judges an answer that was saved earlier, or a bare x from any other solver."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model import kinds
+from ..model.problem import Data, Problem, data_of, force_at
+from ..model.result import Answer, Claim, Multipliers, Status, in_floats, mapped
+from ..numerics.arithmetic import Array, largest, to_float
+from ..numerics.budget import Budget
+from ..numerics.tolerances import FOREIGN, NOISE_FLOOR, VERIFY
+from ..proof.term_sizes import absolute_times
+from ..proof.verify import Condition, Verifier
+from ..solving.api import run
+from ..solving.attempts import is_exact_by_default
+from ..solving.five_steps import Settings
+
+_LOOSER = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """`status` is the claim's own if it is proved. `tolerance` is 0 after an exact check."""
+
+    status: Status
+    message: str
+    conditions: tuple[Condition, ...] = ()
+    tolerance: float = 0
+    answer: Answer | None = None
+
+    @property
+    def proved(self) -> bool:
+        return self.status not in (Status.FAILED, Status.LIMIT)
+
+
+def check(problem: Problem, claim: Claim, tolerance: float | None, budget: Budget) -> Judgement:
+    """Fractions must be exactly right, unless a tolerance is given; decimals may be rounded."""
+    if claim.status in (Status.FAILED, Status.ERROR):
+        return Judgement(
+            Status.FAILED, f"The status is {claim.status}: there is nothing to verify."
+        )
+    with np.errstate(all="ignore"):
+        strict = claim.in_fractions and tolerance is None
+        if strict or is_exact_by_default(problem):
+            judgement = _judged(problem, claim, 0, budget)
+            if strict or judgement.status != Status.FAILED:
+                return _with_search(problem, claim, judgement, budget)
+        tolerance = tolerance or (FOREIGN if _is_bare(claim.answer) else VERIFY)
+        judgement = _judged(problem, claim, tolerance, budget)
+        if judgement.status == Status.FAILED and claim.status == Status.STATIONARY:
+            for looser in (level for level in _LOOSER if level > tolerance):
+                if _judged(problem, claim, looser, budget).proved:
+                    hint = f"It would pass with --tolerance {looser:g}."
+                    return replace(judgement, message=f"{judgement.message} {hint}")
+    return _with_search(problem, claim, judgement, budget)
+
+
+def _is_bare(answer: Answer) -> bool:
+    return answer.x is not None and answer.multipliers is None
+
+
+def _judged(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> Judgement:
+    data = data_of(problem, not tolerance)
+    answer = in_floats(claim.answer) if tolerance else claim.answer
+    verifier = Verifier(data, tolerance, floor=1 if _is_bare(answer) else NOISE_FLOOR)
+    conditions: tuple[Condition, ...]
+    if claim.status == Status.LIMIT:
+        last = answer.last_iterate
+        conditions = (verifier.feasible(last.x),) if last else ()
+        message = "A limit stopped that run, so its answer proves nothing."
+    elif answer.x is not None:
+        y = answer.multipliers or _best_multipliers(data, answer.x, verifier, tolerance, budget)
+        if y is None:
+            return Judgement(Status.LIMIT, "No multipliers were found in the time allowed.")
+        conditions = verifier.stationary(answer.x, y).conditions
+        answer = replace(answer, multipliers=y)
+        conditions += _stated_figures(problem, data, answer, tolerance)
+        message = "x is a stationary point."
+    elif answer.ray and answer.certificate:
+        conditions = verifier.no_stationary_point(answer.ray, answer.certificate).conditions
+        message = "The ray and its certificate prove that no stationary point exists."
+    elif answer.ray:
+        conditions = verifier.ray(answer.ray).conditions
+        message = "The ray is valid. It does not rule out a stationary point."
+    else:
+        assert answer.certificate is not None
+        conditions = verifier.infeasible(answer.certificate).conditions
+        message = "The certificate proves that X is empty."
+    conditions += _stated_conclusions(problem, data, claim, answer)
+    return _concluded(Judgement(claim.status, message, conditions, tolerance, answer))
+
+
+def _concluded(judgement: Judgement) -> Judgement:
+    failing = next((condition for condition in judgement.conditions if not condition.holds), None)
+    if failing is None:
+        return judgement
+    message = f"The answer is rejected: it is not true that {failing.name}."
+    return replace(judgement, status=Status.FAILED, message=message)
+
+
+def _best_multipliers(
+    data: Data, x: Array, verifier: Verifier, tolerance: float, budget: Budget
+) -> Multipliers | None:
+    """Projecting -F(x) on the directions that stay in X leaves the least imbalance possible, and
+    is itself a stationary-point problem, with C the identity."""
+    active = verifier.active(x)
+    force = force_at(data, x)
+    if tolerance and not largest(force) < 1e150:
+        return mapped(active, lambda marks: np.zeros(len(marks)))
+    cone = Problem(
+        C=np.eye(len(x)),
+        c=force,
+        A=data.A[active.A],
+        a=np.zeros(active.A.sum()),
+        Aeq=data.Aeq,
+        aeq=np.zeros(len(data.aeq)),
+        lower=np.where(active.lower, 0, -math.inf),
+        upper=np.where(active.upper, 0, math.inf),
+    )
+    result = run(cone, Settings("float" if tolerance else "exact", budget=budget))
+    found = (result if tolerance else result.exact or result).multipliers
+    if found is None:
+        return None
+    on_A = np.zeros_like(data.a)
+    on_A[active.A] = found.A
+    return replace(found, A=on_A)
+
+
+def _stated_figures(
+    problem: Problem, data: Data, answer: Answer, tolerance: float
+) -> tuple[Condition, ...]:
+    assert answer.x is not None
+    true = kinds.interpret(problem, data, Answer(x=answer.x))
+    sizes = abs(answer.x)
+    terms = sizes @ (absolute_times(data.C, sizes) + abs(data.c)) if tolerance else 0
+    conditions = []
+    for name in ("objective", "strategies", "payoffs"):
+        if (stated := getattr(answer, name)) is not None:
+            written, computed = _flattened(stated), _flattened(getattr(true, name))
+            gap = largest(written - computed) if len(written) == len(computed) else math.inf
+            size = (0 if name == "strategies" else terms) + largest(written)
+            holds = bool(gap <= (tolerance * size if tolerance else 0))
+            verb = "is" if name == "objective" else "are"
+            conditions.append(Condition(f"the {name} {verb} as stated", holds, to_float(gap)))
+    return tuple(conditions)
+
+
+def _flattened(figure: object) -> Array:
+    parts: list[Array] = []
+    mapped(figure, lambda part: parts.append(np.atleast_1d(part)))
+    return np.concatenate(parts or [np.zeros(0)])
+
+
+def _stated_conclusions(
+    problem: Problem, data: Data, claim: Claim, answer: Answer
+) -> tuple[Condition, ...]:
+    conditions = []
+    if claim.exists is not None and not _rests_on_search(claim):
+        proved = answer.x is not None if claim.exists else answer.certificate is not None
+        conditions.append(Condition("'exists' follows from the evidence", proved))
+    if claim.optimality == "global":
+        convex = kinds.optimality(problem, data, answer) == "global"
+        conditions.append(Condition("the problem is convex", convex))
+    return tuple(conditions)
+
+
+def _rests_on_search(claim: Claim) -> bool:
+    return claim.exists is False and claim.status == Status.RAY and not claim.answer.certificate
+
+
+def _with_search(problem: Problem, claim: Claim, judgement: Judgement, budget: Budget) -> Judgement:
+    """A search leaves no short certificate, so the only check is to repeat it."""
+    if not (judgement.proved and _rests_on_search(claim)):
+        return judgement
+    exists = run(problem, Settings(budget=budget), search=True).exists
+    if exists is None:
+        message = "The ray is valid, but repeating the search did not settle its 'exists'."
+        return replace(judgement, status=Status.LIMIT, message=message)
+    conditions = (*judgement.conditions, Condition("no stationary point exists", not exists))
+    message = "The ray is valid, and a new search confirms that no stationary point exists."
+    return _concluded(replace(judgement, message=message, conditions=conditions))

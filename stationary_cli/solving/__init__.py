@@ -1,0 +1,1 @@
+"""One verified answer: which start is tried when, and what is said of it."""

@@ -1,0 +1,101 @@
+"""The verifier accepts true answers, and rejects each kind of damage."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from stationary_cli import Problem
+from stationary_cli.model.problem import data_of
+from stationary_cli.model.result import Multipliers, Ray
+from stationary_cli.numerics.tolerances import VERIFY
+from stationary_cli.proof.verify import Verifier
+
+I2 = [[1, 0], [0, 1]]
+
+
+@pytest.fixture(params=[object, float])
+def judge(request):
+    """The names of the conditions that fail. Lists become arrays of the arithmetic under test."""
+
+    def converted(part):
+        if isinstance(part, list):
+            return np.array([Fraction(str(entry)) for entry in part], dtype=request.param)
+        return replace(part, **{key: converted(value) for key, value in vars(part).items()})
+
+    def failing(problem, method, *answer):
+        verifier = Verifier(data_of(problem, request.param is object), VERIFY)
+        verdict = getattr(verifier, method)(*map(converted, answer))
+        names = [condition.name for condition in verdict.conditions if not condition.holds]
+        assert verdict.holds == (not names)
+        return " / ".join(names)
+
+    return failing
+
+
+def weights(*A, Aeq=(), lower=(0, 0), upper=(0, 0)):
+    return Multipliers(*map(list, (A, Aeq, lower, upper)))
+
+
+def test_stationary(judge):
+    problem = Problem(C=I2, c=[-2, -2], A=[[1, 1], [1, 0]], a=[2, 5])
+    assert not judge(problem, "stationary", [1, 1], weights(1, 0))
+    assert "x lies in X" in judge(problem, "stationary", [2, 2], weights(0, 0))
+    assert "balance" in judge(problem, "stationary", [1, 1], weights(1.000001, 0))
+    assert "balance" in judge(problem, "stationary", [1.000001, 0.999999], weights(1, 0))
+    assert "only active" in judge(problem, "stationary", [0, 0], weights(2, 0))
+    assert "not negative" in judge(problem, "stationary", [5, -3], weights(5, -8))
+    assert "only active" in judge(problem, "stationary", [1, 1], weights(0, 0, upper=(1, 1)))
+
+
+def test_equalities_hold_on_both_sides_and_take_either_sign(judge):
+    problem = Problem(C=I2, c=[0, 0], Aeq=[[1, 1]], aeq=[2])
+    assert not judge(problem, "stationary", [1, 1], weights(Aeq=[-1]))
+    assert "x lies in X" in judge(problem, "stationary", [0, 0], weights(Aeq=[0]))
+
+
+def test_a_large_row_does_not_hide_a_small_one(judge):
+    problem = Problem(C=I2, c=[-1, -1], A=[[1e12, 0], [0, 1e-6]], a=[1e12, 0.999e-6])
+    assert "x lies in X" in judge(problem, "stationary", [1, 1], weights(0, 0))
+
+
+def test_a_huge_x_does_not_pass_for_a_solution_where_there_is_none(judge):
+    problem = Problem(C=[[1, -1], [-1, 1]], c=[-1, -1])
+    assert "balance" in judge(problem, "stationary", [1e15, 1e15], weights())
+
+
+def test_ray(judge):
+    problem = Problem(C=[[0, 0], [0, 1]], c=[-1, -1], lower=0)
+    assert not judge(problem, "ray", Ray([0, 0], [1, 0]))
+    assert "starts in X" in judge(problem, "ray", Ray([0, -1], [1, 0]))
+    assert "stays in X" in judge(problem, "ray", Ray([0, 0], [1, -1e-7]))
+    assert "negative at its start" in judge(problem, "ray", Ray([0, 0], [0, 0]))
+    assert "does not rise" in judge(problem, "ray", Ray([0, 0], [0, 1]))
+
+
+def test_a_rays_certificate(judge):
+    problem, ray = Problem(C=[[0, -1], [1, 0]], c=[-1, 0], lower=0), Ray([0, 0], [1, 0])
+    assert not judge(problem, "no_stationary_point", ray, weights(lower=(0, 1)))
+    assert "cancel" in judge(problem, "no_stationary_point", ray, weights(lower=(0, 2)))
+    assert "not negative" in judge(problem, "no_stationary_point", ray, weights(upper=(0, -1)))
+    solvable = Problem(C=problem.C, c=problem.c, lower=[0, -2])
+    assert "total" in judge(solvable, "no_stationary_point", ray, weights(lower=(0, 1)))
+
+
+def test_infeasible(judge):
+    empty = Problem(C=I2, c=[0, 0], A=[[1, 1], [-1, -1]], a=[1, -2])
+    assert not judge(empty, "infeasible", weights(1, 1))
+    assert "cancel" in judge(empty, "infeasible", weights(1, 1.000001))
+    assert "total" in judge(empty, "infeasible", weights(0, 0))
+    slab = Problem(C=I2, c=[0, 0], A=empty.A, a=[2, -1])
+    assert "total" in judge(slab, "infeasible", weights(1, 1))
+    assert "not negative" in judge(slab, "infeasible", weights(-1, -1))
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_numbers_that_are_not_finite(bad):
+    verifier = Verifier(Problem(C=I2, c=[0, 0]), VERIFY)
+    zero = Multipliers(*np.zeros((2, 0)), *np.zeros((2, 2)))
+    with np.errstate(all="ignore"):
+        assert not verifier.stationary(np.array([bad, 0]), zero).holds
