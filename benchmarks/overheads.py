@@ -21,7 +21,7 @@ import numpy as np
 from stationary_cli import lcp, load, solve
 from stationary_cli.formats import gallery
 from stationary_cli.solving.api import run
-from stationary_cli.solving.five_steps import Settings
+from stationary_cli.solving.settings import Settings
 from stationary_cli.solving.trace import Trace
 
 COMMAND = shutil.which("stationary", path=Path(sys.executable).parent) or "stationary"

@@ -9,7 +9,7 @@ import numpy as np
 
 from stationary_cli import Problem, solve
 from stationary_cli.solving.api import run
-from stationary_cli.solving.five_steps import Settings
+from stationary_cli.solving.settings import Settings
 from stationary_cli.solving.trace import Trace
 
 ROOT = Path(__file__).parents[1]
@@ -27,7 +27,7 @@ def fractions(text):
 
 def traced(problem, arithmetic, **options):
     trace = Trace(**options)
-    return run(problem, Settings(arithmetic), observer=trace), trace
+    return run(problem, Settings(arithmetic, method="paper"), observer=trace), trace
 
 
 def assert_proved(problem, result, tolerance=1e-8):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import click
 
@@ -23,6 +23,7 @@ class Options(NamedTuple):
     max_pivots: int | None = None
     time_limit: float | None = None
     search: bool = False
+    method: Literal["auto", "paper"] = "paper"
 
 
 def at_most_one(**flags: object) -> None:

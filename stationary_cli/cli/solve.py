@@ -18,6 +18,12 @@ _MOST_ROWS = 80
 @click.option(
     "--search", is_flag=True, help="After a ray without a proof, search completely (NP-hard)."
 )
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "paper"]),
+    default="auto",
+    help="paper: the five steps and nothing else. auto (the default) may guess first when large.",
+)
 @shared.fractions_option
 @shared.digits_option
 @shared.json_option

@@ -14,7 +14,8 @@ from ..numerics.budget import Budget, Progress
 from ..numerics.tolerances import VERIFY
 from ..report.record import Record, json_line, result_record, status_record
 from ..solving.api import run
-from ..solving.five_steps import Arithmetic, Observer, Settings
+from ..solving.five_steps import Observer
+from ..solving.settings import Arithmetic, Settings
 from .options import Options
 from .streams import ProgressLine, complain, write
 
@@ -42,7 +43,7 @@ def solve_file(
         if options.x0 is not None:
             problem = _restarted(problem, options.x0, source)
         budget = Budget(options.max_pivots, options.time_limit, progress)
-        settings = Settings(arithmetic, options.tolerance or VERIFY, budget)
+        settings = Settings(arithmetic, options.tolerance or VERIFY, budget, options.method)
         result = run(problem, settings, options.search, observer)
     return Solved(problem, result, source.warnings)
 

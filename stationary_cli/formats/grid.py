@@ -10,14 +10,14 @@ import numpy as np
 
 from ..errors import InputError, counted
 from ..model.limits import MAX_DIGITS, MAX_EXPONENT
-from ..model.numbers import Numbers, entry_name, parse_number
+from ..model.numbers import HUGE, Numbers, entry_name, parse_number
 from ..numerics.arithmetic import Array, Scalar
 from .cells import NO_BOUND, Comma, ambiguous, commas_in, read_number
 
 _UNDERFLOW = re.compile(r"-0*[1-9][0-9]{2}(?<=[eE]-...)|-0*[0-9]{4}(?<=[eE]-....)")
 _SPLIT_THOUSAND = re.compile(r",000(?<=[0-9],000)(?![0-9])")
 _TWO_COMMAS = re.compile(",[0-9]{3},")
-_ABSENT = {"lower": -math.inf, "upper": math.inf}
+_ABSENT = {"lower": -math.inf, "upper": math.inf, "a": math.inf}
 
 
 class Row(NamedTuple):
@@ -109,14 +109,16 @@ def _plain_line(row: Row, comma: Comma) -> str:
 
 
 def _entry(key: str, cell: str, comma: Comma) -> Scalar:
-    absent = _ABSENT.get(key)
-    if absent and cell.strip().lower() in NO_BOUND:
+    absent, is_bound, text = _ABSENT.get(key), key in ("lower", "upper"), cell.strip()
+    if is_bound and text.lower() in NO_BOUND:
         return absent
-    if absent and not cell.strip():
+    if is_bound and not text:
         raise InputError("a number is missing; for no bound write null")
+    if absent and HUGE.fullmatch(text) and text.startswith("-") == (absent < 0):
+        return absent
     value = read_number(cell, comma)
     if isinstance(value, float) and not absent:
-        raise InputError(f"{value} is not a finite number; only lower and upper may be infinite")
+        raise InputError(f"{value} is not a finite number; only a, lower and upper may be infinite")
     # A bare inf means no bound, on either side.
     return absent if value == math.inf else value
 

@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 from ..errors import InputError, quoted
 from ..model import kinds
-from ..model.limits import check_size
 from ..model.numbers import Numbers
 from ..model.problem import Problem
-from ..numerics.arithmetic import Array, Scalar
+from ..numerics.arithmetic import Scalar
+from ..numerics.sparse import Sparse
 from .cells import read_number
 from .mps_lines import Line, data_lines, fields, fits_fixed_format
 from .source import Source
@@ -164,7 +163,6 @@ class _Model:
                 unequal.append((row + " (upper)" * both, row, 1, high))
             if low != -math.inf:
                 unequal.append((row + " (lower)" * both, row, -1, -low))
-        check_size(n, len(unequal) + len(equal), n)
         for name, j in self._columns.items():
             if self._upper.get(j, 0) < 0 and j not in self._lower:
                 self._lower[j] = -math.inf
@@ -228,11 +226,6 @@ def _not_continuous(name: str, what: str) -> InputError:
 
 
 def _sparse(shape: tuple[int, int], entries: _Entries) -> Numbers:
-    return Numbers(_dense(shape, entries, float), partial(_dense, shape, entries, object))
-
-
-def _dense(shape: tuple[int, int], entries: _Entries, dtype: type) -> Array:
-    matrix: Array = np.zeros(shape, dtype=dtype)
-    for index, value in entries.items():
-        matrix[index] = value
-    return matrix
+    rows, columns = np.array(list(entries), dtype=np.intp).reshape(-1, 2).T
+    values = np.array(list(entries.values()), dtype=object)
+    return Numbers.from_exact(Sparse.summed(shape, rows, columns, values))

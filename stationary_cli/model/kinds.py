@@ -1,17 +1,18 @@
-"""LCPs, quadratic programs and bimatrix games: into a `Problem`, and their answers back out."""
+"""LCPs, quadratic programs and bimatrix games, each as a `Problem`."""
 
-from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..numerics.arithmetic import Array, is_exact, largest, product, quotient
+from ..numerics.arithmetic import Array
+from ..numerics.matrices import Matrix, dense, entrywise, symmetric_part
+from ..numerics.sparse import Sparse
 from . import shapes
+from .definition import Kind
 from .limits import check_size
 from .numbers import Numbers, combine
-from .problem import Data, Kind, Problem, kind_of, of_kind
-from .result import Answer, Players
+from .problem import Problem, of_kind
 
 
 def lcp(M: Any, q: Any, **fields: Any) -> Problem:
@@ -29,13 +30,14 @@ def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields
         n = len(c.floats)
         if not n:
             raise InputError("c is empty", "c")
-        check_size(n, 0)
-        C = Numbers.from_floats(np.zeros((n, n)))
+        C = Numbers.from_floats(Sparse.zeros(n, n))
     else:
         C, c = shapes.square_system("C", C, "c", c)
-        C = combine(_symmetric_part, C)
+        C = combine(symmetric_part, C)
     if sense == "max":
         C, c = combine(_negated, C), combine(_negated, c)
+        if fields.get("dc") is not None:
+            fields["dc"] = combine(_negated, shapes.rates("dc", fields["dc"], "c", len(c.floats)))
     offset = shapes.vector("constant", constant, 1, "problem").exact()[0]
     return of_kind(Kind("qp", sense == "max", offset), C=C, c=c, **fields)
 
@@ -72,65 +74,13 @@ def game(row: Any, column: Any = None, **fields: Any) -> Problem:
     )
 
 
-def _symmetric_part(C: Array) -> Array:
-    return np.asarray(quotient(C + C.T, 2))
+def _negated(array: Matrix) -> Matrix:
+    return entrywise(lambda values: 0 - values, array)
 
 
-def _negated(array: Array) -> Array:
-    return 0 - array
-
-
-def _game_matrix(R: Array, K: Array) -> Array:
+def _game_matrix(R: Matrix, K: Matrix) -> Array:
     height, width = R.shape
     C = np.zeros((height + width, height + width), dtype=R.dtype)
-    C[:height, height:] -= R
-    C[height:, :height] -= K.T
+    C[:height, height:] -= dense(R)
+    C[height:, :height] -= dense(K).T
     return C
-
-
-def interpret(problem: Problem, data: Data, answer: Answer) -> Answer:
-    """Add a QP's objective, or a game's strategies and payoffs, to a stationary point."""
-    kind, x = kind_of(problem), answer.x
-    if x is None or kind.name not in ("qp", "game"):
-        return answer
-    Cx = product(data.C, x)
-    if kind.name == "qp":
-        value = quotient(x @ Cx, 2) + data.c @ x
-        return replace(answer, objective=(-value if kind.maximise else value) + kind.constant)
-    row, column = slice(kind.row_strategies), slice(kind.row_strategies, None)
-    payoffs = Players(0 - x[row] @ Cx[row], 0 - x[column] @ Cx[column])
-    return replace(answer, strategies=Players(x[row], x[column]), payoffs=payoffs)
-
-
-def optimality(
-    problem: Problem, data: Data, answer: Answer
-) -> Literal["global", "kkt", "unbounded"] | None:
-    """What an answer says of a QP's optimum."""
-    if kind_of(problem).name != "qp" or (answer.x is None and answer.ray is None):
-        return None
-    if answer.ray is not None:
-        return "unbounded"
-    return "global" if _is_convex(data.C) else "kkt"
-
-
-def _is_convex(C: Array) -> bool:
-    """Whether a symmetric C is positive semidefinite: exactly, or to within rounding."""
-    used = (C != 0).any(axis=0)
-    C = C[np.ix_(used, used)]
-    if is_exact(C):
-        while len(C):
-            pivot, row = C[0, 0], C[0, 1:]
-            if pivot < 0 or (pivot == 0 and largest(row)):
-                return False
-            C = C[1:, 1:] - np.outer(quotient(row, pivot or 1), row)
-        return True
-    diagonal = C.diagonal()
-    if (diagonal <= 0).any():
-        return False
-    unit = C / np.sqrt(diagonal) / np.sqrt(diagonal)[:, None]
-    unit[np.diag_indices(len(C))] += 8 * len(C) * np.finfo(float).eps
-    try:
-        np.linalg.cholesky(unit)
-    except np.linalg.LinAlgError:
-        return False
-    return True

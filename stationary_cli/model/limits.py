@@ -3,6 +3,7 @@
 import os
 
 from ..errors import InputError
+from ..numerics.sparse import INSTALL
 
 MAX_DIGITS = 100_000
 """Characters in one number. Exact answers to large problems run to thousands."""
@@ -40,19 +41,29 @@ def check_stream(size: int) -> None:
         )
 
 
-def check_entries(entries: int, what: str) -> None:
+def check_entries(entries: int, what: str, remedy: str = "") -> None:
     """Refuse `what` before its `entries` floats are allocated, if they are too many."""
-    need, limit = 8 * entries / _GIGABYTE, _gigabytes(_MEMORY_VARIABLE, 8)
+    need, limit = 8 * min(entries, 10**100) / _GIGABYTE, _gigabytes(_MEMORY_VARIABLE, 8)
     if need > limit:
-        amount = f"{need:,.1f}" if need >= 1 else f"{need:.2g}"
+        amount = f"{need:,.1f}" if 1 <= need < 1e9 else f"{need:.2g}"
         raise InputError(
             f"{what} would need about {amount} GB of memory, over the size limit of {limit:g} GB; "
-            f"to raise the limit, set {_MEMORY_VARIABLE} to a number of gigabytes"
+            f"{remedy}to raise the limit, set {_MEMORY_VARIABLE} to a number of gigabytes"
         )
 
 
-def check_size(variables: int, rows: int, bounds: int = 0) -> None:
+def check_size(variables: int, rows: int, bounds: int = 0, could_be_sparse: bool = False) -> None:
     """The data, Step One's tableau, and Step Five's, whose order is at least max(n, rows)."""
     order = max(variables, rows + bounds)
     entries = 2 * variables * (variables + 2 * rows) + order**2
-    check_entries(entries, f"a problem with {variables:,} variables and {rows:,} constraints")
+    remedy = f"with SciPy it is stored sparse: {INSTALL}; or, " * could_be_sparse
+    check_entries(entries, _described(variables, rows), remedy)
+
+
+def check_sparse_size(variables: int, rows: int, entries: int) -> None:
+    """The copies of the data, and the solver's vectors. The factors' size is not known ahead."""
+    check_entries(30 * entries + 60 * (variables + rows), _described(variables, rows))
+
+
+def _described(variables: int, rows: int) -> str:
+    return f"a problem with {variables:,} variables and {rows:,} constraints"

@@ -7,15 +7,20 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, quoted
 from ..numerics.arithmetic import Array, Scalar, fraction, to_floats
-from .limits import MAX_DIGITS, MAX_EXPONENT
+from ..numerics.budget import checkpoint
+from ..numerics.matrices import Matrix, dense, entrywise
+from ..numerics.sparse import Sparse
+from .limits import MAX_DIGITS, MAX_EXPONENT, check_sparse_size
 
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
 _INFINITY = re.compile(r"([+-]?)\.?inf(?:inity)?", re.IGNORECASE)
+HUGE = re.compile(r"[+-]?[1-9](?:[.,][0-9]*)?[eEdD]\+?30[1-8]")
 _SHORT = 2**32  # A numerator below this is one that somebody may have chosen.
 _LARGEST = 10**MAX_EXPONENT
 
@@ -24,42 +29,48 @@ _LARGEST = 10**MAX_EXPONENT
 class Numbers:
     """An array in floats, and a recipe for its exact values, which large problems never need."""
 
-    floats: Array
-    exact: Callable[[], Array]
+    floats: Any
+    """An array, or for a matrix perhaps a `Sparse`."""
+    exact: Callable[[], Any]
 
     @staticmethod
-    def from_floats(floats: Array) -> "Numbers":
+    def from_floats(floats: Matrix) -> "Numbers":
         """Each float stands for the shortest decimal that rounds to it: 0.1 is 1/10.
 
         One that is short in binary only stands for itself.
         """
-        return Numbers(floats, partial(_shortest_decimals, floats))
+        return Numbers(floats, partial(entrywise, _shortest_decimals, floats))
 
     @staticmethod
-    def from_exact(exact: Array) -> "Numbers":
-        return Numbers(to_floats(exact), exact.copy)
+    def from_exact(exact: Matrix) -> "Numbers":
+        return Numbers(entrywise(to_floats, exact), partial(entrywise, np.copy, exact))
 
     def reshaped(self, *shape: int) -> "Numbers":
         return combine(partial(_reshape, shape), self)
 
 
-def combine(function: Callable[..., Array], *operands: Numbers) -> Numbers:
+def combine(function: Callable[..., Any], *operands: Numbers) -> Numbers:
     """Apply one function in both arithmetics."""
     floats = function(*(operand.floats for operand in operands))
     return Numbers(floats, partial(_combine_exact, function, [o.exact for o in operands]))
 
 
-def _combine_exact(function: Callable[..., Array], recipes: list[Callable[[], Array]]) -> Array:
+def _combine_exact(function: Callable[..., Any], recipes: list[Callable[[], Any]]) -> Any:
     return function(*(recipe() for recipe in recipes))
 
 
-def _reshape(shape: tuple[int, ...], array: Array) -> Array:
-    return array.reshape(shape)
+def _reshape(shape: tuple[int, ...], array: Matrix) -> Array:
+    return dense(array).reshape(shape)
 
 
 def _shortest_decimals(floats: Array) -> Array:
-    entries = [_shortest_decimal(entry) for entry in floats.ravel().tolist()]
-    return np.array(entries, dtype=object).reshape(floats.shape)
+    exact, used = np.zeros(floats.size, dtype=object), floats.ravel().nonzero()[0]
+    for start in range(0, len(used), 20_000):
+        checkpoint()
+        places = used[start : start + 20_000]
+        values, repeats = np.unique(floats.ravel()[places], return_inverse=True)
+        exact[places] = np.array([*map(_shortest_decimal, values.tolist())], dtype=object)[repeats]
+    return exact.reshape(floats.shape)
 
 
 def _shortest_decimal(value: float) -> Scalar:
@@ -121,8 +132,10 @@ def as_numbers(value: object, key: str, absent: float | None = None) -> Numbers:
     """Take a number, nested lists or an array. `None` entries mean `absent`, if that is given."""
     if isinstance(value, Numbers):
         return value
-    if hasattr(value, "toarray"):  # A SciPy sparse matrix.
-        value = value.toarray()
+    if isinstance(value, Sparse):
+        return Numbers.from_exact(value) if value.dtype == object else Numbers.from_floats(value)
+    if hasattr(value, "tocoo"):
+        return _from_scipy(value.tocoo(), key)
     try:
         array = np.asarray(value)
     except ValueError:
@@ -140,6 +153,19 @@ def as_numbers(value: object, key: str, absent: float | None = None) -> Numbers:
     return Numbers.from_exact(entries)
 
 
+def _from_scipy(matrix: Any, key: str) -> Numbers:
+    if matrix.ndim != 2:
+        return as_numbers(matrix.toarray(), key)
+    check_sparse_size(max(matrix.shape), 0, matrix.nnz)
+    values = as_numbers(matrix.data.astype(int) if matrix.dtype == bool else matrix.data, key)
+    short = matrix.dtype.kind == "f" or _holds_integers(values.floats)
+    shape = int(matrix.shape[0]), int(matrix.shape[1])
+    summed = Sparse.summed(
+        shape, matrix.row, matrix.col, values.floats if short else values.exact()
+    )
+    return as_numbers(summed, key)
+
+
 def _holds_integers(array: Array) -> bool:
     """Whether floats hold any integers among these numbers without rounding."""
     return not array.size or bool(array.min() > -(2**53) and array.max() < 2**53)
@@ -153,7 +179,12 @@ def _exact_entry(entry: object, absent: float | None) -> Scalar:
     if isinstance(entry, float | np.floating):
         return _shortest_decimal(float(entry))
     if isinstance(entry, int | np.integer) and not isinstance(entry, bool):
-        return _in_range(int(entry))
+        return int(entry) if absent else _in_range(int(entry))
     if isinstance(entry, Fraction):
         return _in_range(fraction(int(entry.numerator), int(entry.denominator)))
-    return parse_number(str(entry).strip())
+    return parse_number(str(entry).strip(), any_size=absent is not None and _is_huge(entry))
+
+
+def _is_huge(entry: object) -> bool:
+    """Such as 1e308, which stands for an absent bound."""
+    return bool(HUGE.fullmatch(str(entry).strip()))

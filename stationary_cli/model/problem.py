@@ -1,73 +1,48 @@
 """The problem: F(x) = Cx + c on X = {x : Ax <= a, Aeq x = aeq, lower <= x <= upper}."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import FrozenInstanceError, replace
 from functools import cached_property
-from typing import Any, Literal
-
-import numpy as np
+from typing import Any
 
 from ..errors import InputError, counted
-from ..numerics.arithmetic import Array, Scalar, product
+from ..numerics.arithmetic import Array
+from ..numerics.matrices import dense
 from . import shapes
-from .limits import check_size
-from .numbers import Numbers, as_numbers
+from .data import Data
+from .definition import RATES, Definition, Kind
+from .numbers import as_numbers
 
 
-@dataclass(frozen=True, eq=False)
-class Data:
-    """A problem's numbers in one arithmetic. Absent rows are empty; absent bounds are infinite."""
+def _array(key: str) -> "cached_property[Array]":
+    """An attribute that is dense however the problem stores it, and is formed when it is read."""
 
-    C: Array
-    c: Array
-    A: Array
-    a: Array
-    Aeq: Array
-    aeq: Array
-    lower: Array
-    upper: Array
-    B: Array
-    b: Array
-    x0: Array | None = None
-    beta: tuple[int, ...] | None = None
+    def read(problem: "Problem") -> Any:
+        if (numbers := problem.definition.numbers.get(key)) is None:
+            return None
+        array = dense(numbers.floats)
+        array.setflags(write=False)
+        return array
+
+    return cached_property(read)
 
 
-def force_at(data: Data, x: Array) -> Array:
-    """F(x)."""
-    force: Array = product(data.C, x) + data.c
-    return force
-
-
-def has_chosen_path(data: Data) -> bool:
-    """Whether the user made any of the choices of Steps One to Three."""
-    return data.x0 is not None or len(data.b) > 0 or data.beta is not None
-
-
-@dataclass(frozen=True)
-class Kind:
-    """What the user asked, so that the answer can be put in the same terms."""
-
-    name: Literal["avi", "lcp", "qp", "game"] = "avi"
-    maximise: bool = False
-    constant: Scalar = 0
-    row_strategies: int = 0
-
-
-@dataclass(frozen=True, eq=False, init=False, repr=False)
-class Problem(Data):
+class Problem:
     """Find x in X with (y - x) . F(x) >= 0 for every y in X.
 
-    Matrices and vectors are arrays or lists of numbers, fractions or strings such as "3/4". They
-    are copied and validated; the attributes of the same names are read-only float arrays.
-    `constraints` names the rows of A, then those of Aeq. `beta` counts from 1.
+    Matrices and vectors are arrays, SciPy sparse matrices, or lists of numbers, fractions or
+    strings such as "3/4". They are copied and validated; the attributes of the same names are
+    read-only float arrays. `constraints` names the rows of A, then those of Aeq. `beta` counts
+    from 1. `dc`, `da`, `daeq`, `dlower` and `dupper` are the rates for `sweep`.
     """
 
-    name: str = ""
-    variables: tuple[str, ...] = ()
-    constraints: tuple[str, ...] = ()
-    _kind: Kind = Kind()
-    _numbers: Mapping[str, Numbers] = field(default_factory=dict)
+    definition: Definition
+    """For the package's own use."""
+
+    C, c, A, a, Aeq, aeq = map(_array, ("C", "c", "A", "a", "Aeq", "aeq"))
+    lower, upper, x0, B, b = map(_array, ("lower", "upper", "x0", "B", "b"))
+    dc, da, daeq, dlower, dupper = map(_array, RATES.values())
 
     def __init__(
         self,
@@ -87,6 +62,11 @@ class Problem(Data):
         B: Any = None,
         b: Any = None,
         beta: Any = None,
+        dc: Any = None,
+        da: Any = None,
+        daeq: Any = None,
+        dlower: Any = None,
+        dupper: Any = None,
     ) -> None:
         numbers = dict(zip("Cc", shapes.square_system("C", C, "c", c), strict=True))
         n = len(numbers["c"].floats)
@@ -100,56 +80,72 @@ class Problem(Data):
         numbers["upper"] = shapes.bounds("upper", upper, n, math.inf)
         if x0 is not None:
             numbers["x0"] = shapes.vector("x0", x0, n, "variable")
+        for (moved, key), rate in zip(RATES.items(), (dc, da, daeq, dlower, dupper), strict=True):
+            if rate is not None:
+                numbers[key] = shapes.rates(key, rate, moved, len(numbers[moved].floats))
         m, p = len(numbers["a"].floats), len(numbers["aeq"].floats)
-        for entry in numbers.values():
-            entry.floats.setflags(write=False)
-        vars(self).update({"x0": None} | {key: entry.floats for key, entry in numbers.items()})
-        check_size(n, m + p, bound_count(self))
-        vars(self).update(
+        definition = Definition(
+            numbers,
             beta=None if beta is None else _row_numbers(beta),
             name=str(name),
             variables=_labels("variables", variables, (n,), "variable"),
             constraints=_labels("constraints", constraints, (m + p, m), "row of A, then of Aeq"),
-            _numbers=numbers,
         )
+        definition.check_size()
+        object.__setattr__(self, "definition", definition)
+
+    @property
+    def beta(self) -> tuple[int, ...] | None:
+        return self.definition.beta
+
+    @property
+    def name(self) -> str:
+        return self.definition.name
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.definition.variables
+
+    @property
+    def constraints(self) -> tuple[str, ...]:
+        return self.definition.constraints
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+
+    def __delattr__(self, name: str) -> None:
+        raise FrozenInstanceError(f"cannot delete field {name!r}")
 
     def __repr__(self) -> str:
         rows = len(self.a) + len(self.aeq)
         return f"<Problem: {counted(len(self.c), 'variable')}, {counted(rows, 'constraint')}>"
 
-    @cached_property
-    def _exact(self) -> Data:
-        return Data(**{key: entry.exact() for key, entry in self._numbers.items()}, beta=self.beta)
 
-
-def bound_count(problem: Problem) -> int:
-    return int(np.isfinite(problem.lower).sum() + np.isfinite(problem.upper).sum())
+def defined_by(definition: Definition) -> Problem:
+    """A problem from parts that are valid already."""
+    problem = object.__new__(Problem)
+    object.__setattr__(problem, "definition", definition)
+    return problem
 
 
 def data_of(problem: Problem, exact: bool) -> Data:
-    return problem._exact if exact else problem
+    return problem.definition.exact if exact else problem.definition.floats
 
 
 def kind_of(problem: Problem) -> Kind:
-    return problem._kind
+    return problem.definition.kind
 
 
 def of_kind(kind: Kind, **fields: Any) -> Problem:
-    problem = Problem(**fields)
-    vars(problem)["_kind"] = kind
-    return problem
+    return defined_by(replace(Problem(**fields).definition, kind=kind))
 
 
 def started_at(problem: Problem, x0: Any) -> Problem:
     """The same problem from another x0, without the choices that went with the old one."""
-    fields = {key: entry for key, entry in problem._numbers.items() if key not in ("B", "b")}
-    return of_kind(
-        problem._kind,
-        **fields | {"x0": x0},
-        name=problem.name,
-        variables=problem.variables or None,
-        constraints=problem.constraints or None,
-    )
+    n = len(problem.c)
+    B, b = shapes.rows("B", None, "b", None, n)
+    moved = problem.definition.changed(x0=shapes.vector("x0", x0, n, "variable"), B=B, b=b)
+    return defined_by(replace(moved, beta=None))
 
 
 def _labels(
@@ -167,7 +163,7 @@ def _labels(
 
 
 def _row_numbers(beta: Any) -> tuple[int, ...]:
-    numbers = as_numbers(beta, "beta").floats.ravel().tolist()
+    numbers = dense(as_numbers(beta, "beta").floats).ravel().tolist()
     if not all(number >= 1 and number.is_integer() for number in numbers):
         raise InputError("beta must list row numbers, counted from 1", "beta")
     if len(set(numbers)) < len(numbers):

@@ -98,6 +98,11 @@ class Result(Answer):
     optimality: Literal["global", "kkt", "unbounded"] | None = None
     search: SearchReport | None = None
     exact: Answer | None = None
+    method: Literal["paper", "guess", "warm"] = "paper"
+    close_call: bool = False
+    """Floats decided within the tolerance, and exact arithmetic has not confirmed it."""
+    unverified_x: Array | None = None
+    """After a failure, the best point found. It is not an answer."""
 
 
 @dataclass(frozen=True, eq=False)

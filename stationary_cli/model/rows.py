@@ -1,12 +1,17 @@
 """All constraints as one stack Gx <= g, without ever forming the rows of the bounds."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from ..numerics.arithmetic import Array, Indices, product
-from .problem import Data
+from ..numerics.arithmetic import Array, Indices
+from ..numerics.matrices import Matrix, dense, is_sparse, joined, part, product
+from ..numerics.sparse import Sparse
+from .data import Data
 from .result import Multipliers
+
+_NONE = np.zeros(0, dtype=np.intp)
 
 
 class Rows:
@@ -15,9 +20,9 @@ class Rows:
     The paper's row i, counted from 1, is row `first_A + i - 1` here.
     """
 
-    def __init__(self, data: Data, B: Array | None = None, b: Array | None = None) -> None:
+    def __init__(self, data: Data, B: Matrix | None = None, b: Array | None = None) -> None:
         self.data = data
-        self.B, self.b = (data.A[:0], data.a[:0]) if B is None or b is None else (B, b)
+        self.B, self.b = (part(data.B, _NONE), data.b[:0]) if B is None or b is None else (B, b)
         lower = (data.lower != -math.inf).nonzero()[0]
         upper = (data.upper != math.inf).nonzero()[0]
         self.first_A = len(data.aeq)
@@ -31,13 +36,13 @@ class Rows:
         self.bound_sign[: len(lower)] = -1
         self.g = np.concatenate([data.aeq, data.a, -data.lower[lower], data.upper[upper], self.b])
         blocks = ((0, data.Aeq), (self.first_A, data.A), (self.first_B, self.B))
-        self._dense = [(slice(start, start + len(M)), M) for start, M in blocks if len(M)]
+        self._blocks = [(slice(start, start + len(M)), M) for start, M in blocks if len(M)]
 
     def times(self, x: Array) -> Array:
         """Gx, for a vector or for each column of a matrix."""
         result = np.empty((self.count, *x.shape[1:]), dtype=x.dtype)
         result[self.bounds] = (x[self.bound_variable].T * self.bound_sign).T
-        for rows, matrix in self._dense:
+        for rows, matrix in self._blocks:
             result[rows] = product(matrix, x)
         return result
 
@@ -45,20 +50,32 @@ class Rows:
         """G'y, for a vector or for each column of a matrix."""
         lower, upper = self._bound_weights(y)
         result: Array = upper - lower
-        for rows, matrix in self._dense:
+        for rows, matrix in self._blocks:
             result += product(matrix.T, y[rows])
         return result
 
-    def take(self, chosen: Indices) -> Array:
-        """The chosen rows of G as a dense matrix."""
+    def take(self, chosen: Indices) -> Matrix:
+        """The chosen rows of G, stored as the data are."""
+        if is_sparse(self.data.C):
+            return part(self._stacked, chosen)
         result = np.zeros((len(chosen), len(self.data.c)), dtype=self.g.dtype)
-        for rows, matrix in self._dense:
+        if not len(chosen):
+            return result
+        for rows, matrix in self._blocks:
             inside = (chosen >= rows.start) & (chosen < rows.stop)
-            result[inside] = matrix[chosen[inside] - rows.start]
+            result[inside] = dense(matrix)[chosen[inside] - rows.start]
         inside = self.is_bound(chosen)
         bounds = chosen[inside] - self.first_bound
         result[inside, self.bound_variable[bounds]] = self.bound_sign[bounds]
         return result
+
+    @cached_property
+    def _stacked(self) -> Matrix:
+        count, data = len(self.bound_sign), self.data
+        bounds = Sparse(
+            (count, len(data.c)), np.arange(count), self.bound_variable, self.bound_sign
+        )
+        return joined([[data.Aeq], [data.A], [bounds], [self.B]])
 
     def is_bound(self, rows: Indices) -> Array:
         return (rows >= self.first_bound) & (rows < self.first_B)

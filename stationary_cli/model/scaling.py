@@ -1,16 +1,21 @@
 """Scaling by powers of two, which rounds nothing, so that fixed thresholds suit every problem."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..numerics.arithmetic import Array, Scalar, is_exact, row_sizes
+from ..numerics.arithmetic import Array, Scalar, is_exact
+from ..numerics.matrices import Matrix, column_sizes, entries, entrywise, joined, row_sizes, scaled
 from ..numerics.tolerances import WELL_SCALED
-from .problem import Data
+from .data import Data
 from .rows import Rows
 
 _SWEEPS = 20
+_PASSES = 8
 _NEAR_ONE = 16.0  # A common factor below this is not worth a copy of C.
+_NO_SAY = 2.0**-14  # Beside the largest entries of its row and its column.
+_DUST = 1e-12  # Beside the other entries of a vector.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +32,11 @@ class Scaling:
     theta: Scalar = 1
     work: Scalar = 1
 
+    @cached_property
+    def z(self) -> Array:
+        """The units of x and of the multipliers of Aeq and A."""
+        return np.concatenate([self.x, self.slack if is_exact(self.x) else self.work / self.slack])
+
     def slack_units(self, rows: Rows) -> Array:
         of_B = np.full(len(rows.b), self.theta, dtype=self.x.dtype)
         return np.concatenate([self.slack, self.x[rows.bound_variable], of_B])
@@ -36,16 +46,21 @@ class Scaling:
         return units if is_exact(units) else self.work / units
 
 
+def unscaled(data: Data) -> Scaling:
+    ones = np.ones(data.order, dtype=data.c.dtype)
+    return Scaling(data, ones[: len(data.c)], ones[len(data.c) :])
+
+
 def scale(data: Data, always: bool) -> Scaling:
     """Exact data stay as they are. So do the rows and columns of well-scaled data, unless `always`.
 
     Scaling rows or columns changes Step Two's rows B, and with them the path. A common factor on
     x or on F does not.
     """
-    x = np.ones(len(data.c), dtype=data.c.dtype)
-    slack = np.ones(len(data.aeq) + len(data.a), dtype=data.c.dtype)
+    plain = unscaled(data)
+    x, slack = plain.x, plain.slack
     if is_exact(x):
-        return Scaling(data, x, slack)
+        return plain
     sizes = row_sizes(data.C)
     if always or not _well_scaled(data, sizes):
         x, slack = _balance(data)
@@ -60,18 +75,16 @@ def scale(data: Data, always: bool) -> Scaling:
 
 def _in_units(data: Data, x: Array, slack: Array, theta: float, work: float) -> Data:
     equal, unequal = slack[: len(data.aeq)], slack[len(data.aeq) :]
-    C = data.C * x
-    C *= (x / work)[:, None]
     return Data(
-        C=C,
+        C=scaled(data.C, x / work, x),
         c=data.c * (x / work),
-        A=data.A * x / unequal[:, None],
+        A=scaled(data.A, 1 / unequal, x),
         a=data.a / unequal,
-        Aeq=data.Aeq * x / equal[:, None],
+        Aeq=scaled(data.Aeq, 1 / equal, x),
         aeq=data.aeq / equal,
         lower=data.lower / x,
         upper=data.upper / x,
-        B=data.B * (x / theta),
+        B=scaled(data.B, None, x / theta),
         b=data.b / theta,
         x0=None if data.x0 is None else data.x0 / x,
         beta=data.beta,
@@ -88,37 +101,76 @@ def _well_scaled(data: Data, sizes_of_C: Array) -> bool:
 
 
 def _balance(data: Data) -> tuple[Array, Array]:
-    """Units that bring the logarithms of the nonzero entries near 0, in the least-squares sense.
+    """Units for x and for the rows. Negligible entries have no say in them, but are not dropped."""
+    G = joined([[data.Aeq], [data.A]])
+    units = _levelled(data, G)
+    C, G_x = scaled(data.C, units, units), scaled(G, None, units)
+    slope = _row_and_column_sizes(C)
+    units *= _centred(
+        scaled(G_x, 1 / _or_one(row_sizes(G_x)), np.ones(len(units))),
+        scaled(C, None, np.full(len(units), 1 / (_middle(slope) or 1))),
+    )
+    units = np.exp2(np.round(np.log2(units / np.median(units))))
+    return units, np.exp2(np.round(np.log2(_or_one(column_sizes(G.T, units)))))
 
-    Unlike making each row's largest entry 1, this undoes any scaling that the problem came with.
+
+def _or_one(sizes: Array) -> Array:
+    return np.where(sizes > 0, sizes, 1.0)
+
+
+def _row_and_column_sizes(C: Matrix) -> Array:
+    return np.asarray(np.maximum(row_sizes(C), row_sizes(C.T)))
+
+
+def _levelled(data: Data, G: Matrix) -> Array:
+    """Ruiz's units, in which each variable's largest entry is about 1, be it in G, in C or in c.
+
+    Only the largest entries count, so a small one is real just where its whole column is small.
     """
-    G = np.vstack([data.Aeq, data.A])
+    units = np.ones(len(data.c))
+    for _ in range(_PASSES):
+        in_G = column_sizes(G, 1 / _or_one(column_sizes(G.T, units))) * units
+        in_C = np.maximum(column_sizes(data.C, units), column_sizes(data.C.T, units)) * units
+        in_c = abs(data.c) * units
+        sizes = np.maximum(in_G, np.sqrt(in_C / (in_C.max() or 1)))
+        sizes = _or_one(np.where(sizes > _DUST, sizes, np.maximum(sizes, in_c / (in_c.max() or 1))))
+        units /= sizes
+        if sizes.min() > 0.5:
+            break
+    return units
+
+
+def _centred(G: Matrix, C: Matrix) -> Array:
+    """Units that bring the logarithms of the entries that count near 0, by least squares.
+
+    Unlike levelling, this undoes a scaling that the problem came with.
+    """
     in_G, G_rows, G_columns = _logarithms(G)
-    in_C, C_rows, C_columns = _logarithms(data.C)
-    row_counts, C_counts = in_G.sum(axis=1), in_C.sum(axis=0) + in_C.sum(axis=1)
+    in_C, C_rows, C_columns = _logarithms(C)
+    ones = np.ones(len(C))
+    G_counts = in_G.T @ np.ones(len(G))
+    row_counts, C_counts = in_G @ ones, in_C @ ones + in_C.T @ ones
     # Where a variable has entries in the constraints, its entries of C count as one more at most.
     share = 1 / np.maximum(C_counts, 1)
-    column_counts = np.maximum(in_G.sum(axis=0) + share * C_counts, 1)
-    x = np.zeros(len(data.c))
+    column_counts = np.maximum(G_counts + share * C_counts, 1)
+    x = np.zeros(len(C))
     for _ in range(_SWEEPS):
         slack = (G_rows + in_G @ x) / np.maximum(row_counts, 1)
         work = (C_rows.sum() + C_counts @ x) / max(C_counts.sum() / 2, 1)
-        from_C = C_rows + C_columns + in_C @ x + x @ in_C + C_counts * (x - work)
-        from_G = G_columns - slack @ in_G + in_G.sum(axis=0) * x
+        from_C = C_rows + C_columns + in_C @ x + in_C.T @ x + C_counts * (x - work)
+        from_G = G_columns - in_G.T @ slack + G_counts * x
         x -= (from_G + share * from_C / 2) / column_counts
-    units = np.exp2(np.round(x - np.median(x)))
-    sizes = row_sizes(G * units)
-    return units, np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1))))
+    return np.exp2(x)
 
 
-def _logarithms(matrix: Array) -> tuple[Array, Array, Array]:
-    """Where the nonzero entries are, and the sums of their logarithms by row and by column."""
-    present = matrix != 0
-    logarithms = np.abs(matrix)
-    np.log2(logarithms, out=logarithms, where=present)
-    sums = logarithms.sum(axis=1), logarithms.sum(axis=0)
-    logarithms[:] = present
-    return logarithms, *sums
+def _logarithms(matrix: Matrix) -> tuple[Matrix, Array, Array]:
+    """Where the entries that count are, and the sums of their logarithms by row and by column."""
+    table = entrywise(np.abs, matrix)
+    values = entries(table)
+    counted = values > _NO_SAY
+    np.log2(np.where(counted, values, 1), out=values)
+    sums = table @ np.ones(matrix.shape[1]), table.T @ np.ones(len(matrix))
+    return entrywise(lambda _: counted * 1.0, table), *sums
 
 
 def _typical_sizes(data: Data, slope: float) -> tuple[float, float]:
@@ -126,15 +178,21 @@ def _typical_sizes(data: Data, slope: float) -> tuple[float, float]:
     reach = _middle(np.concatenate([data.a, data.aeq, data.lower, data.upper]))
     constant = _middle(data.c)
     guesses = [guess for guess in (reach, constant / slope if slope else 0) if guess]
+    if guesses and min(guesses) < _DUST * max(guesses):  # One of them comes from rounding errors.
+        guesses = [min(guesses, key=lambda guess: abs(np.log(guess)))]
     length = _power_of_two((guesses[0] ** 0.5 * guesses[-1] ** 0.5) if guesses else 1)
     return length, _power_of_two(max(constant, slope * length) or 1)
 
 
 def _middle(array: Array) -> float:
-    """The median magnitude of the finite nonzero entries, or 0."""
+    """The median magnitude of the entries that are finite and not negligible, or 0."""
     sizes = np.abs(array[np.isfinite(array) & (array != 0)])
+    if not sizes.size:
+        return 0.0
     sizes.sort()
-    return float(sizes[len(sizes) // 2]) if sizes.size else 0.0
+    # A huge entry, such as 1e20 for no bound, does not make the others negligible.
+    reference = min(sizes[-1], max(1, sizes[len(sizes) // 2]))
+    return float(sizes[(sizes.searchsorted(_DUST * reference) + len(sizes)) // 2])
 
 
 def _power_of_two(size: float) -> float:

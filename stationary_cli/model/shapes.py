@@ -6,26 +6,42 @@ import numpy as np
 
 from ..errors import InputError, counted
 from ..numerics.arithmetic import Array
+from ..numerics.matrices import entries
+from ..numerics.sparse import Sparse
+from .limits import MAX_EXPONENT
 from .numbers import Numbers, as_numbers, combine, entry_name
+
+_HUGE = 10.0**MAX_EXPONENT
 
 
 def _finite(key: str, value: object, infinity: float | None = None) -> Numbers:
     if value is None:
         raise InputError(f"{key} is missing", key)
     numbers = as_numbers(value, key, infinity)
-    floats = numbers.floats
-    if floats.ndim > 2:
-        raise InputError(f"{key} has {floats.ndim} dimensions; a matrix has two", key)
+    if numbers.floats.ndim > 2:
+        raise InputError(f"{key} has {numbers.floats.ndim} dimensions; a matrix has two", key)
+    if infinity is not None:
+        numbers = _absent_where_huge(key, numbers, infinity)
+    floats = entries(numbers.floats)
     good = np.isfinite(floats)
     if infinity is not None:
         good |= floats == infinity
     if not good.all():
         index = tuple(int(i) for i in np.argwhere(~good)[0]) if floats.ndim else ()
+        bad = floats[index]
+        if isinstance(numbers.floats, Sparse):
+            index = int(numbers.floats.rows[index]), int(numbers.floats.columns[index])
         remedy = "" if infinity is None else f"; for no bound write null or {infinity}"
-        raise InputError(
-            f"{entry_name(key, index)}: {floats[index]} is not a finite number{remedy}", key
-        )
+        raise InputError(f"{entry_name(key, index)}: {bad} is not a finite number{remedy}", key)
     return numbers
+
+
+def _absent_where_huge(key: str, numbers: Numbers, infinity: float) -> Numbers:
+    """Other tools write 1e308, or the largest float, for no bound."""
+    if isinstance(numbers.floats, Sparse):
+        numbers = _flat(key, numbers)
+    huge = numbers.floats > _HUGE if infinity > 0 else numbers.floats < -_HUGE
+    return combine(partial(np.where, huge, infinity), numbers) if huge.any() else numbers
 
 
 def _flat(key: str, numbers: Numbers) -> Numbers:
@@ -87,7 +103,15 @@ def rows(
             "one for each variable",
             matrix_key,
         )
-    return numbers, vector(vector_key, right, height, f"row of {matrix_key}")
+    sides = _flat(vector_key, _finite(vector_key, right, np.inf if vector_key == "a" else None))
+    return numbers, _of_length(vector_key, sides, height, f"row of {matrix_key}")
+
+
+def rates(key: str, value: object, moved: str, length: int) -> Numbers:
+    numbers = _finite(key, value)
+    if numbers.floats.size == 1 and length:
+        return combine(partial(_repeated, length), numbers.reshaped())
+    return _of_length(key, _flat(key, numbers), length, f"entry of {moved}, or one number for all")
 
 
 def bounds(key: str, value: object, variables: int, infinity: float) -> Numbers:

@@ -6,12 +6,13 @@ so code that serves both arithmetics divides with `quotient`, never with `/`.
 """
 
 import math
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .budget import checkpoint
 
 Array: TypeAlias = NDArray[Any]
 Indices: TypeAlias = NDArray[np.intp]
@@ -19,7 +20,12 @@ Scalar: TypeAlias = Any
 """A float, or an `int` or `Fraction`, as the arithmetic has it."""
 
 _FEW = 10_000  # Entries below which a temporary costs less than a second call.
-_PANEL_ENTRIES = 1 << 15  # 256 kB of floats: a temporary of this size stays in the cache.
+_LONG = 2_000  # Bits from which a gcd takes longer than a look at the clock.
+ROUNDING = float(np.finfo(float).eps)
+
+
+class NumericalTrouble(Exception):
+    """Rounding has led an attempt in floats astray; another attempt may do better."""
 
 
 def is_exact(array: Array) -> bool:
@@ -27,7 +33,11 @@ def is_exact(array: Array) -> bool:
 
 
 def fraction(numerator: Scalar, denominator: Scalar) -> int | Fraction:
+    if not numerator:
+        return 0
     whole, rest = divmod(numerator, denominator)
+    if rest and type(rest) is int and rest.bit_length() > _LONG:
+        checkpoint()
     return Fraction(numerator, denominator) if rest else int(whole)
 
 
@@ -48,23 +58,13 @@ def quotient(numerator: Any, denominator: Any) -> Any:
 def over_common_denominator(array: Array) -> tuple[Array, int]:
     """Integers z and the least d with array = z / d."""
     entries = array.ravel().tolist()
-    common = math.lcm(*{entry.denominator for entry in entries})
-    integers = [entry.numerator * (common // entry.denominator) for entry in entries]
+    denominators, common = {entry.denominator for entry in entries}, 1
+    for own in denominators:
+        if common % own:
+            common = math.lcm(common, own)
+    factors = {own: common // own for own in denominators}
+    integers = [entry.numerator * factors[entry.denominator] for entry in entries]
     return np.array(integers, dtype=object).reshape(array.shape), common
-
-
-def product(left: Array, right: Array) -> Array:
-    """left @ right. Exact operands are multiplied as integers, which spares a gcd for each term."""
-    if not is_exact(left):
-        return np.asarray(left.dot(right))  # Quicker than @ on thin matrices.
-    used = (right != 0 if right.ndim == 1 else (right != 0).any(axis=1)).nonzero()[0]
-    if not used.size or not left.size:
-        return np.zeros(left.shape[:-1] + right.shape[1:], dtype=object)
-    first, first_denominator = over_common_denominator(left[..., used])
-    second, second_denominator = over_common_denominator(right[used])
-    result = np.asarray(first @ second, dtype=object)
-    denominator = first_denominator * second_denominator
-    return result if denominator == 1 else np.asarray(_fractions(result, denominator), dtype=object)
 
 
 def to_float(value: Scalar) -> float:
@@ -80,6 +80,12 @@ def to_floats(array: Array) -> Array:
     return np.array([to_float(entry) for entry in array.flat]).reshape(array.shape)
 
 
+def to_exact(floats: Array) -> Array:
+    """The very values of finite floats."""
+    exact = [fraction(*entry.as_integer_ratio()) for entry in floats.tolist()]
+    return np.array(exact, dtype=object)
+
+
 def largest(array: Array) -> Scalar:
     """The largest magnitude, or 0 for an empty array, without a large temporary."""
     if not array.size:
@@ -90,18 +96,11 @@ def largest(array: Array) -> Scalar:
     return max(array.max(), -array.min())
 
 
-def row_sizes(matrix: Array) -> Array:
-    """The largest magnitude in each row."""
-    return np.asarray(np.maximum(matrix.max(axis=1, initial=0), -matrix.min(axis=1, initial=0)))
-
-
-def panels(matrix: Array) -> Iterator[slice]:
-    """Slices of rows, for work on a large matrix that must not copy all of it."""
-    height = max(1, _PANEL_ENTRIES // max(1, matrix.shape[1]))
-    return (slice(start, start + height) for start in range(0, len(matrix), height))
-
-
 def scatter(count: int, seed: int) -> Array:
     """Floats between 1 and 2 without a pattern. Importing numpy.random would slow start-up."""
     numbers: Array = np.sin(np.arange(1.0, count + 1) + 0.618 * seed) * 43758.5453 % 1 + 1
     return numbers
+
+
+def reciprocal(value: Scalar) -> Scalar:
+    return 1 / value if isinstance(value, float) else fraction(1, value)

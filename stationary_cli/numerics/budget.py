@@ -2,7 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 Progress = Callable[[str, int], None]
 """Called with the phase and its pivots so far."""
@@ -12,6 +14,10 @@ _REPORT_SECONDS = 0.1
 
 class LimitReached(Exception):
     """The user's limit on pivots or time is used up."""
+
+
+class TooSlow(Exception):
+    """Work that was worth only a short time has taken longer."""
 
 
 class Budget:
@@ -24,11 +30,12 @@ class Budget:
         progress: Progress | None = None,
     ) -> None:
         self._started = self._reported = time.monotonic()
-        self._max_pivots = math.inf if max_pivots is None else max_pivots
-        self._time_limit = math.inf if time_limit is None else time_limit
+        self.max_pivots = math.inf if max_pivots is None else max_pivots
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self._patience = math.inf
         self._progress = progress
-        self._spent: dict[str, int] = {}
-        self._phase = ""
+        self._phase = "the set-up"
+        self._spent = {self._phase: 0}
         self._pinned = False
         self.detail = ""
 
@@ -36,24 +43,64 @@ class Budget:
     def seconds(self) -> float:
         return time.monotonic() - self._started
 
+    @property
+    def pivots(self) -> int:
+        """Of all phases."""
+        return sum(self._spent.copy().values())
+
     def enter(self, phase: str, pin: bool = False) -> None:
         """Count from now on towards `phase`. A pinned phase takes in all that follow."""
         if not self._pinned:
-            self._phase, self._pinned = phase, pin
             self._spent.setdefault(phase, 0)
+            self._phase, self._pinned = phase, pin
         self.check_time()
 
     def spend(self) -> None:
         """Account for a pivot that is about to be made."""
-        if self._spent[self._phase] >= self._max_pivots:
-            raise LimitReached(f"The limit of {self._max_pivots} pivots ended {self._phase}.")
+        if self._spent[self._phase] >= self.max_pivots:
+            raise LimitReached(f"The limit of {self.max_pivots} pivots ended {self._phase}.")
         self._spent[self._phase] += 1
         self.check_time()
 
-    def check_time(self) -> None:
+    def check_time(self, grace: float = 0) -> None:
         now = time.monotonic()
-        if now - self._started >= self._time_limit:
-            raise LimitReached(f"The time limit of {self._time_limit:g} s ended {self._phase}.")
+        if now - self._started >= self.time_limit + grace:
+            raise LimitReached(f"The time limit of {self.time_limit:g} s ended {self._phase}.")
+        if now > self._patience and not grace:
+            raise TooSlow
         if self._progress and now - self._reported > _REPORT_SECONDS:
             self._reported = now
             self._progress(self._phase + self.detail, self._spent[self._phase])
+
+    def cancel(self) -> None:
+        """Ends at its next checkpoint any work that another thread is still doing."""
+        self.time_limit, self._progress = 0, None
+
+    @contextmanager
+    def at_most(self, seconds: float) -> Iterator[None]:
+        """Work within raises `TooSlow` after this time."""
+        before = self._patience
+        self._patience = min(before, time.monotonic() + seconds)
+        try:
+            yield
+        finally:
+            self._patience = before
+
+
+_WATCHED: ContextVar[Budget | None] = ContextVar("budget", default=None)
+
+
+@contextmanager
+def watching(budget: Budget | None) -> Iterator[None]:
+    """Within, `checkpoint` looks at this budget's clock."""
+    token = _WATCHED.set(budget)
+    try:
+        yield
+    finally:
+        _WATCHED.reset(token)
+
+
+def checkpoint() -> None:
+    """For the long loops of arithmetic, which know nothing of pivots and phases."""
+    if budget := _WATCHED.get():
+        budget.check_time()

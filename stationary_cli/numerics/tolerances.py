@@ -18,8 +18,10 @@ CANCELLATION = 1e3
 
 Without the cap, a huge x would pass for a solution of a problem that has none.
 """
-CLEAN = 1e-12
-"""An answer with a residual below this is not worth a last solve from the original data."""
+CLEAN = 1e-10
+"""An answer with a smaller residual is not worth refining, unless it is a close call."""
+CLOSE = 5e-14
+"""Rounding explains a violation up to this share of the largest terms. More is a close call."""
 SNAP = (1e-15, 1e-13, 1e-11)
 """Entries this small beside their vector's largest are set to zero; each level is tried in turn."""
 TIE = 1e-9
@@ -53,15 +55,16 @@ class Tolerances:
 EXACT = Tolerances()
 
 ATTEMPTS = (
-    Tolerances(1e-10, 1e-10, 1e-4, 1e-8, 1e-10),
-    Tolerances(1e-10, 1e-11, 1e-2, 1e-11, 1e-11, always_scale=True, seed=1),
-    Tolerances(1e-10, 1e-9, 1e-2, 1e-6, 1e-11, always_scale=True, seed=2),
-    Tolerances(1e-11, 1e-12, 1e-1, 1e-13, 1e-12, seed=3),
-    Tolerances(1e-8, 1e-8, 1e-1, 1e-9, 1e-12, always_scale=True, seed=4),
-    Tolerances(1e-14, 1e-13, 1e-1, 1e-12, 1e-13, always_scale=True, seed=5),
+    Tolerances(feasible=1e-10, zero=1e-10, independent=1e-4, perturbation=1e-8, drift=1e-10),
+    Tolerances(
+        feasible=1e-10,
+        zero=1e-9,
+        independent=1e-2,
+        perturbation=1e-6,
+        drift=1e-11,
+        always_scale=True,
+        seed=2,
+    ),
 )
-"""What floats try, in this order for every problem, until the verifier accepts an answer.
-
-A large perturbation survives rounding but can end on a neighbour of the right basis; a small one
-the reverse. So the attempts alternate about the first.
-"""
+"""What the five steps use in floats. The second is for a path that rounding has lost: a larger
+perturbation survives it, and the path from the last basis then makes the answer accurate."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.rows import Rows
 from ..numerics.arithmetic import Array, Indices
+from ..numerics.matrices import product
 from .tableau import Tableau
 
 
@@ -19,6 +20,17 @@ class Point(NamedTuple):
     multipliers: Array
     theta: Array
     """One entry."""
+
+
+def residual(rows: Rows, point: Point, direction: bool = False) -> tuple[Array, Array]:
+    """What is left of system (2): Cx + c + G'y, and g - Gx - slacks + theta e.
+
+    A direction has no constants. Each part of `point` may hold several columns.
+    """
+    force = product(rows.data.C, point.x) + rows.transposed_times(point.multipliers)
+    gap = -rows.times(point.x) - point.slacks
+    gap[rows.first_B :] += point.theta
+    return (force, gap) if direction else (force + rows.data.c, gap + rows.g)
 
 
 class System(Protocol):

@@ -2,14 +2,16 @@
 
 import copy
 import math
+from typing import Self
 
 import numpy as np
 
 from ..numerics.arithmetic import Array, Indices, fraction, over_common_denominator
-from .tableau import Tableau
+from ..numerics.budget import checkpoint
+from .tableau import RowTableau
 
 
-class ExactTableau(Tableau):
+class ExactTableau(RowTableau):
     """Each row is a list of integers over its own denominator, in lowest terms.
 
     A row holds T's entries, then the value, then the denominator. Beside one denominator for the
@@ -21,6 +23,7 @@ class ExactTableau(Tableau):
         super().__init__(basic, nonbasic)
         self._rows: list[list[int]] = []
         for row in np.column_stack([matrix, values]):
+            checkpoint()
             integers, denominator = over_common_denominator(row)
             self._rows.append([*integers.tolist(), denominator])
 
@@ -41,10 +44,6 @@ class ExactTableau(Tableau):
             return np.array([fraction(entry, denominator) for entry in entries], dtype=object)
         return np.array(entries, dtype=object)
 
-    def rows(self, chosen: Indices) -> Array:
-        rows = np.array([self.row(i) for i in chosen], dtype=object)
-        return rows.reshape(len(chosen), len(self.nonbasic))
-
     def matrix(self) -> Array:
         return self.rows(np.arange(len(self.basic)))
 
@@ -57,17 +56,19 @@ class ExactTableau(Tableau):
         solved = [-sign * entry for entry in old]
         solved[j], solved[-1] = sign * old[-1], sign * old[j]
         pivot, terms = solved[-1], [*solved[:-1], 0]
-        for k, row in enumerate(self._rows):
+        rows = self._rows.copy()  # A time limit must not leave the pivot half made.
+        for k, row in enumerate(rows):
             if row[j] and k != i:
+                checkpoint()
                 shared = math.gcd(pivot, row[j])
                 keep, add = pivot // shared, row[j] // shared
                 new = [keep * own + add * term for own, term in zip(row, terms, strict=True)]
                 new[j] = add * terms[j]
                 shared = math.gcd(*new)
-                self._rows[k] = new if shared == 1 else [entry // shared for entry in new]
-        self._rows[i] = solved
+                rows[k] = new if shared == 1 else [entry // shared for entry in new]
+        rows[i], self._rows = solved, rows
 
-    def copy(self) -> "ExactTableau":
+    def copy(self) -> Self:
         twin = copy.copy(self)
         twin.basic, twin.nonbasic = self.basic.copy(), self.nonbasic.copy()
         twin._rows = self._rows.copy()

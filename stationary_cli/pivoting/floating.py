@@ -5,11 +5,12 @@ Each stores T by columns, one to a slot, so that a column is contiguous. Slot 0 
 
 import math
 from collections.abc import Callable
+from typing import Self
 
 import numpy as np
 
 from ..numerics.arithmetic import Array, Indices
-from .tableau import Tableau
+from .tableau import RowTableau, Tableau
 
 _PLAIN_ENTRIES = 5_000  # Up to here a rank-one update costs less than the calls that delay it.
 _BLOCKS = ((250, 32), (1500, 64), (2500, 96), (math.inf, 128))
@@ -17,25 +18,17 @@ _BLOCKS = ((250, 32), (1500, 64), (2500, 96), (math.inf, 128))
 _PANEL = 256  # Slots updated at a time, so that the product is subtracted while it is in cache.
 
 
-def float_tableau(matrix: Array, values: Array, basic: Indices, nonbasic: Indices) -> Tableau:
+def float_tableau(matrix: Array, values: Array, basic: Indices, nonbasic: Indices) -> RowTableau:
     plain = len(basic) * (len(nonbasic) + 1) <= _PLAIN_ENTRIES
-    tableau = (PlainTableau if plain else DelayedTableau)(basic, nonbasic)
-    tableau.fill(matrix, values)
-    return tableau
+    return (PlainTableau if plain else DelayedTableau)(matrix, values, basic, nonbasic)
 
 
-class PlainTableau(Tableau):
+class PlainTableau(RowTableau):
     """A rank-one update for each pivot."""
 
-    def __init__(self, basic: Indices, nonbasic: Indices, spare: int = 0) -> None:
-        """One allocation holds the slots and `spare` more entries. The system gives a large one
-        huge pages; touching the pages of several smaller ones adds a sixth or so to a solve."""
+    def __init__(self, matrix: Array, values: Array, basic: Indices, nonbasic: Indices) -> None:
         super().__init__(basic, nonbasic)
-        shape = len(nonbasic) + 1, len(basic)
-        memory = np.empty(spare + math.prod(shape))
-        self._spare, self._slots = memory[:spare], memory[spare:].reshape(shape)
-
-    def fill(self, matrix: Array, values: Array) -> None:
+        self._slots = np.empty((len(nonbasic) + 1, len(basic)))
         self._slots[0], self._slots[1:] = values, matrix.T
 
     def values(self) -> Array:
@@ -62,11 +55,11 @@ class PlainTableau(Tableau):
         slots += row[:, None].dot(column[None])
         slots[:, i] = row
 
-    def copy(self) -> Tableau:
-        return float_tableau(self.matrix(), self.values(), self.basic, self.nonbasic)
+    def copy(self) -> Self:
+        return type(self)(self.matrix(), self.values(), self.basic, self.nonbasic)
 
 
-class DelayedTableau(PlainTableau):
+class _DelayedColumns(Tableau):
     """Holds back a block of pivots as slots + V'U, and applies them in one matrix product.
 
     A rank-one update is bound by memory; this is bound by arithmetic. A pivot forms only its own
@@ -77,12 +70,15 @@ class DelayedTableau(PlainTableau):
         height, slots = len(basic), len(nonbasic) + 1
         block = next(block for most, block in _BLOCKS if height <= most)
         tall = block + min(_PANEL, slots)
-        super().__init__(basic, nonbasic, spare=block * slots + tall * height)
-        self._V = self._spare[: block * slots].reshape(block, slots)
-        rest = self._spare[block * slots :].reshape(tall, height)
-        self._U, self._scratch = rest[:block], rest[block:]
+        super().__init__(basic, nonbasic)
+        # The system gives one large allocation huge pages; touching the pages of several smaller
+        # ones adds a sixth or so to a solve.
+        memory = np.empty(block * slots + (tall + slots) * height)
+        self._V = memory[: block * slots].reshape(block, slots)
+        rest = memory[block * slots :].reshape(tall + slots, height)
+        self._U, self._scratch, self._slots = rest[:block], rest[block:tall], rest[tall:]
         self._live, self._pending = slots, 0
-        self._last_row: tuple[int, Array] = (-1, self._spare[:0])
+        self._last_row: tuple[int, Array] = (-1, memory[:0])
 
     def _slot(self, j: int) -> int:
         return j + 1
@@ -104,20 +100,6 @@ class DelayedTableau(PlainTableau):
         row: Array = self._U[:k, i] @ self._V[:k, :live]
         row += self._slots[:live, i]
         return row
-
-    def row(self, i: int) -> Array:
-        self._last_row = i, self._across_slots(i)
-        return self._last_row[1][1:]
-
-    def rows(self, chosen: Indices) -> Array:
-        k = self._pending
-        rows: Array = self._U[:k, chosen].T @ self._V[:k]
-        rows += self._slots[:, chosen].T
-        return rows[:, 1:]
-
-    def matrix(self) -> Array:
-        self._flush()
-        return super().matrix()
 
     def _eliminate(self, i: int, j: int, column: Array) -> None:
         k, live, slot = self._pending, self._live, self._slot(j)
@@ -146,7 +128,30 @@ class DelayedTableau(PlainTableau):
         self._pending = 0
 
 
-class LazyTableau(DelayedTableau):
+class DelayedTableau(_DelayedColumns, RowTableau):
+    def __init__(self, matrix: Array, values: Array, basic: Indices, nonbasic: Indices) -> None:
+        super().__init__(basic, nonbasic)
+        self._slots[0], self._slots[1:] = values, matrix.T
+
+    def row(self, i: int) -> Array:
+        self._last_row = i, self._across_slots(i)
+        return self._last_row[1][1:]
+
+    def rows(self, chosen: Indices) -> Array:
+        k = self._pending
+        rows: Array = self._U[:k, chosen].T @ self._V[:k]
+        rows += self._slots[:, chosen].T
+        return rows[:, 1:]
+
+    def matrix(self) -> Array:
+        self._flush()
+        return self._slots[1:].T
+
+    def copy(self) -> Self:
+        return type(self)(self.matrix(), self.values(), self.basic, self.nonbasic)
+
+
+class LazyTableau(_DelayedColumns):
     """Keeps up to date only the columns that have been asked for.
 
     Most columns, such as those of far-off constraints, never enter, or enter late. Any of them
@@ -164,16 +169,16 @@ class LazyTableau(DelayedTableau):
         super().__init__(basic, nonbasic)
         self._slots[0], self._live = values, 1
         self._first_columns = first_columns
-        self.slot_of = np.zeros(len(nonbasic), dtype=np.intp)
+        self._slot_of = np.zeros(len(nonbasic), dtype=np.intp)
         """Each column's slot; 0 until it is loaded."""
         self._column_in = np.zeros(len(nonbasic) + 1, dtype=np.intp)
         self._first_row = np.full(max(basic.max(), nonbasic.max()) + 1, -1)
         self._first_row[basic] = np.arange(len(basic))
 
     def _slot(self, j: int) -> int:
-        if not self.slot_of.item(j):
-            self.load(np.array([j]))
-        return self.slot_of.item(j)
+        if not self._slot_of.item(j):
+            self._load(np.array([j]))
+        return self._slot_of.item(j)
 
     def _carry(self, first: Array, out: Array) -> Array:
         """Take columns of the first tableau through all pivots: into `out`, but for the pivots that
@@ -189,26 +194,26 @@ class LazyTableau(DelayedTableau):
         out += first
         return np.asarray(self._V[: self._pending, 1:live] @ weights.T)
 
-    def response(self, change: Array) -> Array:
-        """How the values move with a change in the first tableau's values."""
-        out = np.empty((1, len(change)))
-        held_back = self._carry(change[None].copy(), out)[:, 0]
-        return np.asarray(out[0] + held_back @ self._U[: self._pending])
+    def refined_values(self, shortfall: Callable[[], Array]) -> Array:
+        """The loaded columns hold the basis's inverse, so this costs next to nothing."""
+        out = np.empty((1, len(self.basic)))
+        held_back = self._carry(shortfall()[None], out)[:, 0]
+        return np.asarray(self.values() + out[0] + held_back @ self._U[: self._pending])
 
-    def load(self, columns: Indices) -> None:
+    def anticipate(self, j: int, likely: Callable[[Array], Indices]) -> None:
+        if not self._slot_of.item(j):
+            waiting = self._slot_of == 0
+            waiting[j] = False
+            self._load(np.append(likely(waiting), j))
+
+    def _load(self, columns: Indices) -> None:
         new = slice(self._live, self._live + len(columns))
         self._V[: self._pending, new] = self._carry(self._first_columns(columns), self._slots[new])
-        self.slot_of[columns] = np.arange(new.start, new.stop)
+        self._slot_of[columns] = np.arange(new.start, new.stop)
         self._column_in[new] = columns
         self._live = new.stop
 
-    def row(self, i: int) -> Array:
-        return self.rows(np.array([i])).ravel()
-
-    def rows(self, chosen: Indices) -> Array:
-        return self.matrix()[chosen]
-
     def matrix(self) -> Array:
-        self.load((self.slot_of == 0).nonzero()[0])
+        self._load((self._slot_of == 0).nonzero()[0])
         self._flush()
-        return self._slots[self.slot_of].T
+        return self._slots[self._slot_of].T

@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from ..numerics.arithmetic import Array, largest, scatter
+from ..numerics.arithmetic import Array, Indices, NumericalTrouble, largest, scatter
+from ..numerics.matrices import is_sparse
 from ..numerics.tolerances import CHECK_EVERY, SAFE_PIVOT, Tolerances
-from .basis import Basis, Point, System
+from .basis import Basis, Point, System, residual
+from .cycles import CycleWatch
+from .factored import FactoredTableau
 from .floating import LazyTableau, float_tableau
-from .refactor import BasisEquations, relative_residual
-from .tableau import NumericalTrouble
+from .refactor import BasisEquations
+from .tableau import Tableau
 
 _LAZY_ORDER = 300  # Below this order, the whole tableau is cheaper than the bookkeeping.
 _BATCH = (32, 80)  # Columns loaded together, about one for every 25 rows. More would be wasted.
@@ -34,7 +38,9 @@ class PerturbedBasis(Basis):
         super().__init__(system)
         self._tolerances = tolerances
         order, labels = len(system.basic), (system.basic, system.nonbasic)
-        if order >= _LAZY_ORDER:
+        if is_sparse(system.rows.data.C):
+            self.tableau = self._factored(*labels)
+        elif order >= _LAZY_ORDER:
             self.tableau = LazyTableau(system.columns, system.values, *labels)
         else:
             matrix = system.columns(np.arange(order + 1)).T
@@ -52,12 +58,11 @@ class PerturbedBasis(Basis):
         self._rebuilt_at = -1
         self._drift = tolerances.drift * max(1, order / _DRIFT_ORDER)
         self._theta = len(self.column_of) - 1
-        self._signature = self._landmark = 0
+        self._cycles = CycleWatch()
 
     def blocking_row(self, driving: int) -> int | None:
         j = self.column_of.item(driving)
-        if isinstance(self.tableau, LazyTableau) and not self.tableau.slot_of[j]:
-            self._load_ahead(self.tableau, j)
+        self.tableau.anticipate(j, self._likely_columns)
         column = self._column = self.tableau.column(j)
         # Dividing by the room, leeway included, already favours large pivots among near ties.
         row = int((column / self._room).argmin())
@@ -89,13 +94,9 @@ class PerturbedBasis(Basis):
         np.maximum(room, leeway, out=room)
         self._is_mu[row] = driving in self._mu
         blocking = super().exchange(row, driving, column)
-        # Brent's test for a cycle, on a hash of the basis.
-        self._signature ^= hash((driving, 0.5)) ^ hash((blocking, 0.5))
-        if blocking == self._theta or self._signature == self._landmark:
+        if blocking == self._theta or self._cycles.has_returned(driving, blocking):
             raise NumericalTrouble("the path turned back")
         self._pivots += 1
-        if not self._pivots & (self._pivots - 1):
-            self._landmark = self._signature
         return blocking
 
     def falls(self, row: int, driving: int) -> bool:
@@ -111,37 +112,48 @@ class PerturbedBasis(Basis):
 
     def estimates(self, driving: int | None = None) -> Iterator[Point]:
         """The tableau's own figures, then the same refined with a fresh factorisation."""
-        estimate = next(super().estimates(driving))
-        if driving is None and isinstance(self.tableau, LazyTableau):
-            # It holds the basis's inverse, so one step of refinement costs next to nothing.
-            change = self.tableau.response(self.system.shortfall(estimate))
-            estimate = self.system.point(self._spread(self.tableau.values() + change))
+        if driving is None:
+            values = self.tableau.refined_values(lambda: self.system.shortfall(self.point()))
+            estimate = self.system.point(self._spread(values))
+        else:
+            estimate = self.direction(driving)
         yield estimate
-        yield from BasisEquations(self.system, self.tableau.basic).refinements(estimate, driving)
+        equations = BasisEquations(self.system, self.tableau.basic)
+        yield from equations.refinements(estimate, direction=driving is not None)
 
     def _residual(self, driving: int) -> float:
-        return relative_residual(self.system, self.direction(driving, self._column))
+        """Of the driving variable's direction, relative to its size."""
+        direction = self.direction(driving, self._column)
+        missed = residual(self.system.rows, direction, direction=True)
+        return float(max(map(largest, missed)) / max(map(largest, direction)))
+
+    def _factored(self, basic: Indices, nonbasic: Indices) -> Tableau:
+        zeros = np.zeros(len(self.column_of))
+        return FactoredTableau(partial(BasisEquations, self.system), zeros, basic, nonbasic)
 
     def _rebuild(self) -> None:
         basic, nonbasic = self.tableau.basic, self.tableau.nonbasic
-        matrix, values = BasisEquations(self.system, basic).tableau(nonbasic)
-        self.tableau = float_tableau(matrix, values, basic, nonbasic)
-        room = values + self._shift[basic] - matrix @ self._shift[nonbasic]
+        if is_sparse(self.system.rows.data.C):
+            self.tableau = self._factored(basic, nonbasic)
+        else:
+            table = BasisEquations(self.system, basic).tableau(nonbasic)
+            self.tableau = float_tableau(*table, basic, nonbasic)
+        room = self.tableau.values() + self._shift[basic]
+        room -= self.tableau.times(self._shift[nonbasic])
         # A variable that rounding has taken past its bound gets a new bound, just below it.
         least = self._leeway * scatter(len(basic), self._pivots)
         self._shift[basic] += np.maximum(least - room, 0)
         self._room = np.maximum(room, least) + self._leeway
         self._rebuilt_at = self._pivots
 
-    def _load_ahead(self, tableau: LazyTableau, j: int) -> None:
-        """Load column j, and those of the complements of the variables that may block soonest."""
-        count = self.system.rows.count
-        columns = self.column_of[(tableau.basic + count) % (2 * count)]
-        waiting = (columns >= 0) & (columns != j) & (tableau.slot_of[columns] == 0)
-        waiting &= tableau.basic != self._theta
+    def _likely_columns(self, marked: Array) -> Indices:
+        """Those of the complements of the variables that may block soonest."""
+        count, basic = self.system.rows.count, self.tableau.basic
+        columns = self.column_of[(basic + count) % (2 * count)]
+        waiting = (columns >= 0) & marked[columns] & (basic != self._theta)
         rates = -self._column[waiting]
         # Rates change from pivot to pivot, so a variable with little room counts even if it rises.
         unrest = _UNREST * np.abs(rates).sum() / max(len(rates), 1)
         urgency = (rates + unrest) / self._room[waiting]
         batch = min(max(len(columns) // 25, _BATCH[0]), _BATCH[1])
-        tableau.load(np.append(columns[waiting][(-urgency).argsort()[:batch]], j))
+        return np.asarray(columns[waiting][(-urgency).argsort()[:batch]])

@@ -4,30 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..numerics.arithmetic import Array, Indices, largest
-from .basis import Point, System
-from .tableau import NumericalTrouble
+from ..numerics.arithmetic import Array, Indices, NumericalTrouble
+from ..numerics.factors import factorise
+from ..numerics.matrices import is_sparse, joined, part, scaled
+from .basis import Point, System, residual
 
 _REFINEMENTS = 3
-
-
-def solve_linear(matrix: Array, right: Array) -> Array:
-    try:
-        solution: Array = np.linalg.solve(matrix, right)
-    except np.linalg.LinAlgError:
-        raise NumericalTrouble("a basis is singular") from None
-    if not np.isfinite(solution).all():
-        raise NumericalTrouble("a basis is singular")
-    return solution
-
-
-def relative_residual(system: System, direction: Point) -> float:
-    """How far a direction is from solving the homogeneous form of system (2)."""
-    rows = system.rows
-    force = rows.data.C @ direction.x + rows.transposed_times(direction.multipliers)
-    gap = rows.times(direction.x) + direction.slacks
-    gap[rows.first_B :] -= direction.theta
-    return float(max(largest(force), largest(gap)) / max(largest(part) for part in direction))
+_LAST = (
+    2.0**-20
+)  # On the rows of B, which may be dense, so that sparse elimination leaves them last.
 
 
 class BasisEquations:
@@ -47,18 +32,20 @@ class BasisEquations:
         tight[system.equalities] = loaded[system.equalities] = True
         self._tight_bounds, self._tight, self._unpinned = self._split(tight.nonzero()[0])
         self._loaded_bounds, self._loaded, self._balanced = self._split(loaded.nonzero()[0])
-        height, width = len(self._balanced), len(self._unpinned)
-        size = height + len(self._tight)
-        if size != width + len(self._loaded) + is_basic[-1]:
-            raise NumericalTrouble("a basis is singular")
         self._has_theta = bool(is_basic[-1])
-        self._matrix = matrix = np.zeros((size, size))
-        matrix[:height, :width] = rows.data.C[np.ix_(self._balanced, self._unpinned)]
-        forces = rows.take(self._loaded)[:, self._balanced].T
-        matrix[:height, width : width + len(self._loaded)] = forces
-        matrix[height:, :width] = rows.take(self._tight)[:, self._unpinned]
-        if self._has_theta:
-            matrix[height:, -1] = -1.0 * (self._tight >= rows.first_B)
+        C = part(rows.data.C, self._balanced, self._unpinned)
+        forces = part(rows.take(self._loaded), None, self._balanced).T
+        G = part(rows.take(self._tight), None, self._unpinned)
+        e = -1.0 * (self._tight >= rows.first_B)[:, None].repeat(self._has_theta, axis=1)
+        matrix = joined([[C, forces, None], [G, None, e]])
+        if len(matrix) != matrix.shape[1]:
+            raise NumericalTrouble("a basis is singular")
+        self._weights = np.ones(len(matrix))
+        if is_sparse(matrix) and len(self._tight) and self._tight[-1] == rows.count - 1:
+            self._weights[-1] = _LAST
+            matrix = scaled(matrix, self._weights, np.ones(len(matrix)))
+        self._factor = factorise(matrix)
+        self.fill = self._factor.fill
 
     def _split(self, chosen: Indices) -> tuple[Indices, Indices, Indices]:
         """The bounds among some rows, the other rows, and the variables without such a bound."""
@@ -69,64 +56,43 @@ class BasisEquations:
         untouched[rows.bound_variable[bounds]] = False
         return bounds, chosen[~is_bound], untouched.nonzero()[0]
 
-    def _solve(self, force: Array, gap: Array) -> Point:
-        """For each column: Cx + G'y = force, and Gx + slack - theta e = gap."""
+    def _correction(self, force: Array, gap: Array) -> Point:
+        """The change in the basis's unknowns that takes a `residual` to zero, or each column's:
+
+        Cx + G'y = -force, and Gx + slack - theta e = gap.
+        """
         rows, C, width = self._rows, self._rows.data.C, len(self._unpinned)
         x, y, theta = np.zeros_like(force), np.zeros_like(gap), np.zeros_like(gap[:1])
-        pinned = self._tight_bounds
-        x[rows.bound_variable[pinned]] = rows.bound_sign[pinned, None] * gap[rows.bounds][pinned]
-        right = [(force - C @ x)[self._balanced], (gap - rows.times(x))[self._tight]]
-        solution = solve_linear(self._matrix, np.vstack(right))
+        pinned, loaded = self._tight_bounds, self._loaded_bounds
+        x[rows.bound_variable[pinned]] = (rows.bound_sign[pinned] * gap[rows.bounds][pinned].T).T
+        right = [(-force - C @ x)[self._balanced], (gap - rows.times(x))[self._tight]]
+        solution = self._factor.solve((np.concatenate(right).T * self._weights).T)
         x[self._unpinned] = solution[:width]
         y[self._loaded] = solution[width : width + len(self._loaded)]
         if self._has_theta:
             theta = solution[-1:]
-        loaded = self._loaded_bounds
-        rest = (force - C @ x - rows.transposed_times(y))[rows.bound_variable[loaded]]
-        y[rows.first_bound + loaded] = rows.bound_sign[loaded, None] * rest
-        slacks = gap - rows.times(x)
-        slacks[rows.first_B :] += theta
+        rest, slacks = residual(rows, Point(x, -gap, y, theta), direction=True)
+        rest = (rest + force)[rows.bound_variable[loaded]]
+        y[rows.first_bound + loaded] = (-rows.bound_sign[loaded] * rest.T).T
         slacks[self._tight] = slacks[rows.first_bound + pinned] = 0
         return Point(x, slacks, y, theta)
 
-    def _right_sides(self, nonbasic: Indices) -> tuple[Array, Array]:
-        """For a unit of each nonbasic variable, and last for the system's own constants."""
-        rows = self._rows
-        force = np.zeros((len(rows.data.c), len(nonbasic) + 1))
-        gap = np.zeros((rows.count, len(nonbasic) + 1))
-        kind, row = np.divmod(nonbasic, rows.count)
-        slacks, multipliers, theta = ((kind == k).nonzero()[0] for k in range(3))
-        gap[row[slacks], slacks] = -1
-        force[:, multipliers] = -rows.take(row[multipliers]).T
-        gap[rows.first_B :, theta] = 1
-        force[:, -1], gap[:, -1] = -rows.data.c, rows.g
-        return force, gap
+    def respond(self, moves: Array, constants: bool = False) -> Array:
+        """The basic variables, given the nonbasic ones, or each column of them."""
+        count, x = self._rows.count, np.zeros((len(self._rows.data.c), *moves.shape[1:]))
+        moved = Point(x, moves[:count], moves[count:-1], moves[-1:])
+        return np.concatenate(self._correction(*residual(self._rows, moved, not constants))[1:])
 
     def tableau(self, nonbasic: Indices) -> tuple[Array, Array]:
         """T and the values."""
-        solved = self._solve(*self._right_sides(nonbasic))
-        table = np.vstack(solved[1:])[self._basic]
-        return table[:, :-1], table[:, -1]
+        units = np.zeros((2 * self._rows.count + 1, len(nonbasic)))
+        units[nonbasic, np.arange(len(nonbasic))] = 1
+        values = self.respond(np.zeros(len(units)), constants=True)
+        return self.respond(units)[self._basic], values[self._basic]
 
-    def refinements(self, estimate: Point, driving: int | None) -> Iterator[Point]:
-        """The basic solution, or the direction of `driving`, after each step of refinement."""
-        rows = self._rows
-        sides = self._right_sides(np.array([] if driving is None else [driving], dtype=np.intp))
-        force, gap = (side[:, :1] for side in sides)
-        variables = np.concatenate(estimate[1:])
-        if driving is not None:
-            variables[driving] = 0  # It stands on the right-hand side.
-        total = Point(estimate.x[:, None], *self._by_kind(variables[:, None]))
+    def refinements(self, estimate: Point, direction: bool) -> Iterator[Point]:
+        """The basic solution, or a direction, after each step of refinement."""
         for _ in range(_REFINEMENTS):
-            missing = gap - rows.times(total.x) - total.slacks
-            missing[rows.first_B :] += total.theta
-            unbalanced = force - rows.data.C @ total.x - rows.transposed_times(total.multipliers)
-            change = self._solve(unbalanced, missing)
-            total = Point(*(old + new for old, new in zip(total, change, strict=True)))
-            variables = np.vstack(total[1:])[:, 0]
-            if driving is not None:
-                variables[driving] = 1
-            yield Point(total.x[:, 0], *self._by_kind(variables))
-
-    def _by_kind(self, variables: Array) -> list[Array]:
-        return np.split(variables, [self._rows.count, 2 * self._rows.count])
+            change = self._correction(*residual(self._rows, estimate, direction))
+            estimate = Point(*(old + new for old, new in zip(estimate, change, strict=True)))
+            yield estimate

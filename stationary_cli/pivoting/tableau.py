@@ -1,16 +1,20 @@
-"""What the five steps need of a tableau."""
+"""What pivoting needs of a tableau."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
 
 from ..numerics.arithmetic import Array, Indices
-
-
-class NumericalTrouble(Exception):
-    """Rounding has led an attempt in floats astray; another attempt may do better."""
+from ..numerics.matrices import product
 
 
 class Tableau(ABC):
-    """basic = values + T nonbasic, where `basic` and `nonbasic` hold the variables' numbers."""
+    """basic = values + T nonbasic, where `basic` and `nonbasic` hold the variables' numbers.
+
+    This much serves a path of complementary pivots, which reads only columns.
+    """
 
     def __init__(self, basic: Indices, nonbasic: Indices) -> None:
         self.basic, self.nonbasic = basic.copy(), nonbasic.copy()
@@ -23,16 +27,6 @@ class Tableau(ABC):
     def column(self, j: int) -> Array: ...
 
     @abstractmethod
-    def rows(self, chosen: Indices) -> Array: ...
-
-    @abstractmethod
-    def row(self, i: int) -> Array: ...
-
-    @abstractmethod
-    def matrix(self) -> Array:
-        """All of T. It may be a view, good until the next pivot."""
-
-    @abstractmethod
     def _eliminate(self, i: int, j: int, column: Array) -> None: ...
 
     def pivot(self, i: int, j: int, column: Array | None = None) -> None:
@@ -40,5 +34,35 @@ class Tableau(ABC):
         self._eliminate(i, j, self.column(j) if column is None else column)
         self.basic[i], self.nonbasic[j] = self.nonbasic[j], self.basic[i]
 
+    def matrix(self) -> Array:
+        """All of T. It may be a view, good until the next pivot."""
+        return np.array([self.column(j) for j in range(len(self.nonbasic))]).T
+
+    def times(self, moves: Array) -> Array:
+        """T moves."""
+        return product(self.matrix(), moves)
+
+    def anticipate(self, j: int, likely: Callable[[Array], Indices]) -> None:  # noqa: B027
+        """Column j is wanted next. `likely` picks, of the marked columns, some that may follow."""
+
+    def refined_values(self, shortfall: Callable[[], Array]) -> Array:
+        """The values, corrected for a shortfall in the first tableau's where that is cheap."""
+        return self.values()
+
+
+class RowTableau(Tableau):
+    """The simplex method of Steps One to Three reads rows too."""
+
     @abstractmethod
-    def copy(self) -> "Tableau": ...
+    def row(self, i: int) -> Array: ...
+
+    @abstractmethod
+    def copy(self) -> Self: ...
+
+    def rows(self, chosen: Indices) -> Array:
+        rows = np.array([self.row(i) for i in chosen], dtype=self.values().dtype)
+        return rows.reshape(len(chosen), len(self.nonbasic))
+
+    def combination(self, chosen: Indices, weights: Array) -> Array:
+        """The weighted sum of some rows."""
+        return product(self.rows(chosen).T, weights)

@@ -5,11 +5,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..model.problem import Data
-from ..numerics.arithmetic import Array, largest, panels, row_sizes
+from ..model.data import Data
+from ..numerics.arithmetic import ROUNDING, Array, largest
+from ..numerics.matrices import absolute_times, column_sizes, largest_entry, row_sizes
 from ..numerics.tolerances import CANCELLATION
 
-_ROUNDING = float(np.finfo(float).eps)
+_GAP_FACTOR = 10  # The gap adds up the errors of all rows.
 
 
 class TermSizes:
@@ -31,12 +32,20 @@ class TermSizes:
         implied = self._norms * self._reach if self._g.any() else np.inf
         return np.asarray(self._capped(self.of_growth(x), implied, self._of_rows) + abs(self._g))
 
-    def of_forces(self, x: Array, y: Array) -> Array:
-        """Of Cx + c + G'y."""
+    def of_forces(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Of Cx + c + G'y, and of the gap x . F(x) + g . y."""
         data, of_C = self._data, partial(absolute_times, self._data.C)
-        terms = self.of_combination(y, of_C(x) + abs(data.c))
-        implied = largest(data.c) + len(x) * self._slope * self._reach
-        return self._capped(terms, implied or np.inf, of_C)
+        own = of_C(x) + abs(data.c)
+        terms = self.of_combination(y, own)
+        gap = abs(x) @ own + abs(self._g) @ abs(y) + self._floor * largest(terms) * self._length(x)
+        if largest(terms) > CANCELLATION * (constant := largest(data.c)):
+            slopes = of_C(np.ones(len(x)))
+            implied = constant + np.maximum(slopes, self._slope) * self._reach
+            terms = self._capped(terms, implied if implied.any() else np.inf, of_C)
+        return terms, np.array([_GAP_FACTOR * gap])
+
+    def _length(self, x: Array) -> float:
+        return float(largest(x) or self._reach)
 
     def of_combination(self, y: Array, other_terms: Array | float) -> Array:
         """Of G'y and something else."""
@@ -66,7 +75,7 @@ class TermSizes:
 
     @cached_property
     def _slope(self) -> float:
-        return float(largest(self._data.C))
+        return float(largest_entry(self._data.C))
 
     @cached_property
     def _reaches(self) -> Array:
@@ -76,9 +85,8 @@ class TermSizes:
         """
         data, weights = self._data, np.zeros(len(self._data.c))
         for matrix, constants in ((data.C, data.c), (data.A, data.a), (data.Aeq, data.aeq)):
-            divisors = np.where(constants != 0, abs(constants), np.inf)[:, None]
-            for rows in panels(matrix):
-                weights = np.maximum(weights, (abs(matrix[rows]) / divisors[rows]).max(axis=0))
+            shares = 1 / np.where(constants != 0, abs(constants), np.inf)
+            weights = np.maximum(weights, column_sizes(matrix, shares))
         return np.asarray(1 / np.where(weights > 0, weights, np.inf))
 
     def _capped(
@@ -90,17 +98,5 @@ class TermSizes:
         if (terms <= cap).all():
             return terms
         cap = np.maximum(cap, CANCELLATION * terms_of(self._reaches))
-        hidden = _ROUNDING * terms > max(self._tolerance, _ROUNDING) * cap
+        hidden = ROUNDING * terms > max(self._tolerance, ROUNDING) * cap
         return np.where(hidden, np.inf, np.minimum(terms, cap))
-
-
-def absolute_times(matrix: Array, vector: Array) -> Array:
-    """|matrix| |vector|, a panel at a time along whichever way the matrix is stored."""
-    sizes, result = abs(vector), np.zeros(len(matrix))
-    if matrix.flags.c_contiguous:
-        for rows in panels(matrix):
-            result[rows] = abs(matrix[rows]) @ sizes
-    else:
-        for columns in panels(matrix.T):
-            result += sizes[columns] @ abs(matrix.T[columns])
-    return result

@@ -6,16 +6,19 @@ its own terms, so that a small row is not hidden by a large one.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..model.problem import Data
+from ..model.data import Data
 from ..model.result import GROUPS, Multipliers, Ray
-from ..numerics.arithmetic import Array, Scalar, is_exact, product, to_float
+from ..numerics.arithmetic import ROUNDING, Array, Scalar, is_exact, to_float
+from ..numerics.matrices import absolute_times, product
 from ..numerics.tolerances import NOISE_FLOOR, PROOF_FACTOR
-from .term_sizes import TermSizes, absolute_times
+from .term_sizes import TermSizes
 
 _UNSIZED = np.ones(1)  # Exact conditions allow nothing, so their terms need no size.
+_ROUNDING_OF_SLACKS = 4 * ROUNDING
 _TINY = float(np.finfo(float).tiny)
 
 
@@ -39,9 +42,13 @@ class Verdict:
     def holds(self) -> bool:
         return all(condition.holds for condition in self.conditions)
 
+    @cached_property
+    def worst(self) -> Condition:
+        return max(self.conditions, key=lambda condition: (not condition.holds, condition.relative))
+
     @property
     def residual(self) -> float:
-        return max(condition.relative for condition in self.conditions)
+        return self.worst.relative
 
 
 class Verifier:
@@ -69,9 +76,12 @@ class Verifier:
         active = self._active(slack, size)
         valid = np.where(self._equal | (active & (y > 0)), y, 0)
         force = product(data.C, x) + data.c + self._transposed_times(valid)
-        terms = negligible = _UNSIZED
+        terms = negligible = worth = _UNSIZED
+        gap = np.zeros(1)
         if self._sizes:
-            terms = self._sizes.of_forces(x, valid)
+            terms, worth = self._sizes.of_forces(x, valid)
+            # Huge multipliers magnify violations that are each within the tolerance.
+            gap[0] = abs(valid) @ (abs(slack) - _ROUNDING_OF_SLACKS * size)
             negligible = self._sizes.negligible(terms)
         signed = np.where(self._equal, 0, y)
         return Verdict(
@@ -80,6 +90,7 @@ class Verifier:
                 self._worst("the multipliers are not negative", -signed, negligible),
                 self._worst("only active rows have multipliers", abs(signed) * ~active, negligible),
                 self._worst("the multipliers balance F(x)", abs(force), terms, group="x"),
+                self._worst("the complementarity gap is closed", gap, worth, group=""),
             )
         )
 

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model import kinds
-from ..model.problem import Data, Problem, data_of, force_at
+from ..model.data import Data
+from ..model.meaning import interpret, optimality
+from ..model.problem import Problem, data_of
 from ..model.result import Answer, Claim, Multipliers, Status, in_floats, mapped
 from ..numerics.arithmetic import Array, largest, to_float
 from ..numerics.budget import Budget
+from ..numerics.matrices import absolute_times, diagonal_matrix, part
 from ..numerics.tolerances import FOREIGN, NOISE_FLOOR, VERIFY
-from ..proof.term_sizes import absolute_times
 from ..proof.verify import Condition, Verifier
 from ..solving.api import run
-from ..solving.attempts import is_exact_by_default
-from ..solving.five_steps import Settings
+from ..solving.settings import EXACT_BY_DEFAULT, Settings, is_within
 
 _LOOSER = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
 
@@ -43,7 +43,7 @@ def check(problem: Problem, claim: Claim, tolerance: float | None, budget: Budge
         )
     with np.errstate(all="ignore"):
         strict = claim.in_fractions and tolerance is None
-        if strict or is_exact_by_default(problem):
+        if strict or is_within(problem, *EXACT_BY_DEFAULT):
             judgement = _judged(problem, claim, 0, budget)
             if strict or judgement.status != Status.FAILED:
                 return _with_search(problem, claim, judgement, budget)
@@ -88,7 +88,7 @@ def _judged(problem: Problem, claim: Claim, tolerance: float, budget: Budget) ->
         assert answer.certificate is not None
         conditions = verifier.infeasible(answer.certificate).conditions
         message = "The certificate proves that X is empty."
-    conditions += _stated_conclusions(problem, data, claim, answer)
+    conditions += _stated_conclusions(problem, claim, answer)
     return _concluded(Judgement(claim.status, message, conditions, tolerance, answer))
 
 
@@ -106,13 +106,13 @@ def _best_multipliers(
     """Projecting -F(x) on the directions that stay in X leaves the least imbalance possible, and
     is itself a stationary-point problem, with C the identity."""
     active = verifier.active(x)
-    force = force_at(data, x)
+    force = data.force_at(x)
     if tolerance and not largest(force) < 1e150:
         return mapped(active, lambda marks: np.zeros(len(marks)))
     cone = Problem(
-        C=np.eye(len(x)),
+        C=diagonal_matrix(np.ones(len(x))),
         c=force,
-        A=data.A[active.A],
+        A=part(data.A, active.A.nonzero()[0]),
         a=np.zeros(active.A.sum()),
         Aeq=data.Aeq,
         aeq=np.zeros(len(data.aeq)),
@@ -132,7 +132,7 @@ def _stated_figures(
     problem: Problem, data: Data, answer: Answer, tolerance: float
 ) -> tuple[Condition, ...]:
     assert answer.x is not None
-    true = kinds.interpret(problem, data, Answer(x=answer.x))
+    true = interpret(problem, Answer(x=answer.x))
     sizes = abs(answer.x)
     terms = sizes @ (absolute_times(data.C, sizes) + abs(data.c)) if tolerance else 0
     conditions = []
@@ -149,19 +149,17 @@ def _stated_figures(
 
 def _flattened(figure: object) -> Array:
     parts: list[Array] = []
-    mapped(figure, lambda part: parts.append(np.atleast_1d(part)))
+    mapped(figure, lambda value: parts.append(np.atleast_1d(value)))
     return np.concatenate(parts or [np.zeros(0)])
 
 
-def _stated_conclusions(
-    problem: Problem, data: Data, claim: Claim, answer: Answer
-) -> tuple[Condition, ...]:
+def _stated_conclusions(problem: Problem, claim: Claim, answer: Answer) -> tuple[Condition, ...]:
     conditions = []
     if claim.exists is not None and not _rests_on_search(claim):
         proved = answer.x is not None if claim.exists else answer.certificate is not None
         conditions.append(Condition("'exists' follows from the evidence", proved))
     if claim.optimality == "global":
-        convex = kinds.optimality(problem, data, answer) == "global"
+        convex = optimality(problem, answer) == "global"
         conditions.append(Condition("the problem is convex", convex))
     return tuple(conditions)
 

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from rich.text import Text
 
 from ..errors import counted
-from ..model.problem import Problem, bound_count, kind_of
+from ..model.problem import Problem, data_of, kind_of
 from ..numerics.arithmetic import Array, Scalar
+from ..numerics.matrices import entries
 from ..solving.trace import Snapshot, Trace
 from .iterates import iterate_rows, without_noise
 from .page import GLUE, Cell, Lines, Page, Row
@@ -24,23 +25,25 @@ def _symbol(variable: str) -> str:
 
 def title(page: Page, problem: Problem, file: str) -> Lines:
     yield from page.paragraph(f"{problem.name} ({file})" if problem.name else file, "bold")
-    kind = kind_of(problem)
+    kind, data = kind_of(problem), data_of(problem, False)
     if kind.name == "qp":
-        what = ("A QP" if problem.C.any() else "An LP") + (" to maximise" if kind.maximise else "")
+        what = ("A QP" if entries(data.C).any() else "An LP") + (
+            " to maximise" if kind.maximise else ""
+        )
     else:
         what = {"avi": "F(x) = Cx + c", "lcp": "An LCP", "game": "A bimatrix game"}[kind.name]
     sizes = [
         counted(len(problem.c), "variable"),
         counted(len(problem.a), "inequality", "inequalities"),
         counted(len(problem.aeq), "equality", "equalities"),
-        counted(bound_count(problem), "bound"),
+        counted(data.bound_count, "bound"),
     ]
     present = [size for size in sizes if not size.startswith("0 ")]
     yield from page.paragraph(f"{what}: {', '.join(present)}")
 
 
-def _listing(entries: Sequence[Scalar] | Array, text: Callable[[Scalar], str]) -> str:
-    return ", ".join([*map(text, entries[:_MOST_ENTRIES]), *["…"] * (len(entries) > _MOST_ENTRIES)])
+def _listing(items: Sequence[Scalar] | Array, text: Callable[[Scalar], str]) -> str:
+    return ", ".join([*map(text, items[:_MOST_ENTRIES]), *["…"] * (len(items) > _MOST_ENTRIES)])
 
 
 def choices(page: Page, problem: Problem, trace: Trace) -> Lines:
@@ -141,8 +144,8 @@ def _tableau(page: Page, trace: Trace, snapshot: Snapshot, mark: tuple[int, int]
     variables = [_symbol(trace.variable(j)) for j in range(1, snapshot.matrix.shape[1])]
     labels = ["row", "basic"][: 1 + bool(snapshot.basic)]
     rows: list[Row] = []
-    for i, entries in enumerate(without_noise(snapshot.matrix), 1):
-        cells = [page.cell(entry) for entry in entries]
+    for i, line in enumerate(without_noise(snapshot.matrix), 1):
+        cells = [page.cell(entry) for entry in line]
         if mark and mark[0] == i:
             cells[mark[1] - 1] = Cell(f"[{cells[mark[1] - 1].text}]", "bold reverse")
         rows.append([str(i), *map(_symbol, snapshot.basic[i - 1 : i]), *cells])

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..model.names import Names
-from ..model.problem import Problem, force_at
+from ..model.problem import Problem, data_of
 from ..model.result import Ray, Result
 from ..numerics.arithmetic import Array, largest, to_float, to_floats
 from ..solving.trace import Trace
@@ -84,7 +84,7 @@ class _Scene:
 
     def _seen(self, x: Array) -> Array:
         if len(x) == 1:
-            return np.concatenate([x, force_at(self._problem, x)])
+            return np.concatenate([x, data_of(self._problem, False).force_at(x)])
         return x[list(self._axes)]
 
     def _seen_ray(self, ray: Ray) -> tuple[Array, Array]:

@@ -32,11 +32,14 @@ def result_record(file: str, problem: Problem, result: Result, fractions: bool) 
         "seconds": round(result.seconds, 6),
         "residual": result.residual,
         "exists": result.exists,
+        "method": result.method,
+        "close_call": result.close_call,
     }
     record |= answer_fields(result.exact or result, fractions)
     optional = {
         "optimality": result.optimality,
         "search": result.search and asdict(result.search),
+        "unverified_x": result.unverified_x is not None and _plain(result.unverified_x, False),
         "name": problem.name,
         "variables": problem.variables,
         "constraints": problem.constraints,

@@ -6,7 +6,7 @@ from rich.text import Text
 
 from ..errors import counted
 from ..model.names import Names
-from ..model.problem import Problem, data_of, force_at, kind_of
+from ..model.problem import Problem, data_of, kind_of
 from ..model.result import GROUPS, Answer, Multipliers, Result, Status
 from ..numerics.arithmetic import Array, Scalar, is_exact
 from ..numerics.tolerances import VERIFY
@@ -71,7 +71,7 @@ class ResultView:
     def _point(self, answer: Answer, x: Array, multipliers: Multipliers) -> Lines:
         data = data_of(self._problem, is_exact(x))
         if answer.payoffs:
-            yield from self._variables("strategy", probability=x, payoff=-force_at(data, x))
+            yield from self._variables("strategy", probability=x, payoff=-data.force_at(x))
             row, column = map(self._page.number, (answer.payoffs.row, answer.payoffs.column))
             yield Text()
             yield from self._page.paragraph(

@@ -1,20 +1,27 @@
 """`solve`: the path, the search if it is wanted, and the result in the problem's own terms."""
 
-from numbers import Integral, Real
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..errors import InputError
-from ..model import kinds
-from ..model.problem import Problem, data_of
-from ..model.result import Result, SearchReport, Status, in_floats
-from ..numerics.budget import Budget
-from ..numerics.tolerances import EXACT, VERIFY
-from .attempts import attempts, follow_path
+from ..model.meaning import interpret, optimality
+from ..model.problem import Problem
+from ..model.result import Answer, Result, SearchReport, Status, in_floats
+from ..numerics.budget import LimitReached, watching
+from ..numerics.tolerances import VERIFY
+from .attempts import Attempts
 from .evidence import Outcome
-from .five_steps import Arithmetic, Observer, Settings
+from .five_steps import Observer
 from .messages import message
-from .start import check_start
+from .settings import Arithmetic, Method, Settings, checked_settings
+from .start import check_choices, warm_start
+
+_Value = TypeVar("_Value")
+_BACKGROUND_FROM = 3_500  # Variables and rows from which one factorisation may take a second.
 
 
 def solve(
@@ -25,58 +32,93 @@ def solve(
     max_pivots: int | None = None,
     time_limit: float | None = None,
     search: bool = False,
+    method: Method = "auto",
+    start: Any = None,
 ) -> Result:
-    """Run Steps One to Five up to the first stationary iterate, and verify the outcome.
+    """Find a stationary point, a ray, or proof that X is empty, and verify it.
 
     `arithmetic` is "exact", "float", or "auto" for exact on small problems. `tolerance` is the
     relative error allowed in floats. `max_pivots` holds for each phase, and `time_limit`, in
     seconds, for all together. With `search`, a ray without a proof is followed by a complete
-    search. Raises `InputError` if the problem's own x0, B or beta break the paper's conditions.
+    search. `method="paper"` runs Steps One to Five from the paper's own start, where "auto" may
+    guess first. `start` is an earlier result, or a bare x. Raises `InputError` if the problem's
+    own x0, B or beta break the paper's conditions.
     """
-    if not isinstance(problem, Problem):
-        raise TypeError("solve takes a Problem; for a file, call solve(load(path))")
-    if arithmetic not in ("auto", "exact", "float"):
-        raise InputError(f"arithmetic must be 'auto', 'exact' or 'float', not {arithmetic!r}")
-    if not (isinstance(tolerance, Real) and 0 < float(tolerance) < 1):
-        raise InputError(f"tolerance must lie between 0 and 1, not {tolerance!r}")
-    if max_pivots is not None and not (isinstance(max_pivots, Integral) and int(max_pivots) >= 0):
-        raise InputError(f"max_pivots must be a whole number, 0 or more, not {max_pivots!r}")
-    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
-        raise InputError(f"time_limit must be 0 or more seconds, not {time_limit!r}")
-    return run(problem, Settings(arithmetic, tolerance, Budget(max_pivots, time_limit)), search)
+    settings = checked_settings(problem, arithmetic, tolerance, max_pivots, time_limit)
+    if method not in ("auto", "paper"):
+        raise InputError(f"method must be 'auto' or 'paper', not {method!r}")
+    if start is not None or method != "auto":
+        settings = replace(settings, method=method, start=warm_start(problem, start))
+    return run(problem, settings, search)
 
 
 def run(
     problem: Problem, settings: Settings, search: bool = False, observer: Observer | None = None
 ) -> Result:
-    with np.errstate(all="ignore"):  # An overflow ends in a failed check, not a warning.
-        return _result(problem, settings, search, observer)
+    check_choices(problem, settings)
+    try:
+        outcome, report = watched(
+            problem, settings, partial(decided, problem, settings, search, observer)
+        )
+    except LimitReached as limit:
+        exact, pivots = settings.is_exact_for(problem), settings.budget.pivots
+        outcome, report = Outcome(Status.LIMIT, exact, pivot_count=pivots, reason=str(limit)), None
+    return as_result(problem, settings, outcome, report)
 
 
-def _result(
-    problem: Problem, settings: Settings, search: bool, observer: Observer | None
-) -> Result:
-    check_start(problem, next(attempts(problem, settings.arithmetic)) is EXACT)
-    outcome, report = follow_path(problem, settings, observer), None
+def watched(problem: Problem, settings: Settings, work: Callable[[], _Value]) -> _Value:
+    """Does the work under the time limit, which may end it with `LimitReached`."""
+
+    def quietly() -> _Value:
+        # An overflow ends in a failed check, not a warning.
+        with np.errstate(all="ignore"), watching(settings.budget):
+            return work()
+
+    if len(problem.c) + len(problem.a) + len(problem.aeq) < _BACKGROUND_FROM:
+        return quietly()
+    from ..numerics.background import in_background
+
+    return in_background(quietly, settings.budget)
+
+
+def decided(
+    problem: Problem, settings: Settings, search: bool = False, observer: Observer | None = None
+) -> tuple[Outcome, SearchReport | None]:
+    # What is seldom needed is imported late, since start-up time counts.
+    outcome = Attempts(problem, settings, observer).outcome()
+    if outcome.doubt and outcome.status != Status.FAILED:
+        from .close_calls import settled
+
+        outcome = settled(problem, settings, outcome)
     if search and outcome.status == Status.RAY and outcome.answer.certificate is None:
-        from . import search as searching  # Seldom needed, and start-up time counts.
+        from . import search as searching
 
-        outcome, report = searching.search(problem, settings, outcome)
-    data = data_of(problem, outcome.exact)
-    answer = kinds.interpret(problem, data, outcome.answer)
-    optimality = kinds.optimality(problem, data, answer)
+        return searching.search(problem, settings, outcome)
+    return outcome, None
+
+
+def as_result(
+    problem: Problem, settings: Settings, outcome: Outcome, report: SearchReport | None = None
+) -> Result:
+    failed = outcome.status == Status.FAILED
+    with np.errstate(all="ignore"):
+        answer = Answer() if failed else interpret(problem, outcome.answer)
+        optimum = optimality(problem, answer)
     return Result(
-        **vars(in_floats(answer)),
+        **vars(in_floats(answer) if outcome.exact else answer),
         status=outcome.status,
-        message=message(problem, outcome, optimality, report),
+        message=message(problem, outcome, optimum, report),
         arithmetic="exact" if outcome.exact else "float",
         pivot_count=outcome.pivot_count,
         seconds=settings.budget.seconds,
         residual=outcome.residual,
         exists=_exists(outcome, report),
-        optimality=optimality,
+        optimality=optimum,
         search=report,
         exact=answer if outcome.exact else None,
+        method=outcome.method,
+        close_call=outcome.doubt is not None and not failed,
+        unverified_x=outcome.answer.x if failed else None,
     )
 
 

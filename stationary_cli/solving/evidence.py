@@ -1,24 +1,29 @@
-"""Turns what the pivoting found into answers in the user's units, and puts them to the verifier."""
+"""Turns what was found into answers in the user's units, and puts them to the verifier."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from itertools import product
+from typing import Any, Literal
 
 import numpy as np
 
-from ..model.problem import Data
+from ..model.data import Data
 from ..model.result import Answer, LastIterate, Multipliers, Ray, Status, mapped
 from ..model.rows import Rows
 from ..model.scaling import Scaling
 from ..numerics.arithmetic import Array, is_exact, largest, quotient
-from ..numerics.tolerances import CLEAN, SNAP
-from ..pivoting.basis import Basis, Point
-from ..proof.verify import Verdict, Verifier
+from ..numerics.tolerances import CLEAN, CLOSE, PROOF_FACTOR, SNAP
+from ..pivoting.basis import Point
+from ..proof.verify import Condition, Verdict, Verifier
+
+Estimate = tuple[Array, Array]
+"""x or its direction, and the multipliers by row, in scaled units."""
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """How an attempt ended. `reason` explains a limit or a failure."""
+    """How an attempt ended. `reason` explains a limit or a failure, and `notes` the way there."""
 
     status: Status
     exact: bool
@@ -26,61 +31,87 @@ class Outcome:
     residual: float | None = None
     pivot_count: int = 0
     reason: str = ""
-    abandoned: tuple[int, ...] = ()
-    """The lengths of the earlier paths, each of which ended where the next began."""
+    notes: tuple[str, ...] = ()
+    method: Literal["paper", "guess", "warm"] = "paper"
+    doubt: Condition | None = None
+    """A condition that floats pass only by the tolerance; after a failure, one that they fail."""
+    inside: Array | None = None
+    """The basis, as in `Start`."""
+
+    @property
+    def is_clean(self) -> bool:
+        return (self.residual or 0) <= CLEAN and self.doubt is None
+
+
+@dataclass
+class Closest:
+    """The best point that the verifier has rejected, over all attempts."""
+
+    answer: Answer | None = None
+    condition: Condition | None = None
+    residual: float = np.inf
+    is_new: bool = False
+
+    def offer(self, x: Array, multipliers: Multipliers, verdict: Verdict) -> None:
+        if verdict.residual <= self.residual and np.isfinite(x).all():
+            self.answer, self.residual = Answer(x=x, multipliers=multipliers), verdict.residual
+            self.condition, self.is_new = verdict.worst, True
 
 
 class Evidence:
     """Each method returns an outcome that the verifier has passed, or None."""
 
-    def __init__(self, data: Data, scaling: Scaling, verifier: Verifier) -> None:
-        self._data, self._scaling, self._verifier = data, scaling, verifier
+    def __init__(
+        self, data: Data, scaling: Scaling, tolerance: float, closest: Closest | None = None
+    ) -> None:
+        self._data, self._scaling, self._tolerance = data, scaling, tolerance
+        self._verifier, self._closest = Verifier(data, tolerance), closest or Closest()
         self._exact = is_exact(data.c)
 
-    def stationary(self, rows: Rows, estimates: Iterable[Point], strict: bool) -> Outcome | None:
-        """The first clean estimate or, unless `strict`, the best that passes."""
+    def stationary(self, rows: Rows, estimates: Iterable[Estimate]) -> Outcome | None:
+        """The first clean estimate, or else the best that passes."""
         best: Outcome | None = None
-        for point in estimates:
-            for x, y in self._snapped(point.x, point.multipliers):
+        for estimate in estimates:
+            for x, y in self._snapped(*estimate):
                 multipliers = self._multipliers(rows, y)
                 x = self._on_bounds(x * self._scaling.x, multipliers)
-                verdict = self._verifier.stationary(x, multipliers)
-                if not verdict.holds:
-                    continue
-                found = self._granted(Status.STATIONARY, verdict, x=x, multipliers=multipliers)
-                if verdict.residual <= CLEAN:
-                    return found
-                if best is None or verdict.residual < (best.residual or 0):
-                    best = found
-        return None if strict else best
+                found = self._judged(
+                    Status.STATIONARY, Verifier.stationary, x=x, multipliers=multipliers
+                )
+                if (best := better(best, found)) and best.is_clean:
+                    return best
+        return best
 
-    def ray(self, basis: Basis, driving: int) -> Outcome | None:
-        """The last ray, with its own multipliers as a certificate if they are one."""
+    def ray(self, rows: Rows, estimates: Iterable[tuple[Array, Estimate]]) -> Outcome | None:
+        """From a point and a direction, with the direction's multipliers as a certificate if they
+        are one."""
         best: Outcome | None = None
         units = self._scaling.x
-        for point, direction in zip(basis.estimates(), basis.estimates(driving), strict=False):
-            rates = self._snapped(direction.x, direction.multipliers)
-            for (x,), (d, y) in product(self._snapped(point.x), rates):
+        for point, direction in estimates:
+            for (x,), (d, y) in product(self._snapped(point), self._snapped(*direction)):
                 if not (length := largest(d * units)):
                     continue
                 ray = Ray(self._on_bounds(x * units), quotient(d * units, length))
-                certificate = self._multipliers(basis.system.rows, quotient(y, length))
-                if (verdict := self._verifier.no_stationary_point(ray, certificate)).holds:
-                    return self._granted(Status.RAY, verdict, ray=ray, certificate=certificate)
-                if (verdict := self._verifier.ray(ray)).holds:
-                    best = self._granted(Status.RAY, verdict, ray=ray)
+                certificate = self._multipliers(rows, quotient(y, length))
+                if proved := self._judged(
+                    Status.RAY, Verifier.no_stationary_point, ray=ray, certificate=certificate
+                ):
+                    return proved
+                best = self._judged(Status.RAY, Verifier.ray, ray=ray) or best
         return best
 
     def infeasible(self, rows: Rows, weights: Array, tight: Array | None = None) -> Outcome | None:
         """`tight` marks inequalities that are taken as equalities."""
-        marks = None if tight is None else rows.grouped(tight)
+        judge = partial(Verifier.infeasible, tight=None if tight is None else rows.grouped(tight))
+        if not 0 < largest(weights) < np.inf:
+            return None
         for (y,) in self._snapped(quotient(weights, largest(weights))):
             certificate = self._multipliers(rows, y, tight)
             if not self._exact:
                 size = max(largest(part) for part in vars(certificate).values())
                 certificate = mapped(certificate, lambda part, size=size: part / size)  # type: ignore[misc]
-            if (verdict := self._verifier.infeasible(certificate, marks)).holds:
-                return self._granted(Status.INFEASIBLE, verdict, certificate=certificate)
+            if found := self._judged(Status.INFEASIBLE, judge, certificate=certificate):
+                return found
         return None
 
     def limit(self, reason: str, point: Point | None) -> Outcome:
@@ -91,8 +122,24 @@ class Evidence:
         x = self._on_bounds(point.x * self._scaling.x)
         return LastIterate(x, point.theta[0] * self._scaling.theta)
 
-    def _granted(self, status: Status, verdict: Verdict, **answer: object) -> Outcome:
-        return Outcome(status, self._exact, Answer(**answer), verdict.residual)  # type: ignore[arg-type]
+    def _judged(
+        self, status: Status, judge: Callable[..., Verdict], **parts: Any
+    ) -> Outcome | None:
+        verdict = judge(self._verifier, **parts)
+        if not verdict.holds:
+            if status == Status.STATIONARY and not self._exact:
+                self._closest.offer(parts["x"], parts["multipliers"], verdict)
+            return None
+        close = CLOSE if status == Status.STATIONARY else CLOSE / PROOF_FACTOR
+        doubt = None
+        if verdict.residual > close and (overall := judge(self._overall, **parts)).residual > close:
+            doubt = overall.worst
+        return Outcome(status, self._exact, Answer(**parts), verdict.residual, doubt=doubt)
+
+    @cached_property
+    def _overall(self) -> Verifier:
+        """Judges each equation by the largest terms of all, whose rounding reaches every one."""
+        return Verifier(self._data, self._tolerance, floor=1)
 
     def _snapped(self, *vectors: Array) -> Iterator[tuple[Array, ...]]:
         """The vectors with their rounding noise set to zero, ever more boldly."""
@@ -127,3 +174,10 @@ class Evidence:
         if multipliers is not None:
             x = np.where(multipliers.lower > 0, lower, np.where(multipliers.upper > 0, upper, x))
         return np.asarray(np.minimum(np.maximum(x, lower), upper) + 0.0)
+
+
+def better(one: Outcome | None, other: Outcome | None) -> Outcome | None:
+    """Of two verified outcomes, the more accurate."""
+    if one is None or other is None:
+        return one or other
+    return min(one, other, key=lambda outcome: (outcome.doubt is not None, outcome.residual))

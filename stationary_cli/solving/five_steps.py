@@ -1,24 +1,28 @@
 """Steps One to Five, once through."""
 
-from dataclasses import dataclass, field, replace
-from typing import Literal, Protocol
+from dataclasses import replace
+from typing import Protocol
 
+import numpy as np
+
+from ..model.limits import check_size
 from ..model.problem import Problem, data_of
 from ..model.rows import Rows
 from ..model.scaling import Scaling, scale
-from ..numerics.arithmetic import Array
+from ..numerics.arithmetic import Array, NumericalTrouble
 from ..numerics.budget import Budget, LimitReached
-from ..numerics.tolerances import EXACT, VERIFY, Tolerances
-from ..pivoting.tableau import NumericalTrouble
-from ..proof.verify import Verifier
+from ..numerics.matrices import dense, is_sparse
+from ..numerics.tolerances import CLEAN, EXACT, Tolerances
+from ..pivoting.basis import Basis, Point
 from ..steps.complementary import Path
 from ..steps.elimination import Eliminated
 from ..steps.enclosure import enclose
 from ..steps.feasible_point import EmptySet, find_feasible_point
 from ..steps.first_basis import choose_basis
-from .evidence import Evidence, Outcome
+from .evidence import Closest, Estimate, Evidence, Outcome
+from .settings import Settings
 
-Arithmetic = Literal["auto", "exact", "float"]
+_DENSE_ROWS = 3_000  # With the variables. Up to here a dense tableau pivots faster than factors.
 
 
 class Observer(Protocol):
@@ -32,13 +36,6 @@ class Observer(Protocol):
     def pivot(self, row: int, driving: int, blocking: int) -> None: ...
     def stationary(self) -> None: ...
     def ray(self) -> None: ...
-
-
-@dataclass(frozen=True)
-class Settings:
-    arithmetic: Arithmetic = "auto"
-    tolerance: float = VERIFY
-    budget: Budget = field(default_factory=Budget)
 
 
 class Wandering(Exception):
@@ -55,12 +52,16 @@ def five_steps(
     settings: Settings,
     observer: Observer | None,
     patience: float,
+    closest: Closest,
 ) -> Outcome:
     """Raises `NumericalTrouble`, or `Wandering` once theta has fallen `patience` times."""
     data, budget = data_of(problem, tolerances is EXACT), settings.budget
+    if is_sparse(data.C) and (tolerances is EXACT or data.order + data.bound_count <= _DENSE_ROWS):
+        check_size(len(data.c), data.order - len(data.c), data.bound_count)
+        data = data.stored(dense)
     scaling = scale(data, tolerances.always_scale)
     rows = Rows(scaling.data)
-    evidence = Evidence(data, scaling, Verifier(data, settings.tolerance))
+    evidence = Evidence(data, scaling, settings.tolerance, closest)
     if observer:
         observer.begin()
     try:
@@ -75,7 +76,7 @@ def five_steps(
     except EmptySet as empty:
         return _verified(evidence.infeasible(rows, empty.weights))
     except LimitReached as limit:
-        return evidence.limit(str(limit), None)
+        return replace(evidence.limit(str(limit), None), pivot_count=budget.pivots)
     if observer:
         observer.start(system, path, scaling)
     return _step_five(path, evidence, budget, observer, patience)
@@ -84,7 +85,7 @@ def five_steps(
 def _step_five(
     path: Path, evidence: Evidence, budget: Budget, observer: Observer | None, patience: float
 ) -> Outcome:
-    basis, rows = path.basis, path.basis.system.rows
+    basis = path.basis
     on_pivot = observer.pivot if observer else None
     found: Outcome | None = None
     next_try, pause = 0, 1
@@ -92,7 +93,8 @@ def _step_five(
         budget.enter("Step Five")
         while True:
             if found is None and path.pivot_count >= next_try and basis.mu_vanishes():
-                found = evidence.stationary(rows, basis.estimates(), strict=True)
+                found = _stationary(basis, evidence)
+                found = found if found and (found.residual or 0) <= CLEAN else None
                 # Each false alarm costs a factorisation, so they are heeded ever less often.
                 next_try, pause = path.pivot_count + pause, 2 * pause
                 if found and observer:
@@ -113,6 +115,7 @@ def _step_five(
         found = replace(found, reason=str(limit)) if found else stopped
     except NumericalTrouble:
         if found is None:
+            evidence.stationary(basis.system.rows, [_estimate(basis.point())])  # To go on from.
             raise
         found = replace(found, reason="Rounding ended the path before its last ray.")
     return replace(found, pivot_count=path.pivot_count)
@@ -121,15 +124,30 @@ def _step_five(
 def _at_the_end(path: Path, evidence: Evidence, observer: Observer | None) -> Outcome:
     """The Corollary: the last iterate is stationary, or the ray runs downhill."""
     basis = path.basis
-    if ray := evidence.ray(basis, path.driving):
+    edges = zip(basis.estimates(), basis.estimates(path.driving), strict=False)
+    if ray := evidence.ray(basis.system.rows, ((p.x, _estimate(d)) for p, d in edges)):
         return ray
-    found = _verified(evidence.stationary(basis.system.rows, basis.estimates(), strict=False))
+    found = _verified(_stationary(basis, evidence))
     if observer:
         observer.stationary()
     return found
 
 
+def _estimate(point: Point) -> Estimate:
+    return point.x, point.multipliers
+
+
+def _stationary(basis: Basis, evidence: Evidence) -> Outcome | None:
+    rows = basis.system.rows
+    if found := evidence.stationary(rows, map(_estimate, basis.estimates())):
+        loaded = basis.column_of[rows.count : -1] < 0
+        inside = np.concatenate([np.ones(len(rows.data.c), dtype=bool), loaded[: rows.first_bound]])
+        inside[rows.bound_variable[loaded[rows.bounds]]] = False
+        return replace(found, inside=inside)
+    return None
+
+
 def _verified(outcome: Outcome | None) -> Outcome:
     if outcome is None:
-        raise NumericalTrouble("the verifier rejected the answer")
+        raise NumericalTrouble("the end of the path did not pass")
     return outcome

@@ -6,19 +6,24 @@ from ..errors import counted, listed
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
 from ..model.result import SearchReport, Status
+from ..proof.verify import Condition
 from .evidence import Outcome
+from .settings import is_within
+
+_LOOSEST = 1e-4  # A larger tolerance would prove little.
+_EXACT_REACH = (3_000, 10_000)  # Variables and constraints.
 
 
 def message(
     problem: Problem, outcome: Outcome, optimality: str | None, report: SearchReport | None
 ) -> str:
     sentences = _findings(problem, outcome, optimality, report)
-    if outcome.abandoned:
+    if outcome.doubt and outcome.status != Status.FAILED:
         sentences.append(
-            f"The path wandered, so it was begun again from its last iterate "
-            f"{counted(len(outcome.abandoned), 'time')}, after {sum(outcome.abandoned):,} pivots "
-            "in all."
+            f"This is a close call: floats pass it within the tolerance, but "
+            f'{_missed(problem, outcome.doubt)}. --exact (arithmetic="exact") settles it.'
         )
+    sentences += outcome.notes
     return " ".join(filter(None, sentences))
 
 
@@ -67,7 +72,24 @@ def _findings(
     if outcome.status == Status.LIMIT:
         last = outcome.answer.last_iterate is not None
         return [outcome.reason, f"The last iterate is not known to be a {noun}." if last else ""]
-    return [
-        f"No answer passed the verifier ({outcome.reason}).",
-        "" if outcome.exact else "Try exact arithmetic, or a larger tolerance.",
-    ]
+    return _failure(problem, outcome)
+
+
+def _missed(problem: Problem, condition: Condition) -> str:
+    where = condition.group and f" at {Names(problem).row(condition.group, condition.index)}"
+    return f"the condition that {condition.name} is off by {condition.violation:.2g}{where}"
+
+
+def _failure(problem: Problem, outcome: Outcome) -> list[str]:
+    found, advice = f"No answer passed the verifier: {outcome.reason}.", []
+    if (worst := outcome.doubt) is not None:
+        found = (
+            f"No answer passed the verifier. At the best point found, which is unverified, "
+            f"{_missed(problem, worst)}, or {worst.relative:.1e} of its terms."
+        )
+        if 0 < worst.relative < _LOOSEST:
+            enough = 10.0 ** math.ceil(math.log10(worst.relative))
+            advice.append(f"--tolerance {enough:g} would accept that point.")
+    if not outcome.exact and is_within(problem, *_EXACT_REACH):
+        advice.append("--exact is free of rounding, but may take long.")
+    return [found, *advice]

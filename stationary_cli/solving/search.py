@@ -10,16 +10,16 @@ from itertools import chain
 
 import numpy as np
 
-from ..model.problem import Data, Problem, data_of, started_at
-from ..model.result import SearchReport, Status
+from ..model.data import Data
+from ..model.limits import check_size
+from ..model.problem import Problem, data_of, started_at
+from ..model.result import Answer, SearchReport, Status
 from ..model.rows import Rows
-from ..model.scaling import Scaling, scale
-from ..numerics.arithmetic import Array, largest, row_sizes
+from ..model.scaling import scale, unscaled
+from ..numerics.arithmetic import Array, NumericalTrouble, largest
 from ..numerics.budget import LimitReached
-from ..numerics.tolerances import EXACT, Tolerances
-from ..pivoting.basis import Point
-from ..pivoting.tableau import NumericalTrouble
-from ..proof.verify import Verifier
+from ..numerics.matrices import dense, row_sizes
+from ..numerics.tolerances import ATTEMPTS, EXACT, Tolerances
 from ..steps.feasible_point import (
     EmptySet,
     find_feasible_point,
@@ -27,9 +27,10 @@ from ..steps.feasible_point import (
     reach_feasibility,
 )
 from ..steps.frame import Frame
-from .attempts import attempts, follow_path
+from .attempts import Attempts
 from .evidence import Evidence, Outcome
-from .five_steps import Settings
+from .from_basis import from_basis
+from .settings import Settings
 
 _STARTS = 8
 
@@ -48,7 +49,8 @@ def search(problem: Problem, settings: Settings, ray: Outcome) -> tuple[Outcome,
     tally, found, reason = _Tally(), None, ""
     try:
         settings.budget.enter("the search", pin=True)
-        found = _other_starts(problem, settings, tally) or _branch(problem, settings, tally)
+        found = _free_variables_basic(problem, settings) or _other_starts(problem, settings, tally)
+        found = found or _branch(problem, settings, tally)
     except LimitReached as limit:
         reason = str(limit)
     if tally.undecided and not reason:
@@ -60,16 +62,28 @@ def search(problem: Problem, settings: Settings, ray: Outcome) -> tuple[Outcome,
     return replace(found, pivot_count=ray.pivot_count), report
 
 
+def _free_variables_basic(problem: Problem, settings: Settings) -> Outcome | None:
+    """The paper's start moves free variables one way only, and so may miss even -x + 1 = 0."""
+    data, run = data_of(problem, False), Attempts(problem, settings)
+    if (np.isfinite(data.lower) | np.isfinite(data.upper)).all():
+        return None
+    work = run.fractions if run.exact else run.floats
+    try:
+        return from_basis(work, work.start_from(Answer(x=np.zeros(len(data.c)))), None)
+    except NumericalTrouble:
+        return None
+
+
 def _other_starts(problem: Problem, settings: Settings, tally: _Tally) -> Outcome | None:
     """Step One moves each seeded point into X, and the path runs from there."""
-    generator = random.Random(0)
+    generator, data = random.Random(0), data_of(problem, False)
     sides = np.concatenate([problem.a, problem.aeq, problem.lower, problem.upper])
-    sizes = np.concatenate([row_sizes(problem.A), row_sizes(problem.Aeq)])
+    sizes = np.concatenate([row_sizes(data.A), row_sizes(data.Aeq)])
     reach = max(1.0, largest(sides[np.isfinite(sides)]) / (largest(sizes) or 1))
     for start in range(_STARTS):
         span = int(min(reach, 1e9)) * 2 ** (1 + start % 4)
         x0 = [generator.randint(-span, span) for _ in problem.c]
-        outcome = follow_path(started_at(problem, x0), settings)
+        outcome = Attempts(started_at(problem, x0), settings).outcome()
         if outcome.status == Status.LIMIT:
             raise LimitReached(outcome.reason)
         tally.starts += 1
@@ -88,13 +102,14 @@ class _Relaxation:
     def __init__(self, problem: Problem, tolerances: Tolerances, settings: Settings) -> None:
         self.tolerances, self._budget = tolerances, settings.budget
         data = data_of(problem, tolerances is EXACT)
+        check_size(data.order + data.bound_count, data.order + data.bound_count)
+        data = data.stored(dense)
         self._own_rows = rows = Rows(data)
-        unscaled = Scaling(data, np.ones_like(data.c), np.ones_like(rows.g[: rows.first_bound]))
-        self._own = Evidence(data, unscaled, Verifier(data, settings.tolerance))
+        self._own = Evidence(data, unscaled(data), settings.tolerance)
         relaxed = _relaxed(rows)
         self._scaling = scale(relaxed, tolerances.always_scale)
         self._rows = Rows(self._scaling.data)
-        self._evidence = Evidence(relaxed, self._scaling, Verifier(relaxed, settings.tolerance))
+        self._evidence = Evidence(relaxed, self._scaling, settings.tolerance)
         pairs = np.arange(len(relaxed.a))
         self._pairs = np.stack([self._rows.first_A + pairs, self._rows.first_bound + pairs])
 
@@ -127,7 +142,7 @@ class _Relaxation:
 
     def answer(self, frame: Frame) -> Outcome:
         x, y = np.split(frame.point() * self._scaling.x, [len(self._own_rows.data.c)])
-        found = self._own.stationary(self._own_rows, [Point(x, x[:0], y, x[:0])], strict=False)
+        found = self._own.stationary(self._own_rows, [(x, y)])
         if found is None:
             raise NumericalTrouble("the verifier rejected a stationary point")
         return found
@@ -135,7 +150,7 @@ class _Relaxation:
 
 def _relaxed(rows: Rows) -> Data:
     data, n, p = rows.data, len(rows.data.c), rows.first_A
-    G = rows.take(np.arange(rows.count))
+    G = dense(rows.take(np.arange(rows.count)))
     padded = np.hstack([G, np.zeros((rows.count, rows.count), dtype=G.dtype)])
     zeros: Array = np.zeros(n + rows.count, dtype=G.dtype)
     lower, upper = zeros.copy(), zeros + np.inf
@@ -145,7 +160,7 @@ def _relaxed(rows: Rows) -> Data:
         c=zeros,
         A=padded[p:],
         a=rows.g[p:],
-        Aeq=np.vstack([np.hstack([data.C, G.T]), padded[:p]]),
+        Aeq=np.vstack([np.hstack([dense(data.C), G.T]), padded[:p]]),
         aeq=np.concatenate([-data.c, data.aeq]),
         lower=lower,
         upper=upper,
@@ -159,7 +174,7 @@ def _branch(problem: Problem, settings: Settings, tally: _Tally) -> Outcome | No
     built: dict[Tolerances, _Relaxation] = {}
 
     def afresh() -> Iterator[tuple[_Relaxation, None]]:
-        for tolerances in attempts(problem, settings.arithmetic):
+        for tolerances in [EXACT] if settings.is_exact_for(problem) else [*ATTEMPTS, EXACT]:
             if tolerances not in built:
                 built[tolerances] = _Relaxation(problem, tolerances, settings)
             yield built[tolerances], None

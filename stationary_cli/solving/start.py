@@ -1,23 +1,52 @@
-"""Checks a user's own x0 against the paper's conditions, in the user's own names and units."""
+"""Checks the user's own starts, in the user's names and units: an x0, or an earlier answer."""
 
-from dataclasses import fields
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, counted
+from ..model import shapes
+from ..model.data import Data
 from ..model.names import Names
-from ..model.problem import Data, Problem, data_of
+from ..model.problem import Problem, data_of
+from ..model.result import Answer
 from ..numerics.tolerances import VERIFY
 from ..proof.verify import Verifier
+from .settings import Settings
 
 
-def check_start(problem: Problem, exact: bool) -> None:
+def warm_start(problem: Problem, start: Any) -> Answer | None:
+    """From a result or an answer, or a bare x. One without a point gives no start."""
+    if start is None:
+        return None
+    if not isinstance(start, Answer):
+        start = Answer(x=shapes.vector("start", start).floats)
+    x, y = start.x, start.multipliers
+    if x is None:
+        x = start.ray.point if start.ray else start.last_iterate.x if start.last_iterate else None
+    if x is None:
+        return None
+    sizes = [("variable", x, problem.c)]
+    sizes += [("inequality", y.A, problem.a), ("equality", y.Aeq, problem.aeq)] if y else []
+    for noun, given, own in sizes:
+        if len(given) != len(own):
+            found = counted(len(given), noun, noun.replace("ty", "ties") * noun.endswith("y"))
+            raise InputError(f"the start has {found}, but the problem has {len(own):,}", "start")
+    return Answer(x=x, multipliers=y)
+
+
+def check_choices(problem: Problem, settings: Settings) -> None:
+    """Against the paper's conditions."""
     if problem.x0 is None:
         return
-    data = data_of(problem, exact)
+    with np.errstate(all="ignore"):
+        _check_x0(problem, data_of(problem, settings.is_exact_for(problem)))
+
+
+def _check_x0(problem: Problem, data: Data) -> None:
     assert data.x0 is not None
-    enclosed = {field.name: getattr(data, field.name) for field in fields(Data)}
-    enclosed |= {"A": np.vstack([data.A, data.B]), "a": np.concatenate([data.a, data.b])}
+    enclosed = replace(data, A=data.B, a=data.b)
     inside = Verifier(data, VERIFY, floor=1).feasible(data.x0)
     if not inside.holds:
         raise InputError(
@@ -26,10 +55,10 @@ def check_start(problem: Problem, exact: bool) -> None:
             "change x0, or leave it out",
             "x0",
         )
-    inside = Verifier(Data(**enclosed), VERIFY, floor=1).feasible(data.x0)
+    inside = Verifier(enclosed, VERIFY, floor=1).feasible(data.x0)
     if not inside.holds:
         raise InputError(
-            f"Step Two needs B x0 <= b, but x0 breaks row {inside.index - len(data.a) + 1} of B "
+            f"Step Two needs B x0 <= b, but x0 breaks row {inside.index + 1} of B "
             f"by {inside.violation:.4g}; set b to B x0",
             "b",
         )

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.scaling import Scaling
-from ..numerics.arithmetic import Array, Scalar, is_exact, product
+from ..numerics.arithmetic import Array, Scalar, is_exact
+from ..numerics.matrices import dense, product
 from ..pivoting.basis import Point
 from ..steps.complementary import Path
 from ..steps.elimination import Eliminated
@@ -122,7 +123,7 @@ class Trace:
 
     @property
     def B(self) -> Array:
-        B = self._system.rows.B
+        B = dense(self._system.rows.B)
         return B if self.exact else B * (self._scaling.theta / self._scaling.x)
 
     def variable(self, column: int) -> str:
@@ -141,7 +142,7 @@ class Trace:
         first, rows, beta = self.snapshots[0], self._system.rows, self._system.beta
         if rows.first_A:
             return None
-        G = rows.take(beta)
+        G = dense(rows.take(beta))
         if not self.exact:
             G = G * self._slack_units[beta, None] / self._scaling.x
         return Snapshot(

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..model.problem import force_at
-from ..numerics.arithmetic import Array, Indices, product
-from ..pivoting.basis import Point
-from .frame import Coordinates, Frame
+from ..numerics.arithmetic import Array, Indices
+from ..numerics.matrices import product
+from ..pivoting.basis import Point, residual
+from .coordinates import Coordinates
+from .frame import Frame
 
 
 class Eliminated:
@@ -31,15 +32,15 @@ class Eliminated:
         self._H = Coordinates(frame, in_beta)
         self._H_equalities = Coordinates(frame, fixed) if fixed.size else None
         # K is a part of the frame's tableau. A copy in the paper's order would be as large as A.
-        self._T_columns, self._in_alpha, self._in_beta = tableau.matrix().T, in_alpha, in_beta
+        self._tableau, self._in_alpha, self._in_beta = tableau, in_alpha, in_beta
         self.basic = np.concatenate([count + self.beta, self._alpha])
         self.nonbasic = np.concatenate([self.beta, count + self._alpha, [2 * count]])
-        multipliers = self._H.after(force_at(rows.data, self.x0))
+        multipliers = self._H.after(rows.data.force_at(self.x0))
         self.values = np.concatenate([multipliers, tableau.values()[in_alpha]])
 
     def columns(self, chosen: Indices) -> Array:
         n, order = len(self.beta), len(self.basic)
-        T, in_alpha, in_beta = self._T_columns, self._in_alpha, self._in_beta
+        T, in_alpha, in_beta = self._tableau.matrix().T, self._in_alpha, self._in_beta
         result = np.zeros((len(chosen), order), dtype=self.values.dtype)
         if (of_slacks := chosen < n).any():
             result[of_slacks, :n] = self._H.after(self._H.forces(chosen[of_slacks]))
@@ -62,17 +63,13 @@ class Eliminated:
         if not direction:
             x += self.x0
         if self._H_equalities is not None:
-            force = product(rows.data.C, x) + rows.transposed_times(y)
-            y[self.equalities] = self._H_equalities.after(
-                force if direction else force + rows.data.c
-            )
+            force, _ = residual(rows, Point(x, slacks, y, theta), direction)
+            y[self.equalities] = self._H_equalities.after(force)
         return Point(x, slacks, y, theta)
 
     def shortfall(self, point: Point) -> Array:
-        rows, alpha = self.rows, self._alpha
-        force = force_at(rows.data, point.x) + rows.transposed_times(point.multipliers)
-        gap = (rows.g - rows.times(point.x) - point.slacks)[alpha] + point.theta * self._e(alpha)
-        return np.concatenate([self._H.after(force), gap])
+        force, gap = residual(self.rows, point)
+        return np.concatenate([self._H.after(force), gap[self._alpha]])
 
     def _e(self, rows: Indices) -> Array:
         return np.where(rows >= self.rows.first_B, 1, 0).astype(self.x0.dtype)

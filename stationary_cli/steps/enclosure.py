@@ -4,10 +4,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.rows import Rows
-from ..numerics.arithmetic import product
+from ..numerics.matrices import dense, joined, product, stored_like
+from ..numerics.sparse import Sparse
+from .coordinates import Coordinates
 from .feasible_point import EmptySet, absorb_active_rows, reach_feasibility
 from .first_basis import minimise_over_cone
-from .frame import Coordinates, Frame
+from .frame import Frame
 
 
 def enclose(frame: Frame) -> None:
@@ -26,20 +28,23 @@ def _adjoin_simplex(frame: Frame) -> None:
     delta = -1 - nonbasic[free]
     in_eta = np.zeros(rows.count, dtype=x0.dtype)
     in_eta[nonbasic[frame.is_inequality(nonbasic)]] = 1
-    B = np.zeros((len(delta) + 1, len(x0)), dtype=x0.dtype)
-    B[np.arange(len(delta)), delta] = -1
-    B[-1] -= rows.transposed_times(in_eta)
-    B[-1, delta] += 1
+    last = 0 - rows.transposed_times(in_eta)
+    last[delta] += 1
+    units = Sparse((len(delta), len(x0)), np.arange(len(delta)), delta, np.full_like(x0[delta], -1))
+    B = joined([[stored_like(rows.data.C, units)], [last[None]]])
     # The slack of the row -x_j is x_j measured from x0, so it takes x_j's column without a pivot.
     last_slack = np.where(frame.fixed[nonbasic], 0, -1).astype(x0.dtype)
     nonbasic[free] = frame.carrier[delta] = rows.count + np.arange(len(delta))
-    frame.adjoin(Rows(rows.data, B, product(B, x0)), last_slack[None], np.zeros_like(x0[:1]))
+    frame.adjoin(
+        Rows(rows.data, B, product(B, x0)), np.zeros_like(x0[:1]), lambda: last_slack[None]
+    )
 
 
 def _adjoin_given_rows(frame: Frame) -> None:
     data = frame.rows.data
     slacks = data.b - product(data.B, frame.point())
-    frame.adjoin(Rows(data, data.B, data.b), -Coordinates(frame).after(data.B), slacks)
+    H = Coordinates(frame)
+    frame.adjoin(Rows(data, data.B, data.b), slacks, lambda: -H.after(dense(data.B)))
     try:
         reach_feasibility(frame)  # Where the user gave no x0, B and b single it out.
     except EmptySet:

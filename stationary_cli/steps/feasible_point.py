@@ -6,12 +6,12 @@ from itertools import count
 import numpy as np
 
 from ..model.rows import Rows
-from ..numerics.arithmetic import Array, is_exact, largest, product, quotient
+from ..numerics.arithmetic import Array, NumericalTrouble, is_exact, largest, quotient
 from ..numerics.budget import Budget
 from ..numerics.tolerances import Tolerances
 from ..pivoting.long_step import LongStep
-from ..pivoting.tableau import NumericalTrouble
-from .frame import Coordinates, Frame, first_largest
+from .coordinates import Coordinates
+from .frame import Frame, first_largest
 from .head_start import head_start
 
 _HOPELESS = 100  # In floats, this many pivots for each row and column end the attempt.
@@ -109,7 +109,7 @@ class _Pricing:
         changed = (short != self._summed).nonzero()[0]
         if changed.size:
             signs = np.where(short[changed], 1, -1).astype(self.prices.dtype)
-            self.prices += product(frame.tableau.rows(changed).T, signs)
+            self.prices += frame.tableau.combination(changed, signs)
         self._summed = short
         gains = np.where(nonbasic < 0, abs(self.prices), self.prices)
         gains[frame.fixed[nonbasic] | (gains <= frame.tolerances.zero)] = 0

@@ -3,10 +3,9 @@
 import numpy as np
 
 from ..errors import InputError, counted
-from ..model.problem import force_at
-from ..numerics.arithmetic import Array, largest
-from ..pivoting.tableau import NumericalTrouble
-from .frame import Coordinates, Frame, first_largest
+from ..numerics.arithmetic import Array, NumericalTrouble, largest
+from .coordinates import Coordinates
+from .frame import Frame, first_largest
 
 
 def choose_basis(frame: Frame) -> None:
@@ -14,7 +13,7 @@ def choose_basis(frame: Frame) -> None:
     data = frame.rows.data
     if data.beta is not None:
         _pivot_to(frame, data.beta)
-    force = force_at(data, frame.point())
+    force = data.force_at(frame.point())
     multipliers = Coordinates(frame).after(force)
     if data.beta is None:
         if not minimise_over_cone(frame, multipliers):

@@ -1,17 +1,21 @@
 """System (8): x and all slacks in terms of n of them. Steps One to Three pivot on it."""
 
 import copy
+from collections.abc import Callable
 
 import numpy as np
 
 from ..model.rows import Rows
-from ..numerics.arithmetic import Array, Indices, is_exact, largest, product, quotient
+from ..numerics.arithmetic import Array, Indices, is_exact, largest, quotient
 from ..numerics.budget import Budget
+from ..numerics.matrices import is_sparse, scaled
+from ..numerics.sparse import Sparse
 from ..numerics.tolerances import TIE, Tolerances
+from ..pivoting.block_pivot import FirstTableau
 from ..pivoting.exact import ExactTableau
+from ..pivoting.factored import FactoredRows
 from ..pivoting.floating import float_tableau
-from ..pivoting.refactor import solve_linear
-from ..pivoting.tableau import Tableau
+from ..pivoting.tableau import RowTableau
 
 
 def first_largest(scores: Array) -> int:
@@ -46,10 +50,20 @@ class Frame:
         is_basic = np.ones(rows.count + n, dtype=bool)
         is_basic[self.carrier] = False
         basic = is_basic[: rows.count].nonzero()[0]
-        matrix = rows.take(basic)
-        matrix *= -self.sign
-        self._first = matrix, slacks[basic], basic, self.carrier.copy()
-        self.tableau = _tableau(*self._first)
+        self._first = self._first_form(basic, slacks)
+        self.tableau = self._tableau_for(basic, self.carrier)
+
+    def _first_form(self, basic: Indices, slacks: Array) -> FirstTableau:
+        matrix = scaled(self.rows.take(basic), None, -self.sign)
+        return FirstTableau(matrix, slacks[basic], basic, self.carrier.copy(), len(self.fixed))
+
+    def _tableau_for(self, basic: Indices, nonbasic: Indices) -> RowTableau:
+        """A dense one only for the basis of the first form."""
+        first = self._first
+        if isinstance(first.matrix, Sparse):
+            return FactoredRows(first, basic, nonbasic)
+        kind = ExactTableau if is_exact(first.values) else float_tableau
+        return kind(first.matrix, first.values, basic, nonbasic)
 
     def copy(self) -> "Frame":
         twin = copy.copy(self)
@@ -87,97 +101,33 @@ class Frame:
         x: Array = self.start + self.sign * self.by_variable(self.tableau.values())[self.carrier]
         return x
 
-    def adjoin(self, rows: Rows, matrix: Array, values: Array) -> None:
-        """Go over to a longer stack of rows, whose last slacks are values + matrix . nonbasic."""
-        old, added = self.tableau, np.arange(rows.count - len(values), rows.count)
-        self.fixed = np.insert(
-            self.fixed, self.rows.count, [False] * (rows.count - self.rows.count)
-        )
-        self.rows = rows
-        self._first = (
-            np.hstack([old.matrix().T, matrix.T]).T,
-            np.concatenate([old.values(), values]),
-            np.concatenate([old.basic, added]),
-            old.nonbasic,
-        )
-        self.tableau = _tableau(*self._first)
+    def adjoin(self, rows: Rows, values: Array, rates: Callable[[], Array]) -> None:
+        """Go over to a longer stack of rows, whose last slacks are values + rates . nonbasic."""
+        old, new = self.tableau, np.arange(rows.count - len(values), rows.count)
+        free = np.zeros(rows.count - self.rows.count, dtype=bool)
+        fixed = np.concatenate([self.fixed[: self.rows.count], free, self.fixed[self.rows.count :]])
+        self.rows, self.fixed, basic = rows, fixed, np.concatenate([old.basic, new])
+        if is_sparse(rows.B):
+            slacks = rows.g - rows.times(self.start)
+            self._first = self._first_form(np.concatenate([self._first.basic, new]), slacks)
+        else:
+            matrix = np.hstack([old.matrix().T, rates().T]).T
+            values = np.concatenate([old.values(), values])
+            self._first = FirstTableau(matrix, values, basic, old.nonbasic, len(fixed))
+        self.tableau = self._tableau_for(basic, old.nonbasic)
 
     def refresh(self) -> None:
         """Rebuild a float tableau from its first form if it has drifted."""
-        matrix, values, first_basic, first_nonbasic = self._first
-        if is_exact(values) or not len(values):
+        first, tableau = self._first, self.tableau
+        if is_exact(first.values) or not len(first.values):
             return
-        tableau = self.tableau
-        probe = np.cos(np.arange(len(first_nonbasic)))
-        moved = self.by_variable(tableau.values() + tableau.matrix() @ probe)
+        probe = np.cos(np.arange(len(first.nonbasic)))
+        moved = self.by_variable(tableau.values() + tableau.times(probe))
         moved[tableau.nonbasic] = probe
-        residual = values + matrix @ moved[first_nonbasic] - moved[first_basic]
-        if not largest(residual) <= self.tolerances.drift * largest(moved):
-            self.tableau = _tableau(*self._exchanged())
-
-    def _exchanged(self) -> tuple[Array, Array, Indices, Indices]:
-        """The first tableau after all pivots so far, made as one block pivot."""
-        matrix, values, basic, nonbasic = self._first
-        left, entered = np.isin(basic, self.tableau.nonbasic), np.isin(nonbasic, self.tableau.basic)
-        table, columns = np.column_stack([matrix, values]), entered.nonzero()[0]
-        block, pivot_columns = matrix[np.ix_(left, entered)], matrix[:, entered]
-        right = -table[left]
-        right[:, columns] = np.eye(len(columns))
-        solved = solve_linear(block, right)
-        table[:, columns] = 0
-        table += pivot_columns @ solved
-        table[left] = solved
-        basic, nonbasic = basic.copy(), nonbasic.copy()
-        basic[left], nonbasic[entered] = nonbasic[entered], basic[left]
-        return table[:, :-1], table[:, -1], basic, nonbasic
-
-
-def _tableau(matrix: Array, values: Array, basic: Indices, nonbasic: Indices) -> Tableau:
-    return (ExactTableau if is_exact(values) else float_tableau)(matrix, values, basic, nonbasic)
-
-
-class Coordinates:
-    """H of equation (3): how x moves with the variables of some columns of a frame.
-
-    An x_j whose carrier is nonbasic has a row of the identity, which is never formed.
-    """
-
-    def __init__(self, frame: Frame, columns: Indices | None = None) -> None:
-        tableau, n = frame.tableau, len(frame.start)
-        if columns is None:
-            columns = np.arange(n)
-        carried = np.full(len(frame.fixed), -1)
-        carried[frame.carrier] = np.arange(n)
-        self._n = n
-        self._variable = carried[tableau.nonbasic[columns]]
-        self._sign = np.where(self._variable >= 0, frame.sign[self._variable], 0)
-        rows = (carried[tableau.basic] >= 0).nonzero()[0]
-        self._dense_variables = carried[tableau.basic[rows]]
-        self._dense = tableau.rows(rows)[:, columns] * frame.sign[self._dense_variables, None]
-        self._C = frame.rows.data.C
-        self._dense_C: Array | None = None
-
-    def times(self, w: Array) -> Array:
-        x = np.zeros(self._n, dtype=w.dtype)
-        unit = self._variable >= 0
-        x[self._variable[unit]] = (self._sign * w)[unit]
-        x[self._dense_variables] = product(self._dense, w)
-        return x
-
-    def after(self, rows: Array) -> Array:
-        """rows . H, for one row or many."""
-        result: Array = rows.take(self._variable, axis=-1)
-        result *= self._sign
-        if self._dense.size:
-            result += product(rows[..., self._dense_variables], self._dense)
-        return result
-
-    def forces(self, chosen: Indices) -> Array:
-        """The chosen columns of CH, one to a row."""
-        result: Array = self._C.T[self._variable[chosen]]
-        result *= self._sign[chosen, None]
-        if self._dense.size:
-            if self._dense_C is None:
-                self._dense_C = self._C.T[self._dense_variables]
-            result += product(self._dense[:, chosen].T, self._dense_C)
-        return result
+        missed = first.values + first.matrix @ moved[first.nonbasic] - moved[first.basic]
+        if largest(missed) <= self.tolerances.drift * largest(moved):
+            return
+        if is_sparse(first.matrix):
+            self.tableau = self._tableau_for(tableau.basic, tableau.nonbasic)
+        else:
+            self.tableau = float_tableau(*first.written_out(tableau.basic))

@@ -6,9 +6,9 @@ ill-conditioned. Where X has an interior, a few products with A usually reach it
 
 import numpy as np
 
-from ..model.problem import has_chosen_path
 from ..model.rows import Rows
 from ..numerics.arithmetic import Array, is_exact
+from ..numerics.matrices import row_lengths
 
 _LEAST_FREE = 100  # With fewer variables, floats take the same x0 as exact arithmetic.
 _MOST_STEPS = 60
@@ -21,7 +21,7 @@ def head_start(rows: Rows, start: Array) -> Array:
     Conjugate gradients (Polak and Ribiere) on the squared distances to the rows' half-spaces.
     """
     data = rows.data
-    if len(start) < _LEAST_FREE or is_exact(start) or rows.first_A or has_chosen_path(data):
+    if len(start) < _LEAST_FREE or is_exact(start) or rows.first_A or data.has_chosen_path:
         return start
     free = np.count_nonzero((start != data.lower) & (start != data.upper))
     if free < max(_LEAST_FREE, len(start) / 2):
@@ -30,7 +30,7 @@ def head_start(rows: Rows, start: Array) -> Array:
     if not (excess > 0).any():
         return start
     norms = np.ones(rows.count)
-    norms[: len(data.a)] = np.sqrt(np.einsum("ij,ij->i", data.A, data.A))
+    norms[: len(data.a)] = row_lengths(data.A)
     norms[norms == 0] = np.inf
     x, distance = start.copy(), excess / norms
     direction = previous = np.zeros_like(x)

@@ -93,7 +93,7 @@ def oversized(case, write):
         write("C.npy", header.getvalue())
     levels = "".join(f"  - &n{i + 1} [{', '.join([f'*n{i}'] * 9)}]\n" for i in range(12))
     name, content = {
-        "variables": ("p.yaml", f"kind: qp\nc: {[1] * 100_000}"),
+        "variables": ("p.yaml", f"kind: game\nrow: [{[1] * 100_000}]"),
         "header": ("p.yaml", "C: C.npy\nc: [1]"),
         "strategies": ("p.nfg", 'NFG 1 R "" { "" "" } { 900000 900000 } 1 1'),
         "nesting": ("p.yaml", "C: " + "[" * 100_000),
@@ -131,7 +131,7 @@ def test_each_limit_refuses_within_2_gb(case, words, write):
 def test_the_size_limit_can_be_changed(monkeypatch, write):
     path = write("p.yaml", f"kind: qp\nc: {[1] * 300}")
     assert len(load(path).c) == 300
-    monkeypatch.setenv("STATIONARY_MAX_MEMORY", "0.001")
+    monkeypatch.setenv("STATIONARY_MAX_MEMORY", "0.0001")
     with pytest.raises(InputError, match="300 variables"):
         load(path)
 

@@ -9,7 +9,7 @@ from stationary_cli.pivoting.exact import ExactTableau
 from stationary_cli.pivoting.floating import DelayedTableau, LazyTableau, PlainTableau
 from stationary_cli.pivoting.perturbed import PerturbedBasis
 from stationary_cli.proof.verify import Condition, Verdict, Verifier
-from stationary_cli.solving import attempts
+from stationary_cli.solving import attempts, restarts
 
 
 @pytest.mark.parametrize("kind", [PlainTableau, DelayedTableau, LazyTableau])
@@ -21,8 +21,7 @@ def test_each_float_tableau_agrees_with_the_exact_one(kind):
     if kind is LazyTableau:
         floats = kind(lambda chosen: T.T[chosen] * 1.0, values, *labels)
     else:
-        floats = kind(*labels)
-        floats.fill(T, values)
+        floats = kind(T, values, *labels)
     for j in rng.integers(0, 12, 100):  # More pivots than one block holds.
         column = exact.column(j).astype(float)
         np.testing.assert_allclose(floats.column(j), column, atol=1e-9)
@@ -42,7 +41,7 @@ def test_dense_monotone_problems(n, rows, shift):
 
 def test_the_head_start_reaches_the_interior_and_trace_shows_the_path_that_solve_takes():
     problem = dense_monotone(120, 240, shift=1)
-    result, (shown, trace) = solve(problem), traced(problem, "float")
+    result, (shown, trace) = solve(problem, method="paper"), traced(problem, "float")
     assert problem.a.min() < 0 < (problem.a - problem.A @ trace.x0).min()
     assert (trace.stationary_at, shown.x.tolist()) == (result.pivot_count, result.x.tolist())
     assert_proved(problem, result)
@@ -93,9 +92,9 @@ def test_costs_that_differ_by_less_than_the_first_perturbation():
 
 def test_rebuilding_the_tableau_keeps_the_path(monkeypatch):
     problem = dense_monotone(110, 220)
-    expected, rebuilt = solve(problem), []
+    expected, rebuilt = solve(problem, method="paper"), []
     monkeypatch.setattr(PerturbedBasis, "_residual", lambda *_: rebuilt.append(1) or np.nan)
-    result = solve(problem)
+    result = solve(problem, method="paper")
     assert rebuilt
     assert result.pivot_count == expected.pivot_count
     np.testing.assert_allclose(result.x, expected.x, atol=1e-10)
@@ -117,7 +116,7 @@ def test_exact_pivots_are_the_last_resort_and_failed_comes_after(monkeypatch):
     problem = lcp([[2, 1], [1, 2]], [-4, 1])
     result = solve(problem, arithmetic="float")
     assert (result.status, result.arithmetic) == ("stationary", "exact")
-    monkeypatch.setattr(attempts, "EXACT_AS_LAST_RESORT", (0, 0))
+    monkeypatch.setattr(attempts, "LAST_RESORT_SECONDS", 0)
     result = solve(problem, arithmetic="float")
     assert (result.status, result.x, result.exists) == ("failed", None, None)
 
@@ -135,7 +134,7 @@ def test_a_wandering_path_is_begun_again_unless_the_user_chose_it():
 
 
 def test_exact_paths_restart_too(monkeypatch):
-    monkeypatch.setattr(attempts, "_LEAST_PATIENCE", 1)
+    monkeypatch.setattr(restarts, "_LEAST_PATIENCE", 1)
     matrices = np.random.default_rng(3).integers(-50, 51, (6, 18, 18))
     results = [solve(qp(C=C, c=C[0], lower=0, upper=1), arithmetic="exact") for C in matrices]
     assert any("begun again" in result.message for result in results)

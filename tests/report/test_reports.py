@@ -125,6 +125,7 @@ def test_json_fields_by_status(cli, write):
     def fields(path, *flags):
         record = cli("solve", path, "--json", *flags).record
         always = "version file status message arithmetic pivot_count seconds residual exists kind"
+        always += " method close_call"
         assert set(always.split()) <= set(record)
         return set(record) - {*always.split(), "name", "variables", "constraints"}
 

@@ -81,7 +81,7 @@ def test_a_limit_leaves_the_ray_and_says_how_far_the_search_got():
 
 def test_no_branch_is_pruned_without_the_verifier(monkeypatch):
     problem = needing_search()
-    monkeypatch.setattr(Verifier, "infeasible", lambda *_: Verdict((Condition("no", False),)))
+    monkeypatch.setattr(Verifier, "infeasible", lambda *_, **__: Verdict((Condition("no", False),)))
     assert solve(problem, search=True).exists is None
 
 

@@ -1,0 +1,1 @@
+"""Estimates of which rows are tight, in floats. Nothing here is trusted."""

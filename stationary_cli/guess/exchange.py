@@ -1,0 +1,62 @@
+"""Block exchange: solve a basis's equations, and exchange every wrong sign at once."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..model.mixed import Mixed, Start
+from ..numerics.arithmetic import Array, NumericalTrouble, largest
+from ..numerics.krylov import accelerated
+from ..numerics.matrices import absolute_times
+from ..numerics.shifted import Shifted
+
+_SHIFT = 1e-7  # Lets a singular basis be solved, for the solution nearest to the guess.
+_ACCURACY, _MOST_SOLVES = 1e-15, 20
+_NOISE = 1e-14
+
+
+def exchanged(
+    lower: Array, upper: Array, start: Start, w: Array, noise: float = 0
+) -> tuple[Start, int]:
+    """The next basis, and the number of wrong signs."""
+    z, inside = start.z, start.inside
+    clipped = np.minimum(np.maximum(z, lower), upper)
+    pulled = np.where(w > 0, z > lower, z < upper) & (abs(w) > noise)
+    wrong = np.where(inside, abs(clipped - z) > noise, pulled)
+    return Start(clipped, inside ^ wrong), int(np.count_nonzero(wrong))
+
+
+def polished(mixed: Mixed, shifted: Shifted, start: Start, rounds: int) -> Iterator[Start]:
+    """For a scaled, monotone problem and a good guess. It needs no vertex, and gives up as soon as
+    the wrong signs grow in number."""
+    fewest = len(start.z)
+    for _ in range(rounds):
+        try:
+            z = _solved(mixed, shifted, start)
+        except NumericalTrouble:
+            return
+        w = mixed.w(z)
+        noise = _NOISE * max(1, largest(z))
+        start, wrong = exchanged(mixed.lower, mixed.upper, Start(z, start.inside), w, noise)
+        if not wrong or wrong <= len(z) // 100:
+            yield start
+        if not wrong or wrong > fewest:
+            return
+        fewest = wrong
+
+
+def _solved(mixed: Mixed, shifted: Shifted, start: Start) -> Array:
+    z, inside, M = start.z, start.inside, mixed.M
+    solve = shifted.solver(np.full(len(z), _SHIFT), inside)
+    terms = absolute_times(M, z) + abs(mixed.q)
+    terms += 1e-6 * (largest(terms) or 1)
+    for _ in range(2):  # The second pass sees the rounding of the first.
+        right = -(M @ z + mixed.q) * inside
+        if largest(right / terms) > _ACCURACY:
+            z = (
+                z
+                + accelerated(
+                    lambda v: M @ v * inside, solve, right, terms, _ACCURACY, _MOST_SOLVES
+                )[0]
+            )
+    return z

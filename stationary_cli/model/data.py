@@ -1,0 +1,51 @@
+"""A problem's numbers in one arithmetic, as the solver and the verifier see them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..numerics.arithmetic import Array
+from ..numerics.matrices import Matrix, product
+
+MATRICES = ("C", "A", "Aeq", "B")
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """Absent rows are empty, and absent bounds infinite. The matrices are all stored alike."""
+
+    C: Matrix
+    c: Array
+    A: Matrix
+    a: Array
+    Aeq: Matrix
+    aeq: Array
+    lower: Array
+    upper: Array
+    B: Matrix
+    b: Array
+    x0: Array | None = None
+    beta: tuple[int, ...] | None = None
+
+    @property
+    def order(self) -> int:
+        """The variables and the rows of A and Aeq."""
+        return len(self.c) + len(self.a) + len(self.aeq)
+
+    @property
+    def bound_count(self) -> int:
+        return int(np.count_nonzero(self.lower != -np.inf) + np.count_nonzero(self.upper != np.inf))
+
+    @property
+    def has_chosen_path(self) -> bool:
+        """Whether the user made any of the choices of Steps One to Three."""
+        return self.x0 is not None or len(self.b) > 0 or self.beta is not None
+
+    def force_at(self, x: Array) -> Array:
+        """F(x)."""
+        force: Array = product(self.C, x) + self.c
+        return force
+
+    def stored(self, store: Callable[[Matrix], Matrix]) -> "Data":
+        return replace(self, C=store(self.C), A=store(self.A), Aeq=store(self.Aeq), B=store(self.B))

@@ -1,0 +1,109 @@
+"""All that a user has said of a problem, and the `Data` that follow from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from ..numerics.arithmetic import Array, Scalar
+from ..numerics.definite import is_monotone
+from ..numerics.matrices import Matrix, dense, entries, is_sparse, scaled, sparse
+from ..numerics.sparse import has_scipy
+from .data import MATRICES, Data
+from .limits import check_size, check_sparse_size
+from .numbers import Numbers
+
+RATES = {"c": "dc", "a": "da", "aeq": "daeq", "lower": "dlower", "upper": "dupper"}
+"""The vectors that a sweep can move, and the keys of their rates."""
+
+_SPARSE_FROM = (100, 300)  # Variables, and with the rows. Smaller problems do not repay SciPy.
+_SPARSE_SHARE = 0.1  # Of the entries. With more, the factors are full anyway.
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What the user asked, so that the answer can be put in the same terms."""
+
+    name: Literal["avi", "lcp", "qp", "game"] = "avi"
+    maximise: bool = False
+    constant: Scalar = 0
+    row_strategies: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    numbers: Mapping[str, Numbers]
+    """By key. x0 and the rates are there only if they were given."""
+    kind: Kind = Kind()
+    beta: tuple[int, ...] | None = None
+    name: str = ""
+    variables: tuple[str, ...] = ()
+    constraints: tuple[str, ...] = ()
+
+    def changed(self, *dropped: str, **numbers: Numbers) -> "Definition":
+        kept = {key: entry for key, entry in self.numbers.items() if key not in dropped}
+        return replace(self, numbers=kept | numbers)
+
+    def check_size(self) -> None:
+        n, a, aeq, lower, upper = (self.numbers[key].floats for key in RATES)
+        if self._is_sparse and has_scipy():
+            check_sparse_size(len(n), len(a) + len(aeq), self._entry_count)
+        else:
+            bounds = np.count_nonzero(np.isfinite(entries(lower)))
+            bounds += np.count_nonzero(np.isfinite(entries(upper)))
+            check_size(len(n), len(a) + len(aeq), int(bounds), self._is_sparse)
+
+    @cached_property
+    def floats(self) -> Data:
+        arrays = {key: entry.floats for key, entry in self.numbers.items()}
+        return self._data(arrays, self._is_sparse and has_scipy())
+
+    @cached_property
+    def exact(self) -> Data:
+        given = (key for key in self.numbers if key not in RATES.values())
+        return self._data({key: self.numbers[key].exact() for key in given}, self._is_sparse)
+
+    @cached_property
+    def is_monotone(self) -> bool:
+        return is_monotone(self.floats.C)
+
+    def rate(self, key: str, exact: bool) -> Array:
+        """Of one of the vectors in `RATES`; 0 where that is infinite."""
+        still = np.isinf(dense(self.numbers[key].floats))
+        if (given := self.numbers.get(RATES[key])) is None:
+            return np.zeros(len(still), dtype=object if exact else float)
+        return np.where(still, 0, dense(given.exact() if exact else given.floats))
+
+    def _data(self, arrays: dict[str, Any], as_sparse: bool) -> Data:
+        fields = {key: array for key, array in arrays.items() if key not in RATES.values()}
+        for key in MATRICES:
+            fields[key] = sparse(fields[key]) if as_sparse else dense(fields[key])
+        if len(fields["a"]) and (idle := fields["a"] == np.inf).any():
+            # A row that binds nothing keeps its place as 0 <= 1.
+            kept, ones = (~idle).astype(int).astype(fields["a"].dtype), np.ones_like(fields["c"])
+            fields["A"], fields["a"] = (
+                scaled(fields["A"], kept, ones),
+                np.where(idle, 1, fields["a"]),
+            )
+        return Data(**fields, beta=self.beta)
+
+    @cached_property
+    def _is_sparse(self) -> bool:
+        matrices = [self.numbers[key].floats for key in MATRICES]
+        n, order = len(matrices[0]), sum(map(len, matrices))
+        if n < _SPARSE_FROM[0] or order < _SPARSE_FROM[1]:
+            return False
+        most = _SPARSE_SHARE * n * order
+        return sum(map(_sampled_count, matrices)) <= 2 * most and self._entry_count <= most
+
+    @cached_property
+    def _entry_count(self) -> int:
+        return sum(int(np.count_nonzero(entries(self.numbers[key].floats))) for key in MATRICES)
+
+
+def _sampled_count(matrix: Matrix) -> int:
+    """About how many entries are not zero, without a pass over a large dense matrix."""
+    step = 1 if is_sparse(matrix) else max(1, len(matrix) // 16)
+    return int(np.count_nonzero(entries(matrix)[step // 2 :: step])) * step

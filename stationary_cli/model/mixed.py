@@ -1,0 +1,86 @@
+"""System (1) as a mixed LCP: the form that guesses, warm starts and sweeps work on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..numerics.arithmetic import Array
+from ..numerics.matrices import Matrix, joined, product
+from .data import Data
+from .rows import Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A complementary basis, which may be singular, and a point to go with it.
+
+    The entries of z that `inside` marks are basic. The others stay where z has them: on a bound,
+    or pinned anywhere else.
+    """
+
+    z: Array
+    inside: Array
+
+
+class Mixed:
+    """lower <= z <= upper and w = Mz + q, where w > 0 only on a lower bound and w < 0 only on an
+    upper one. z is x, then the multipliers of Aeq, then those of A:
+
+        M = [ C    Aeq'  A' ]      q = [ c   ]
+            [ -Aeq  0    0  ]          [ aeq ]
+            [ -A    0    0  ]          [ a   ]
+
+    So w is the multipliers of the bounds, then the slacks. M is monotone if C is.
+    """
+
+    def __init__(self, data: Data) -> None:
+        self.data, self.n = data, len(data.c)
+        self.first_A = self.n + len(data.aeq)
+        self.q = np.concatenate([data.c, data.aeq, data.a])
+        self.lower = np.concatenate([data.lower, np.full(len(data.aeq), -np.inf), 0 * data.a])
+        self.upper = np.concatenate([data.upper, np.full(len(self.q) - self.n, np.inf)])
+
+    @cached_property
+    def M(self) -> Matrix:
+        data = self.data
+        if len(self.q) == self.n:
+            return data.C
+        G = joined([[data.Aeq], [data.A]])
+        return joined([[data.C, G.T], [-G, None]])
+
+    def w(self, z: Array) -> Array:
+        """Without forming M."""
+        data, x = self.data, z[: self.n]
+        force = data.force_at(x)
+        if len(z) == self.n:
+            return force
+        force += product(data.Aeq.T, z[self.n : self.first_A]) + product(
+            data.A.T, z[self.first_A :]
+        )
+        return np.concatenate([force, data.aeq - product(data.Aeq, x), data.a - product(data.A, x)])
+
+    def clipped(self, z: Array) -> Array:
+        return np.asarray(np.minimum(np.maximum(z, self.lower), self.upper))
+
+    @cached_property
+    def rows(self) -> Rows:
+        return Rows(self.data)
+
+    def weights(self, z: Array, force: Array) -> Array:
+        """The multipliers by row. The bounds take up `force`, where its sign is right for them."""
+        rows = self.rows
+        on_bounds = np.maximum(-rows.bound_sign * force[rows.bound_variable], 0)
+        return np.concatenate([z[self.n :], on_bounds])
+
+    def point(self, z: Array, w: Array | None = None) -> tuple[Array, Array]:
+        """x, and the multipliers by row."""
+        z, n = self.clipped(z), self.n
+        x, force = z[:n], (self.w(z) if w is None else w)[:n]
+        held = np.where(force > 0, x == self.data.lower, x == self.data.upper)
+        return x, self.weights(z, np.where(held, force, 0))
+
+    def start_at(self, z: Array) -> Start:
+        """Basic where z is off its bounds."""
+        z = self.clipped(z)
+        return Start(z, (z > self.lower) & (z < self.upper))

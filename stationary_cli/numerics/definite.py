@@ -1,0 +1,61 @@
+"""Whether a matrix is monotone: d'Cd >= 0 for all d. For a Hessian, that is convexity."""
+
+import numpy as np
+
+from .arithmetic import ROUNDING, Array, largest
+from .matrices import (
+    Matrix,
+    absolute_times,
+    entries,
+    entrywise,
+    largest_entry,
+    part,
+    plus_diagonal,
+    row_sizes,
+    scaled,
+    symmetric_part,
+)
+from .shifted import is_definite
+
+_MARGIN = 8  # Times the rounding of a sum of as many terms as a row has.
+
+
+def is_monotone(C: Matrix, allowance: float = 0) -> bool:
+    """But for rounding, or for relative errors of `allowance` in the entries.
+
+    Each variable is judged by its own diagonal entry, so units do not matter. But a row that is
+    all rounding beside the largest entry of C has no size of its own, and is judged by that. A
+    negative entry alone in its row is never taken for rounding.
+    """
+    S = symmetric_part(C)
+    diagonal, sizes = S.diagonal(), row_sizes(S)
+    counts = absolute_times(entrywise(np.sign, S), np.ones(len(S)))
+    if ((diagonal < 0) & (counts == 1)).any():
+        return False
+    rounding = _MARGIN * ROUNDING * counts.max(initial=1)
+    noise = rounding * largest_entry(C)
+    own = np.where(sizes <= noise, np.maximum(diagonal, largest_entry(C)), diagonal)
+    used = (sizes > 0).nonzero()[0]
+    return _is_definite(part(S, used, used), own[used], max(rounding, allowance))
+
+
+def is_strongly_monotone(C: Matrix) -> bool:
+    """d'Cd > 0 for all d but 0, by more than rounding could explain."""
+    S = symmetric_part(C)
+    diagonal = S.diagonal()
+    if (diagonal <= 0).any():
+        return False
+    units = 1 / np.sqrt(diagonal)
+    skew = largest(entries(scaled(C, units, units)))
+    return _is_definite(S, diagonal, -_MARGIN * ROUNDING * len(S) * skew)
+
+
+def _is_definite(S: Matrix, sizes: Array, shift: float) -> bool:
+    """Whether S + shift diag(sizes) is positive definite."""
+    if (sizes <= 0).any():
+        return False
+    diagonal = S.diagonal()
+    if (2 * diagonal + shift * sizes > absolute_times(S, np.ones(len(S)))).all():
+        return True  # Its diagonal dominates.
+    units = 1 / np.sqrt(sizes)
+    return is_definite(plus_diagonal(scaled(S, units, units), np.full(len(S), shift)))

@@ -1,0 +1,161 @@
+"""Factors of square matrices in floats: NumPy's for dense ones, SuperLU's for sparse ones."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from .arithmetic import Array, NumericalTrouble, largest, scatter
+from .budget import checkpoint
+from .matrices import Matrix, dense, part, plus_diagonal
+from .sparse import Sparse, has_scipy
+
+_DENSE_ORDER = 60  # Up to here LAPACK is quicker than SuperLU on any matrix.
+_NUDGE = 1e-13  # On the diagonal, so that a singular matrix has factors whose pivots can be read.
+_DEPENDENT = 1e-9  # A smaller pivot, in a scaled matrix, shows a column that depends on others.
+_SOUND = 1e-7  # The error of a trial solve up to which no column need be looked at.
+_PIVOT_THRESHOLD = 0.1
+
+
+class Factor(ABC):
+    fill: int
+    """The entries that a solve goes through."""
+
+    @abstractmethod
+    def solve(self, right: Array) -> Array: ...
+
+    @abstractmethod
+    def solve_transposed(self, right: Array) -> Array: ...
+
+
+def factorise(matrix: Matrix) -> Factor:
+    """Raises `NumericalTrouble` if the matrix is singular, now or at a solve."""
+    checkpoint()
+    return SparseFactor(matrix) if _stays_sparse(matrix) else DenseFactor(dense(matrix))
+
+
+def _stays_sparse(matrix: Matrix) -> bool:
+    return isinstance(matrix, Sparse) and len(matrix) > _DENSE_ORDER and has_scipy()
+
+
+def solve_linear(matrix: Array, right: Array) -> Array:
+    try:
+        return _finite(np.linalg.solve(matrix, right))
+    except np.linalg.LinAlgError:
+        raise _singular() from None
+
+
+def _finite(solution: Array) -> Array:
+    if not np.isfinite(solution).all():
+        raise _singular()
+    return solution
+
+
+def _singular() -> NumericalTrouble:
+    return NumericalTrouble("a basis is singular")
+
+
+class DenseFactor(Factor):
+    """NumPy keeps no LU factors. So the first solves each factorise anew, and once they have cost
+    as much as the inverse would, that takes over, with a step of refinement."""
+
+    def __init__(self, matrix: Array, direct_solves: int = 3) -> None:
+        self._matrix, self._direct_solves = matrix, direct_solves
+        self._inverse: Array | None = None
+        self.fill = 3 * matrix.size
+
+    def solve(self, right: Array) -> Array:
+        return self._solved(right, transposed=False)
+
+    def solve_transposed(self, right: Array) -> Array:
+        return self._solved(right, transposed=True)
+
+    def _solved(self, right: Array, transposed: bool) -> Array:
+        matrix = self._matrix.T if transposed else self._matrix
+        if self._direct_solves:
+            self._direct_solves -= 1
+            return solve_linear(matrix, right)
+        if self._inverse is None:
+            self._inverse = solve_linear(self._matrix, np.eye(len(matrix)))
+        inverse = self._inverse.T if transposed else self._inverse
+        solution: Array = inverse.dot(right)
+        solution += inverse.dot(right - matrix.dot(solution))
+        return solution
+
+
+def compressed(matrix: Any) -> Any:
+    """A `Sparse` as SuperLU takes it."""
+    from scipy.sparse import csc_array
+
+    places = matrix.rows.astype(np.int32), matrix.columns.astype(np.int32)
+    return csc_array((matrix.values, places), shape=matrix.shape)
+
+
+def superlu(matrix: Any, ordering: str, threshold: float, **options: Any) -> Any:
+    from scipy.sparse.linalg import splu
+
+    try:
+        return splu(matrix, ordering, threshold, **options)
+    except (RuntimeError, SystemError) as error:
+        if "singular" in str(error) or "failed to factorize" in str(error):
+            raise _singular() from None
+        raise MemoryError from None  # Its other errors are all allocations that failed.
+
+
+class SparseFactor(Factor):
+    """With row exchanges, for any matrix."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        from scipy.sparse.csgraph import structural_rank
+
+        columns = compressed(matrix)
+        if structural_rank(columns.T) < len(matrix):  # SuperLU may crash on such a matrix.
+            raise _singular()
+        self.lu = superlu(columns, "COLAMD", _PIVOT_THRESHOLD, relax=1, panel_size=4)
+        self.fill = self.lu.nnz
+
+    def solve(self, right: Array) -> Array:
+        return _finite(self.lu.solve(right))
+
+    def solve_transposed(self, right: Array) -> Array:
+        return _finite(self.lu.solve(right, "T"))
+
+
+def trial_error(matrix: Matrix, factor: Factor) -> float:
+    """The relative error of a solve whose answer is known."""
+    known = scatter(len(matrix), 0) - 1.5
+    return float(largest(factor.solve(matrix @ known) - known))
+
+
+def nonsingular_part(matrix: Matrix) -> Array:
+    """Marks a nonsingular principal submatrix of a scaled matrix.
+
+    In a monotone matrix, any largest set of independent columns marks one. In others it may take
+    several rounds, and at worst nothing is left.
+    """
+    kept, threshold = np.arange(len(matrix)), _DEPENDENT
+    while True:
+        block = part(matrix, kept, kept)
+        try:
+            error = trial_error(block, factorise(block))
+        except NumericalTrouble:
+            error = np.inf
+        if error <= _SOUND:
+            break
+        pivots = _pivot_sizes(block)
+        if pivots.min() > threshold and error < 1e-2:  # Ill-conditioned, but no column is at fault.
+            break
+        kept = kept[pivots > max(threshold, pivots.min() * 2)]
+        threshold *= 10
+    marks = np.zeros(len(matrix), dtype=bool)
+    marks[kept] = True
+    return marks
+
+
+def _pivot_sizes(matrix: Matrix) -> Array:
+    """For each column, about how far it is from those that are eliminated before it."""
+    nudged = plus_diagonal(matrix, _NUDGE * scatter(len(matrix), 1))
+    if not _stays_sparse(matrix):
+        return np.nan_to_num(abs(np.linalg.qr(dense(nudged), mode="r").diagonal()))
+    lu = superlu(compressed(nudged), "COLAMD", 0.5, relax=1, panel_size=4)
+    return np.nan_to_num(abs(lu.U.diagonal())[lu.perm_c])

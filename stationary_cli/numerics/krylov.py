@@ -1,0 +1,40 @@
+"""Solves with a matrix, given the factors of one near it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .arithmetic import Array, largest
+
+Operator = Callable[[Array], Array]
+
+
+def accelerated(
+    times: Operator, solve: Operator, right: Array, sizes: Array, goal: float, most: int
+) -> tuple[Array, float]:
+    """x with times(x) = right to within `goal` of `sizes`, if `most` more solves reach that; and
+    the share that is left.
+
+    Plain refinement crawls wherever the two matrices differ by more than an eigenvalue. Conjugate
+    residuals take about one step for each such eigenvalue.
+    """
+    x = solve(right)
+    rest = (right - times(x)) / sizes
+    found: list[tuple[Array, Array]] = []
+    idle = 0
+    while largest(rest) > goal and len(found) < most and idle < 3:
+        step = solve(rest * sizes)
+        effect = times(step) / sizes
+        for old_step, old_effect in found:
+            share = effect @ old_effect
+            step, effect = step - share * old_step, effect - share * old_effect
+        if not 0 < (length := np.sqrt(effect @ effect)) < np.inf:
+            break
+        found.append((step / length, effect / length))
+        trial = x + (rest @ found[-1][1]) * found[-1][0]
+        left = (right - times(trial)) / sizes
+        idle = 0 if left @ left < 0.8 * (rest @ rest) else idle + 1
+        if not left @ left < rest @ rest:
+            break
+        x, rest = trial, left
+    return x, float(largest(rest))

@@ -1,0 +1,118 @@
+"""A sparse matrix in either arithmetic. Only large products and factors need SciPy."""
+
+from functools import cache, cached_property
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from .arithmetic import Array, Indices, is_exact, over_common_denominator, quotient
+
+INSTALL = 'run pip install scipy, or pip install ".[sparse]" in a clone'
+_FEW = 2_000  # Entries up to which NumPy's own product is quick enough.
+
+
+@cache
+def has_scipy() -> bool:
+    return find_spec("scipy") is not None
+
+
+class Sparse:
+    """The entries in any order, each place at most once. They are never changed.
+
+    It has those of an array's methods that mean the same for both; `matrices` has the rest.
+    """
+
+    ndim = 2
+
+    def __init__(self, shape: tuple[int, ...], rows: Indices, columns: Indices, values: Array):
+        self.shape, self.rows, self.columns, self.values = shape, rows, columns, values
+        self.dtype, self.size = values.dtype, shape[0] * shape[1]
+
+    @staticmethod
+    def summed(shape: tuple[int, ...], rows: Any, columns: Any, values: Array) -> "Sparse":
+        """Adds up the entries that share a place, and leaves out zeros."""
+        places = np.asarray(rows, dtype=np.intp) * shape[1] + np.asarray(columns, dtype=np.intp)
+        order = places.argsort(kind="stable")
+        places, values = places[order], values[order]
+        first = np.diff(places, prepend=-1).nonzero()[0]
+        if len(first) < len(places):
+            places, values = places[first], np.add.reduceat(values, first)
+        kept = values != 0
+        return Sparse(shape, *np.divmod(places[kept], shape[1] or 1), values[kept])
+
+    @staticmethod
+    def zeros(height: int, width: int, dtype: Any = float) -> "Sparse":
+        nowhere = np.zeros(0, dtype=np.intp)
+        return Sparse((height, width), nowhere, nowhere, np.zeros(0, dtype=dtype))
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __neg__(self) -> "Sparse":
+        return self.with_values(-self.values)
+
+    def __add__(self, other: "Sparse") -> "Sparse":
+        parts = ((m.rows, m.columns, m.values) for m in (self, other))
+        return Sparse.summed(self.shape, *map(np.concatenate, zip(*parts, strict=True)))
+
+    def __matmul__(self, right: Array) -> Array:
+        return self.dot(right)
+
+    def with_values(self, values: Array) -> "Sparse":
+        return Sparse(self.shape, self.rows, self.columns, values)
+
+    def only(self, kept: Array) -> "Sparse":
+        return Sparse(self.shape, self.rows[kept], self.columns[kept], self.values[kept])
+
+    @cached_property
+    def T(self) -> "Sparse":
+        return Sparse(self.shape[::-1], self.columns, self.rows, self.values)
+
+    @cached_property
+    def sizes(self) -> "Sparse":
+        return self.with_values(abs(self.values))
+
+    def diagonal(self) -> Array:
+        diagonal, on = np.zeros(min(self.shape), dtype=self.dtype), self.rows == self.columns
+        diagonal[self.rows[on]] = self.values[on]
+        return diagonal
+
+    def row(self, i: int) -> Array:
+        order, starts = self._by_rows
+        own, row = order[starts[i] : starts[i + 1]], np.zeros(self.shape[1], dtype=self.dtype)
+        row[self.columns[own]] = self.values[own]
+        return row
+
+    def dot(self, right: Array) -> Array:
+        if right.ndim == 2:
+            columns = np.array([self.dot(column) for column in right.T], dtype=right.dtype)
+            return columns.reshape(right.shape[1], len(self)).T
+        if is_exact(self.values):
+            return self._exact_dot(right)
+        if len(self.values) > _FEW and has_scipy():
+            return np.asarray(self._compiled @ right)
+        terms = self.values * right[self.columns]
+        return np.bincount(self.rows, terms, len(self)).astype(float, copy=False)
+
+    def _exact_dot(self, right: Array) -> Array:
+        """In integers, which spares a gcd for each term."""
+        (entries, own), (factors, other) = self._integers, over_common_denominator(right)
+        sums, used = np.zeros(len(self), dtype=object), (factors != 0)[self.columns]
+        np.add.at(sums, self.rows[used], entries[used] * factors[self.columns[used]])
+        return sums if own * other == 1 else np.asarray(quotient(sums, own * other))
+
+    @cached_property
+    def _integers(self) -> tuple[Array, int]:
+        return over_common_denominator(self.values)
+
+    @cached_property
+    def _by_rows(self) -> tuple[Indices, Indices]:
+        order = self.rows.argsort(kind="stable")
+        return order, self.rows[order].searchsorted(np.arange(len(self) + 1))
+
+    @cached_property
+    def _compiled(self) -> Any:
+        from scipy.sparse import csr_array
+
+        return csr_array((self.values, (self.rows, self.columns)), shape=self.shape)

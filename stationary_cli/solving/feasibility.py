@@ -1,0 +1,47 @@
+"""Whether X is empty, as a linear program that always has a solution."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..model.kinds import qp
+from ..model.problem import Problem
+from ..model.result import Status
+from ..numerics.arithmetic import Array, NumericalTrouble
+from ..numerics.budget import LimitReached
+from ..numerics.matrices import diagonal_matrix, joined, part, sparse
+from .evidence import Outcome
+from .workspace import Workspace
+
+
+def feasibility(work: Workspace, solve: Callable[[Problem], Outcome]) -> Outcome | Array:
+    """Proof that X is empty, or a point of X in the user's units.
+
+    The least sum of violations is zero, or else its multipliers are a certificate.
+    """
+    data, n = work.mixed.data, work.mixed.n
+    if data.order == n and not (data.lower > data.upper).any():
+        return np.asarray(work.mixed.clipped(0 * data.c) * work.scaling.x)
+    below, above = (diagonal_matrix(0 * side + 1) for side in (data.a, data.aeq))
+    added = np.ones(len(data.a) + 2 * len(data.aeq), dtype=data.c.dtype)
+    G = joined([[sparse(data.A), -below, None, None], [data.Aeq, None, -above, above]])
+    rows = np.arange(len(G))
+    outcome = solve(
+        qp(
+            c=np.concatenate([0 * data.c, added]),
+            A=part(G, rows[: len(data.a)]),
+            a=data.a,
+            Aeq=part(G, rows[len(data.a) :]),
+            aeq=data.aeq,
+            lower=np.concatenate([data.lower, 0 * added]),
+            upper=np.concatenate([data.upper, np.full(len(added), np.inf)]),
+        )
+    )
+    if outcome.status == Status.LIMIT:
+        raise LimitReached(outcome.reason)
+    x, y = outcome.answer.x, outcome.answer.multipliers
+    if x is None or y is None or outcome.exact != work.exact:
+        raise NumericalTrouble("it is open whether X is empty")
+    z = np.concatenate([x[:n], y.Aeq, y.A])
+    weights = work.mixed.weights(z, (y.lower - y.upper)[:n])
+    return work.evidence.infeasible(work.mixed.rows, weights) or x[:n] * work.scaling.x

@@ -1,0 +1,76 @@
+"""Puts guesses to the verifier, and has the path from a basis finish those that fall short."""
+
+from contextlib import suppress
+
+from ..guess.dense import dense_guess
+from ..guess.exchange import polished
+from ..guess.interior import InteriorPoint
+from ..model.mixed import Start
+from ..model.result import Status
+from ..numerics.arithmetic import NumericalTrouble
+from ..numerics.shifted import Shifted
+from .evidence import Outcome, better
+from .from_basis import Feasibility, from_basis
+from .workspace import Workspace
+
+_POLISHING_ROUNDS = 6
+_WARM_ROUNDS = 12
+_CONVERGED = 1e-6  # With a larger error, the interior point suggests that there is no solution.
+
+
+def by_exchange(work: Workspace, start: Start | None) -> Outcome:
+    """For dense problems."""
+    start, w = dense_guess(work.mixed, start)
+    found = work.stationary(start, w)
+    return found if found and found.is_clean else from_basis(work, start, None)
+
+
+def from_start(work: Workspace, start: Start) -> Outcome:
+    """For dense problems and a warm start."""
+    found = work.stationary(start)
+    return found if found and found.is_clean else by_exchange(work, start)
+
+
+def by_polishing(work: Workspace, start: Start) -> Outcome | None:
+    """For sparse monotone problems and a warm start."""
+    found = work.stationary(start)
+    if not (found and found.is_clean):
+        shifted = Shifted(work.mixed.M)
+        found = next(
+            filter(
+                _is_clean, map(work.stationary, polished(work.mixed, shifted, start, _WARM_ROUNDS))
+            ),
+            None,
+        )
+    return found
+
+
+def _is_clean(outcome: Outcome | None) -> bool:
+    return outcome is not None and outcome.is_clean
+
+
+def by_interior_point(work: Workspace, feasibility: Feasibility | None) -> Outcome:
+    """For monotone problems."""
+    mixed, shifted = work.mixed, Shifted(work.mixed.M)
+    method, best, last = InteriorPoint(mixed, shifted), None, None
+    for last in method.guesses():
+        if method.error > _CONVERGED and method.has_bounds:
+            break
+        for start in polished(mixed, shifted, last, _POLISHING_ROUNDS):
+            if (best := better(best, work.stationary(start))) and best.is_clean:
+                return best
+    assert last is not None
+    if feasibility and best is None and method.error > _CONVERGED:
+        with suppress(NumericalTrouble):
+            if isinstance(empty := feasibility(), Outcome):
+                return empty
+    work.budget.enter("the path from the guess")
+    try:
+        finished = from_basis(work, last, feasibility)
+    except NumericalTrouble:
+        if best is None:
+            raise
+        return best
+    if best and finished.status != Status.STATIONARY:
+        return best
+    return better(finished, best) or finished

@@ -1,0 +1,58 @@
+"""How a problem is to be solved."""
+
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Literal
+
+from ..errors import InputError
+from ..model.problem import Problem, data_of
+from ..model.result import Answer
+from ..numerics.budget import Budget
+from ..numerics.tolerances import VERIFY
+
+Arithmetic = Literal["auto", "exact", "float"]
+Method = Literal["auto", "paper"]
+
+EXACT_BY_DEFAULT = (12, 40)
+"""Variables and constraints, bounds included, up to which exact pivots take about a second at
+most, even on data with 17 digits."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    arithmetic: Arithmetic = "auto"
+    tolerance: float = VERIFY
+    budget: Budget = field(default_factory=Budget)
+    method: Method = "auto"
+    start: Answer | None = None
+
+    def is_exact_for(self, problem: Problem) -> bool:
+        if self.arithmetic == "auto":
+            return is_within(problem, *EXACT_BY_DEFAULT)
+        return self.arithmetic == "exact"
+
+
+def is_within(problem: Problem, variables: int, constraints: int) -> bool:
+    data = data_of(problem, False)
+    return len(data.c) <= variables and data.order - len(data.c) + data.bound_count <= constraints
+
+
+def checked_settings(
+    problem: Problem,
+    arithmetic: Arithmetic,
+    tolerance: float,
+    max_pivots: int | None,
+    time_limit: float | None,
+) -> Settings:
+    """From the arguments of a public function."""
+    if not isinstance(problem, Problem):
+        raise TypeError("a Problem is needed; for a file, call solve(load(path))")
+    if arithmetic not in ("auto", "exact", "float"):
+        raise InputError(f"arithmetic must be 'auto', 'exact' or 'float', not {arithmetic!r}")
+    if not (isinstance(tolerance, Real) and 0 < float(tolerance) < 1):
+        raise InputError(f"tolerance must lie between 0 and 1, not {tolerance!r}")
+    if max_pivots is not None and not (isinstance(max_pivots, Integral) and int(max_pivots) >= 0):
+        raise InputError(f"max_pivots must be a whole number, 0 or more, not {max_pivots!r}")
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+        raise InputError(f"time_limit must be 0 or more seconds, not {time_limit!r}")
+    return Settings(arithmetic, tolerance, Budget(max_pivots, time_limit))
