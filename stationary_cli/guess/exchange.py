@@ -26,6 +26,17 @@ def exchanged(
     return Start(clipped, inside ^ wrong), int(np.count_nonzero(wrong))
 
 
+def balance(mixed: Mixed, z: Array) -> Array:
+    """For each entry of z, about how large its w is beside it. A shift of the diagonal in these
+    proportions disturbs x and the multipliers alike."""
+    x, y = z[: mixed.n], z[mixed.n :]
+    if not len(y):
+        return np.ones(len(z))
+    typical = [np.sqrt(abs(part)).mean() ** 2 + 1e-2 for part in (x, y)]
+    ratio = np.clip(typical[1] / typical[0], 1e-8, 1e8)
+    return np.repeat([ratio, 1 / ratio], [len(x), len(y)])
+
+
 def polished(mixed: Mixed, shifted: Shifted, start: Start, rounds: int) -> Iterator[Start]:
     """For a scaled, monotone problem and a good guess. It needs no vertex, and gives up as soon as
     the wrong signs grow in number."""
@@ -47,7 +58,7 @@ def polished(mixed: Mixed, shifted: Shifted, start: Start, rounds: int) -> Itera
 
 def _solved(mixed: Mixed, shifted: Shifted, start: Start) -> Array:
     z, inside, M = start.z, start.inside, mixed.M
-    solve = shifted.solver(np.full(len(z), _SHIFT), inside)
+    solve = shifted.solver(_SHIFT * balance(mixed, z), inside)
     terms = absolute_times(M, z) + abs(mixed.q)
     terms += 1e-6 * (largest(terms) or 1)
     for _ in range(2):  # The second pass sees the rounding of the first.

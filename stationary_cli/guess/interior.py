@@ -6,17 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.mixed import Mixed, Start
-from ..numerics.arithmetic import Array, NumericalTrouble, largest
+from ..numerics.arithmetic import Array, NumericalTrouble, largest, scatter
 from ..numerics.krylov import accelerated
 from ..numerics.matrices import absolute_times
 from ..numerics.shifted import Shifted, Solver
+from .exchange import balance
 
 _MOST_STEPS = 200
 _PATIENCE = 25  # Steps without a new least error.
 _WORTH_TRYING = 1e-9  # The error from which the tight rows are likely to be known.
-_REGULARISATION = (1e-9, 1e-6)  # On the diagonal: at first, and at most.
+_REGULARISATION = (1e-11, 1e-5)  # On the diagonal: at first, and at most.
 _PROXIMAL = 1e-14  # What stays of it in the equations, which may be singular.
 _ACCURACY, _MOST_SOLVES = 1e-3, 8  # Of a step, beside the error that it is to reduce.
+_STABLE = 1e-4
 _FIXED = 1e30  # On the diagonal, so that a fixed variable stays where it is.
 _FAR = 1e7  # A bound this far off has no say in the first point.
 _CORRECTORS = 3
@@ -107,7 +109,7 @@ class InteriorPoint:
             return _Move(z, sign, sign)
         near = abs(self._bound - z[index]) < _FAR
         diagonal = np.minimum(self._gathered(near * 1.0), 1) + 1e-6
-        z = z + self._solver(diagonal)(-(mixed.M @ z + mixed.q) * ~self._fixed)
+        z = z + self._solver(diagonal, 0 * z)(-(mixed.M @ z + mixed.q) * ~self._fixed)
         slacks = sign * (z[index] - self._bound)
         weights = sign * (mixed.M @ z + mixed.q)[index] * near
         for values in (slacks, weights):
@@ -121,31 +123,36 @@ class InteriorPoint:
         weights[~near] = max(product / len(index), 1) / slacks[~near]
         return _Move(z, slacks, weights)
 
-    def _solver(self, diagonal: Array) -> Solver:
+    def _solver(self, diagonal: Array, z: Array) -> Solver:
+        """Elimination without row exchanges needs a shift, which grows until a trial passes."""
+        shares, probe = balance(self._mixed, z), scatter(len(z), 0) - 1.5
         while True:
+            shift = np.where(self._fixed, _FIXED, diagonal + self._regularisation * shares)
             try:
-                return self._shifted.solver(
-                    np.where(self._fixed, _FIXED, diagonal + self._regularisation)
-                )
-            except NumericalTrouble:  # Elimination without row exchanges has met a zero.
-                if self._regularisation >= _REGULARISATION[1]:
-                    raise
-                self._regularisation *= 10
+                solve = self._shifted.solver(shift)
+                units = np.sqrt(shares + shift)
+                trial = solve(right := self._mixed.M @ (probe / units) + shift * probe / units)
+                if largest((right - self._mixed.M @ trial - shift * trial) / units) < _STABLE:
+                    return solve
+            except NumericalTrouble:
+                pass
+            if self._regularisation >= _REGULARISATION[1]:
+                raise NumericalTrouble("the interior point's equations are too ill-conditioned")
+            self._regularisation *= 10
 
     def _step(self, point: _Move, missed: _Missed) -> _Move:
         _, slacks, weights = point
-        index, sign, ratios, outside = self._index, self._sign, weights / slacks, missed.outside
+        index, sign, ratios = self._index, self._sign, weights / slacks
         diagonal = self._gathered(ratios)
-        solve, M = self._solver(diagonal), self._mixed.M
-        diagonal += np.where(self._fixed, _FIXED, _PROXIMAL)
-        error = min(max(missed.infeasibility, missed.gap), 1)
-        enough = max(_ACCURACY * error, 1e-15)
+        solve, M = self._solver(diagonal, point.z), self._mixed.M
+        diagonal += np.where(self._fixed, _FIXED, _PROXIMAL * balance(self._mixed, point.z))
+        enough = max(_ACCURACY * min(max(missed.infeasibility, missed.gap), 1), 1e-15)
 
-        def towards(products: Array) -> _Move:
-            """Newton's step for these products of slack and weight."""
-            wanted = products / slacks - weights
-            right = self._gathered(sign * (wanted - ratios * outside)) - missed.force
-            z, self._inaccuracy = accelerated(
+        def towards(products: Array, cut: float) -> _Move:
+            """Newton's step for these products of slack and weight, and this cut in the misses."""
+            wanted, outside = products / slacks - weights, cut * missed.outside
+            right = self._gathered(sign * (wanted - ratios * outside)) - cut * missed.force
+            z, _ = accelerated(
                 lambda z: M @ z + diagonal * z, solve, right, missed.terms, enough, _MOST_SOLVES
             )
             moved = sign * z[index] + outside
@@ -157,16 +164,15 @@ class InteriorPoint:
         def products_after(move: _Move, share: float) -> Array:
             return np.asarray((slacks + share * move.slacks) * (weights + share * move.weights))
 
-        move = towards(np.zeros(len(index)))
-        if not self._inaccuracy < max(error, 1e-9) and self._regularisation < _REGULARISATION[1]:
-            self._regularisation *= 10
-            return self._step(point, missed)
+        move = towards(np.zeros(len(index)), 1)
         mean, share = slacks @ weights / len(index), length(move)
         goal = mean * min(max((products_after(move, share).mean() / mean) ** 3, 1e-6), 0.9)
         if missed.infeasibility > 1e3 * missed.gap:  # Or the point sticks to the wrong bounds.
             goal = max(goal, 0.5 * mean)
         target = goal - move.slacks * move.weights * (1 if share > 0.1 else share)
-        move = towards(target)
+        # Misses that fall faster than the products would drive z off where X has no interior.
+        cut = 1 - goal / mean * (missed.infeasibility <= 1e3 * missed.gap)
+        move = towards(target, cut)
         share = length(move)
         for _ in range(
             _CORRECTORS
@@ -175,7 +181,7 @@ class InteriorPoint:
                 break
             reached = products_after(move, min(1.5 * share + 0.2, 1))
             pull = np.maximum(np.clip(reached, 0.1 * goal, 10 * goal) - reached, -10 * goal)
-            other = towards(target + pull)
+            other = towards(target + pull, cut)
             if length(other) < 1.02 * share:
                 break
             move, share, target = other, length(other), target + pull
@@ -188,7 +194,8 @@ class InteriorPoint:
     def _start(self, point: _Move, before: _Move) -> Start:
         """A bound is tight if its slack falls faster than its weight (Tapia), or is far smaller."""
         ratios = point.slacks / point.weights
-        tight = ratios**2 * (ratios / (before.slacks / before.weights)) ** 8 < 1
+        falls = ratios / (before.slacks / before.weights)
+        tight = ratios * falls**4 < 1
         z, inside = self._mixed.clipped(point.z), ~self._fixed
         z[self._index[tight]], inside[self._index[tight]] = self._bound[tight], False
         return Start(z, inside)

@@ -8,15 +8,15 @@ import numpy as np
 from ..model.data import Data
 from ..numerics.arithmetic import ROUNDING, Array, largest
 from ..numerics.matrices import absolute_times, column_sizes, largest_entry, row_sizes
-from ..numerics.tolerances import CANCELLATION
 
 _GAP_FACTOR = 10  # The gap adds up the errors of all rows.
 
 
 class TermSizes:
-    """For the rows Gx <= g as the verifier stacks them. See `NOISE_FLOOR` for `floor`."""
+    """For the rows Gx <= g as the verifier stacks them. See `NOISE_FLOOR` and `CANCELLATION`."""
 
-    def __init__(self, data: Data, g: Array, tolerance: float, floor: float) -> None:
+    def __init__(self, data: Data, g: Array, tolerance: float, floor: float, cap: float) -> None:
+        self._cap = cap
         self._data, self._g, self._tolerance, self._floor = data, g, tolerance, floor
         self._norms = np.concatenate(
             [row_sizes(data.A), row_sizes(data.Aeq), np.ones(2 * len(data.c))]
@@ -38,7 +38,7 @@ class TermSizes:
         own = of_C(x) + abs(data.c)
         terms = self.of_combination(y, own)
         gap = abs(x) @ own + abs(self._g) @ abs(y) + self._floor * largest(terms) * self._length(x)
-        if largest(terms) > CANCELLATION * (constant := largest(data.c)):
+        if largest(terms) > self._cap * (constant := largest(data.c)):
             slopes = of_C(np.ones(len(x)))
             implied = constant + np.maximum(slopes, self._slope) * self._reach
             terms = self._capped(terms, implied if implied.any() else np.inf, of_C)
@@ -94,9 +94,9 @@ class TermSizes:
     ) -> Array:
         """Terms far above their implied size count only up to the cap. Infinite, which fails, if
         rounding in such terms could hide more than the cap allows."""
-        cap = CANCELLATION * implied
+        cap = self._cap * implied
         if (terms <= cap).all():
             return terms
-        cap = np.maximum(cap, CANCELLATION * terms_of(self._reaches))
+        cap = np.maximum(cap, self._cap * terms_of(self._reaches))
         hidden = ROUNDING * terms > max(self._tolerance, ROUNDING) * cap
         return np.where(hidden, np.inf, np.minimum(terms, cap))

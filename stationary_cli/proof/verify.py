@@ -14,7 +14,7 @@ from ..model.data import Data
 from ..model.result import GROUPS, Multipliers, Ray
 from ..numerics.arithmetic import ROUNDING, Array, Scalar, is_exact, to_float
 from ..numerics.matrices import absolute_times, product
-from ..numerics.tolerances import NOISE_FLOOR, PROOF_FACTOR
+from ..numerics.tolerances import CANCELLATION, NOISE_FLOOR, PROOF_FACTOR
 from .term_sizes import TermSizes
 
 _UNSIZED = np.ones(1)  # Exact conditions allow nothing, so their terms need no size.
@@ -57,7 +57,9 @@ class Verifier:
     With `floor` at 1, every equation is judged by the terms of the largest, as other solvers do.
     """
 
-    def __init__(self, data: Data, tolerance: float, floor: float = NOISE_FLOOR) -> None:
+    def __init__(
+        self, data: Data, tolerance: float, floor: float = NOISE_FLOOR, cap: float = CANCELLATION
+    ) -> None:
         self._data = data
         self._exact = is_exact(data.c)
         self._tolerance = tolerance
@@ -65,7 +67,7 @@ class Verifier:
         g = np.concatenate([data.a, data.aeq, -data.lower, data.upper])
         self._present = g != np.inf
         self._g = np.where(self._present, g, 0)
-        self._sizes = None if self._exact else TermSizes(data, self._g, tolerance, floor)
+        self._sizes = None if self._exact else TermSizes(data, self._g, tolerance, floor, cap)
         self._equal = np.zeros(len(g), dtype=bool)
         self._equal[self._ends[0] : self._ends[1]] = True
 

@@ -13,7 +13,7 @@ from ..model.result import Answer, LastIterate, Multipliers, Ray, Status, mapped
 from ..model.rows import Rows
 from ..model.scaling import Scaling
 from ..numerics.arithmetic import Array, is_exact, largest, quotient
-from ..numerics.tolerances import CLEAN, CLOSE, PROOF_FACTOR, SNAP
+from ..numerics.tolerances import CANCELLATION, CLEAN, CLOSE, PROOF_FACTOR, SNAP
 from ..pivoting.basis import Point
 from ..proof.verify import Condition, Verdict, Verifier
 
@@ -139,7 +139,7 @@ class Evidence:
     @cached_property
     def _overall(self) -> Verifier:
         """Judges each equation by the largest terms of all, whose rounding reaches every one."""
-        return Verifier(self._data, self._tolerance, floor=1)
+        return Verifier(self._data, self._tolerance, floor=1, cap=CANCELLATION**2)
 
     def _snapped(self, *vectors: Array) -> Iterator[tuple[Array, ...]]:
         """The vectors with their rounding noise set to zero, ever more boldly."""
