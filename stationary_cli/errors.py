@@ -35,3 +35,8 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     texts = [str(item) for item in items]
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
+
+
+def needs_extra(what: str, package: str, extra: str) -> str:
+    install = f'run pip install {package}, or pip install ".[{extra}]" in a clone'
+    return f"{what} needs {package}; {install}"

@@ -1,14 +1,18 @@
 """Solves many files, and prints a line for each as soon as all before it are done."""
 
+import sys
 from collections import Counter
 from collections.abc import Generator, Sequence
 from contextlib import closing
 
+from ..errors import InputError
+from ..formats import holds_no_problem
 from ..model.result import Status
 from ..report import summary
 from ..report.export import csv_line
 from ..report.record import json_line
-from .discovery import problem_files
+from ..report.text import printable
+from .discovery import joining_file, problem_files
 from .options import EXIT_CODES, Options
 from .streams import ProgressLine, complain, output_page, show, write
 from .task import Report, report_on
@@ -26,9 +30,13 @@ def solve_batch(
     progress = ProgressLine(not quiet)
     progress.prefix = f"0 of {len(files):,} files" * (len(files) > 1)
     with progress, closing(_reports(files, options, jobs, progress)) as reports:
-        for record, warnings in reports:
+        for path, (record, warnings) in zip(files, reports, strict=True):
             progress.clear()
             status = Status(record["status"])
+            if status == Status.ERROR and path not in paths and holds_no_problem(path):
+                if not quiet:
+                    complain("note", f"{path}: passed over, since it holds no problem")
+                continue
             statuses[status] += 1
             if form == "table":
                 show([summary.table_row(page, record)])
@@ -40,6 +48,11 @@ def solve_batch(
                 complain("error", record["message"])
             progress.prefix = f"{statuses.total():,} of {len(files):,} files"
             progress.update()
+    if not statuses:
+        raise InputError("there is no problem file", file=", ".join(paths))
+    if statuses[Status.ERROR] == len(paths) and (lines := joining_file(paths)):
+        complain("note", "if these make one problem, name them in a YAML file and solve that:")
+        print(*(f"  {printable(line)}" for line in lines), sep="\n", file=sys.stderr)
     if form == "table" and not quiet:
         show(page.heading(summary.totals(statuses)))
     grave = [status for status in (Status.ERROR, Status.FAILED) if statuses[status]]

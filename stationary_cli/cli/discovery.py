@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from ..formats import FORMATS
+from ..formats import FORMATS, holds_no_problem
 from ..formats.source import extension
 
 
@@ -19,7 +19,7 @@ def problem_files(paths: Sequence[str], format: str | None) -> list[str]:
         found = {top: [p for p in files if _agrees(p, format)] for top, files in found.items()}
     candidates = [file for files in found.values() for file in files]
     matrices = set()
-    if any(extension(file) in ("csv", "tsv") for file in candidates):
+    if any(extension(file) in ("csv", "tsv", "xlsx") for file in candidates):
         from ..formats.yaml_problem import matrix_paths
 
         for file in (*candidates, *paths):
@@ -63,3 +63,20 @@ def _identity(file: str | int) -> tuple[int, int] | None:
     except (OSError, ValueError):
         return None
     return status.st_dev, status.st_ino
+
+
+def joining_file(paths: Sequence[str]) -> list[str]:
+    """If these may be the parts of one problem: the lines of the YAML file that joins them."""
+    from ..formats.keys import key_named
+
+    stems = [os.path.basename(path).partition(".")[0] for path in paths]
+    keys = [key_named(stem) or key_named(stem.rpartition("_")[2]) for stem in stems]
+    tables = all(
+        extension(path) in ("npy", "npz", "mtx") or holds_no_problem(path) for path in paths
+    )
+    if len(paths) < 2 or not tables:
+        return []
+    if not all(keys) or len(set(keys)) < len(keys):
+        return [f"{key}: FILE" for key in "CcAa"]
+    lines = [f"{key}: {path}" for key, path in zip(keys, paths, strict=True)]
+    return ["kind: lcp"] * ("M" in keys) + ["kind: game"] * ("row" in keys) + lines

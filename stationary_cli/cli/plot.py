@@ -1,7 +1,5 @@
 """stationary plot"""
 
-import os
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +7,7 @@ import click
 
 from ..errors import InputError, listed, quoted
 from . import options as shared
-
-_FORMATS = ("png", "svg", "pdf")
+from .pictures import picture_format, save
 
 
 @click.command("plot", short_help="Draw X and the path, as in Figures 1 and 4.")
@@ -39,13 +36,7 @@ def command(path: str, output: str, variables: str | None, **values: Any) -> int
       stationary plot problems/eaves-1977.yaml --variables x1,x2 -o path.png
     """
     options = shared.chosen(**values)
-    format = Path(output).suffix.lower().lstrip(".")
-    if format not in _FORMATS:
-        raise InputError("the name must end in .png, .svg or .pdf", file=output)
-    if find_spec("matplotlib") is None:
-        raise InputError(
-            'plot needs matplotlib; run pip install matplotlib, or pip install ".[plot]" in a clone'
-        )
+    format = picture_format(output)
     from ..model.names import Names
     from ..report.plot import picture
     from ..solving.trace import Trace
@@ -54,7 +45,7 @@ def command(path: str, output: str, variables: str | None, **values: Any) -> int
     trace = Trace()
     problem, result, _ = solve_aloud(path, options, trace)
     axes = None if variables is None else _indices(variables, Names(problem).variables, path)
-    _save(Path(output), picture(problem, result, trace, axes, Path(path).name, format))
+    save(output, picture(problem, result, trace, axes, Path(path).name, format))
     return shared.EXIT_CODES[result.status] if result.residual is None else 0
 
 
@@ -71,16 +62,3 @@ def _indices(text: str, names: list[str], path: str) -> tuple[int, ...]:
     if not len(indices) == len(set(indices)) == min(2, len(names)):
         raise InputError("give two different variables, as in 1,2", place="--variables", file=path)
     return indices
-
-
-def _save(path: Path, content: bytes) -> None:
-    """An older file stays as it was unless the new one is complete."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None

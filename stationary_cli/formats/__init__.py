@@ -1,6 +1,7 @@
 """Reads problems from files. Nothing in a file is ever executed or unpickled."""
 
 import os
+import re
 import warnings
 from importlib import import_module
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 from ..errors import InputError, quoted
 from ..model.problem import Problem
 from .source import Source, extension
-from .text import read_text
+from .text import read_bytes, read_text
 
 FORMATS = {
     "yaml": "yaml_problem",
@@ -16,6 +17,7 @@ FORMATS = {
     "json": "yaml_problem",
     "csv": "csv_problem",
     "tsv": "csv_problem",
+    "xlsx": "csv_problem",
     "mps": "mps",
     "qps": "mps",
     "nfg": "nfg",
@@ -24,7 +26,7 @@ FORMATS = {
 
 
 def load(path: str | os.PathLike[str], format: str | None = None) -> Problem:
-    """Read a YAML, JSON, CSV, MPS, QPS or Gambit file, gzipped or not. "-" is standard input.
+    """Read a problem file in any of the formats, compressed or not. "-" is standard input.
 
     `format` overrides the extension. Raises `InputError` with the file, the place and the cause.
     """
@@ -37,7 +39,7 @@ def load(path: str | os.PathLike[str], format: str | None = None) -> Problem:
 def read(path: str, format: str | None = None) -> tuple[Problem, Source]:
     source = Source(path)
     with source.located():
-        text = read_text(source)
+        text = _text_of(source, format)
         piped = path == "-" or not Path(path).is_file()
         format = format.lower().lstrip(".") if format else extension(path) or "yaml" * piped
         if format not in FORMATS:
@@ -45,3 +47,27 @@ def read(path: str, format: str | None = None) -> tuple[Problem, Source]:
             raise InputError(f"{what}; rename the file or give --format: {', '.join(FORMATS)}")
         reader = import_module(f".{FORMATS[format]}", __name__)
         return reader.read(text, source), source
+
+
+def holds_no_problem(path: str) -> bool:
+    """Whether a table or a JSON file has no key of a problem, or is a saved answer."""
+    from .delimited import split_rows
+    from .keys import key_named
+
+    try:
+        if extension(path) == "json":
+            names = set(re.findall(r'"(\w{1,12})"\s*:', read_text(Source(path))))
+            return {"version", "status"} <= names or not any(map(key_named, names - {"name"}))
+        if FORMATS.get(extension(path)) == "csv_problem":
+            return not any(key not in ("", "name") for key, _ in split_rows(_text_of(Source(path))))
+    except (InputError, MemoryError):
+        pass
+    return False
+
+
+def _text_of(source: Source, format: str | None = None) -> str:
+    if (format or extension(source.path)).lower().lstrip(".") != "xlsx":
+        return read_text(source)
+    from .workbook import sheet_text
+
+    return sheet_text(read_bytes(source.path))

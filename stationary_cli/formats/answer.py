@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, quoted
 from ..model import shapes
-from ..model.numbers import Numbers, parse_number
+from ..model.numbers import Numbers, as_numbers, parse_number
 from ..model.problem import Problem
 from ..model.result import (
     ANSWER_VERSION,
@@ -23,9 +23,10 @@ from ..model.result import (
     Status,
 )
 from ..numerics.arithmetic import Array
-from .matrix_file import read_list, read_matrix
+from .matrix_file import read_list
+from .npy import read_array
 from .source import Source, extension
-from .text import filled_lines, read_text
+from .text import filled_lines, read_bytes, read_text
 
 
 class _Decimal(str):
@@ -36,10 +37,10 @@ def read_claim(path: str, problem: Problem, problem_path: str) -> Claim:
     source = Source(path)
     with source.located():
         if extension(path) == "npy":
-            return _bare(read_matrix("x", source), problem)
+            return _bare(as_numbers(read_array(read_bytes(path)), "x"), problem)
         text = read_text(source)
         if text.lstrip()[:1] != "{":
-            return _bare(read_list("x", text, titled=True), problem)
+            return _bare(read_list("x", text, len(problem.c), titled=True), problem)
         return _claim(_record_for(problem_path, text), problem)
 
 

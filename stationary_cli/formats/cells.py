@@ -39,6 +39,7 @@ _DATE = re.compile(
 _NUMBER_LIKE = re.compile(
     r"[-+(.,$]* ?[0-9][-+0-9.,/eEdD%) ]*|[-+.]*(?:inf|infinity|nan|null)", re.I
 )
+_HOLE = re.compile(r"<?n/?a>?|nat|none|nil|missing|true|false|[-.?]", re.IGNORECASE)
 
 
 def _tidied(text: str) -> str:
@@ -56,7 +57,10 @@ def looks_like_data(text: str) -> bool:
     """Whether a cell was meant as a number, even if it is no good as one."""
     text = _tidied(text)
     return bool(
-        _NUMBER_LIKE.fullmatch(text) or _DATE.fullmatch(text) or SPREADSHEET_ERROR.match(text)
+        _NUMBER_LIKE.fullmatch(text)
+        or _HOLE.fullmatch(text)
+        or _DATE.fullmatch(text)
+        or SPREADSHEET_ERROR.match(text)
     )
 
 
@@ -105,6 +109,10 @@ def ambiguous(text: str, one: str, other: str) -> InputError:
 def _diagnosis(text: str) -> str:
     if not text or text.lower() in NO_BOUND:
         return "a number is missing; write 0 where you mean zero"
+    if text.strip("<>").upper() in ("NA", "N/A", "MISSING"):
+        return f"{quoted(text)} marks a missing number; write 0 where you mean zero"
+    if text in ("...", "…"):
+        return "the array was printed with entries left out; save it with numpy.save"
     if _DATE.fullmatch(text):
         return (
             f"{quoted(text)} looks like a date, which a spreadsheet may have made of a fraction; "

@@ -13,8 +13,11 @@ from .text import filled_lines
 
 _BULK_LENGTH = 200  # Shorter lines gain nothing from being read in bulk.
 _SAMPLE = 60
+CELL_BREAK = "\ue001"
+"""Separates the cells of a workbook's sheet, whose text may hold any usual separator."""
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _COMMENT = ("#", "%", "//")
+_AFTER_A_LABEL = re.compile(r"(?<![,;|\s])(?:[,;|\s]++[-+]?[0-9.][-+0-9.eE/]*+){1,3}+(?=[,;|\s]|$)")
 _LEADING_WORD = re.compile(r'[\s,;|]*"?([A-Za-z]\w*)"?:? *([,;\t|]?)')
 
 
@@ -46,7 +49,9 @@ def _is_comment(cell: str) -> bool:
 
 def _separator(text: str) -> str:
     """Titles, comments and names may hold any character, so only keys and numbers are evidence."""
-    samples = []
+    if CELL_BREAK in text:
+        return CELL_BREAK
+    samples, labelled = [], []
     for _, line in islice(filled_lines(text), _SAMPLE):
         line = line[:2000].partition("#")[0]
         if (word := _LEADING_WORD.match(line)) and key_named(word[1]):
@@ -54,11 +59,12 @@ def _separator(text: str) -> str:
                 return word[2]
             line = line[word.end() :]
         line = re.sub(r'"[^"]*"', lambda quoted: re.sub(r"[,; \t]", "", quoted[0][1:-1]), line)
-        if any(parts := re.split(r"[,;|\s]+", line)) and all(
-            map(looks_like_data, filter(None, parts[:3]))
-        ):
+        parts = [part for part in re.split(r"[,;|\s]+", line) if part]
+        if parts and all(map(looks_like_data, parts[:3])):
             samples.append(line.strip())
-    sample = "\n".join(samples)
+        elif len(parts) > 1 and (numbers := _AFTER_A_LABEL.search(line)):
+            labelled.append(numbers[0].rstrip())
+    sample = "\n".join(labelled[1:] if len(labelled) > len(samples) + 1 else samples or labelled)
     for separator in ";|":
         if separator in sample:
             return separator
@@ -87,12 +93,13 @@ def _bulk_row(number: int, line: str, separator: str) -> tuple[str, Row] | None:
 
 def _has_open_quote(line: str, separator: str) -> bool:
     opens = line.startswith('"') or f'{separator}"' in line
-    return opens and line.count('"') % 2 == 1 and len(line) < 10_000
+    return opens and separator != CELL_BREAK and line.count('"') % 2 == 1 and len(line) < 10_000
 
 
 def _cell_row(number: int, line: str, separator: str) -> tuple[str, Row] | None:
-    if '"' in line:
+    if '"' in line and separator != CELL_BREAK:
         try:
+            line = line.strip() if separator == " " else line
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         except (csv.Error, ValueError, TypeError) as error:
             raise InputError(f"bad quoting: {error}", place=f"line {number}") from None
@@ -136,11 +143,9 @@ def aligned(rows: list[Row]) -> list[Row]:
     ]
 
 
-def matrix_rows(text: str, first_line: int = 1, titled: bool = False) -> list[Row]:
-    """The rows of a text that holds one matrix, perhaps under a title."""
-    rows: list[Row] = []
-    for key, row in split_rows(text, first_line):
-        whole = Row(row.line, row.start - 1, [key, *row.cells]) if key else row
-        if rows or not (titled and is_title(whole)):
-            rows.append(whole)
-    return aligned(rows)
+def whole_rows(text: str, first_line: int = 1) -> list[Row]:
+    """The rows of a text that holds one table, in which no word is a key."""
+    return [
+        Row(row.line, row.start - 1, [key, *row.cells]) if key else row
+        for key, row in split_rows(text, first_line)
+    ]

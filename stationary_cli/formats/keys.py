@@ -5,6 +5,7 @@ from typing import Any
 
 from ..errors import InputError, quoted
 from ..model import kinds
+from ..model.definition import RATES
 from ..model.problem import Problem
 
 MATRICES = ("C", "A", "Aeq", "B", "M", "row", "column")
@@ -12,11 +13,14 @@ WORDS = ("kind", "sense", "name")
 LABELS = ("variables", "constraints")
 
 _ANY_KIND = ("kind", "name", "variables", "x0", "B", "b", "beta")
-_GENERAL = (*_ANY_KIND, "C", "c", "A", "a", "Aeq", "aeq", "lower", "upper", "constraints")
+_GENERAL = (
+    *(*_ANY_KIND, "C", "c", "A", "a", "Aeq", "aeq", "lower", "upper", "constraints"),
+    *RATES.values(),
+)
 _KINDS: dict[str, tuple[Callable[..., Problem], tuple[str, ...], tuple[str, ...]]] = {
     # The constructor, the keys that it needs, and all that it takes.
     "avi": (Problem, ("C", "c"), _GENERAL),
-    "lcp": (kinds.lcp, ("M", "q"), (*_ANY_KIND, "M", "q")),
+    "lcp": (kinds.lcp, ("M", "q"), (*_ANY_KIND, "M", "q", "dc")),
     "qp": (kinds.qp, ("c",), (*_GENERAL, "constant", "sense")),
     "game": (kinds.game, ("row",), (*_ANY_KIND, "row", "column")),
 }
@@ -36,6 +40,7 @@ _ELSEWHERE = {
     "title": "name",
     "start": "x0",
     "col": "column",
+    "dq": "dc",
 }
 """What other tools call our keys."""
 _SENSES = {
@@ -76,7 +81,8 @@ def names_a_kind_or_sense(text: str) -> bool:
     return text.lower() in (*_KINDS, *_SENSES, "lp")
 
 
-def build(fields: Mapping[str, Any]) -> Problem:
+def build(fields: Mapping[str, Any], names: Mapping[str, list[str]] | None = None) -> Problem:
+    """`names` are used where the fields give none."""
     fields = dict(fields)
     kind = fields.pop("kind", "avi").lower()
     if kind not in _KINDS:
@@ -98,7 +104,8 @@ def build(fields: Mapping[str, Any]) -> Problem:
             raise InputError(f"the key {key} is missing{hint}", key)
     if "sense" in fields:
         fields["sense"] = _SENSES.get(fields["sense"].lower(), fields["sense"])
-    return make(**fields)
+    given = {key: value for key, value in (names or {}).items() if key in allowed}
+    return make(**given | fields)
 
 
 def _misplaced(key: str, kind: str) -> str:

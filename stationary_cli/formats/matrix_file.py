@@ -1,67 +1,55 @@
-"""A matrix or a vector in a file of its own: delimited text, or NumPy's .npy."""
+"""A matrix or a vector in a file of its own: a table, or one of the binary or sparse formats."""
 
-import io
-import math
 import re
-import tokenize
 from pathlib import Path
 
-import numpy as np
-
 from ..errors import InputError
-from ..model.limits import check_entries
 from ..model.numbers import Numbers, as_numbers
-from .delimited import matrix_rows
 from .grid import comma_of, grid_numbers
+from .keys import MATRICES
+from .npy import read_array
 from .source import Source, extension
+from .table import Reading, readings
 from .text import read_bytes, read_text
+
+_EXTENSIONS = ("csv", "tsv", "txt", "xlsx", "npy", "npz", "mtx")
 
 
 def names_a_file(text: str) -> bool:
     text = text.strip()
-    return "\n" not in text and len(text) < 4096 and extension(text) in ("csv", "tsv", "txt", "npy")
+    return "\n" not in text and len(text) < 4096 and extension(text) in _EXTENSIONS
 
 
-def read_matrix(key: str, source: Source) -> Numbers:
+def read_table(key: str, source: Source) -> Numbers | list[Reading]:
+    """The numbers, or for a text the ways to read it."""
     try:
         found = Path(source.path).is_file()  # Opening a named pipe could wait for ever.
     except (OSError, ValueError):
         found = False
     if not found:
         raise InputError("no such file; the path is relative to the problem file")
-    if extension(source.path) == "npy":
-        return _read_npy(key, read_bytes(source.path))
-    return _read_grid(key, read_text(source), titled=True)
+    match extension(source.path):
+        case "npy":
+            return as_numbers(read_array(read_bytes(source.path)), key)
+        case "npz":
+            from .npz import read_npz
+
+            return read_npz(key, read_bytes(source.path))
+        case "mtx":
+            from .matrix_market import read_market
+
+            return read_market(key, read_text(source), source)
+        case "xlsx":
+            from .workbook import sheet_text
+
+            return readings(sheet_text(read_bytes(source.path)), key in MATRICES)
+    return readings(read_text(source), key in MATRICES)
 
 
-def read_list(key: str, text: str, titled: bool = False) -> Numbers:
+def read_list(key: str, text: str, length: int | None = None, titled: bool = False) -> Numbers:
     """A vector as people type it and programs print it, with or without brackets."""
     if bracketed := re.fullmatch(r"(?:array)?[\[(]+([^\[\]()]*)[\])]+", text.strip()):
         text = bracketed[1].replace("\n", " ").replace('"', "")
-    return _read_grid(key, text, titled)
-
-
-def _read_grid(key: str, text: str, titled: bool) -> Numbers:
-    rows = matrix_rows(text, titled=titled)
-    if not rows:
-        raise InputError("there are no numbers", key)
+    found = readings(text, False, titled=titled)
+    rows = next((r for r in found if sorted(r.shape) == [1, length]), found[0]).rows
     return grid_numbers(key, rows, comma_of(rows))
-
-
-def _read_npy(key: str, data: bytes) -> Numbers:
-    """The header is checked before anything is allocated."""
-    stream, npy = io.BytesIO(data), np.lib.format
-    try:
-        old = npy.read_magic(stream) == (1, 0)
-        header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
-        shape, by_columns, dtype = header(stream)
-    except (ValueError, TypeError, SyntaxError, tokenize.TokenError):
-        raise InputError("this is not a .npy file, or its header is damaged") from None
-    if dtype.kind not in "iuf":
-        raise InputError(f"the array holds {dtype}, not real numbers; objects are never unpickled")
-    count = math.prod(shape)
-    check_entries(2 * count, f"an array of shape {shape}")
-    if min(shape, default=0) < 0 or count * dtype.itemsize > len(data) - stream.tell():
-        raise InputError(f"the file is too short for an array of shape {shape}")
-    flat = np.frombuffer(data, dtype, count, stream.tell())
-    return as_numbers(flat.reshape(shape, order="F" if by_columns else "C"), key)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..model.problem import Problem
 from ..numerics.arithmetic import Scalar
 from ..numerics.sparse import Sparse
 from .cells import read_number
-from .mps_lines import Line, data_lines, fields, fits_fixed_format
+from .mps_lines import Line, data_lines, fits_fixed_format, split_lines
 from .source import Source
 
 _INFINITE = 10**20
@@ -22,13 +23,13 @@ _Entries = dict[tuple[int, int], Scalar]
 
 def read(text: str, source: Source) -> Problem:
     """Fixed format, where names may hold blanks, is tried if every line keeps to its columns."""
-    lines = list(data_lines(text))
+    lines = list(data_lines(text, source))
     failures: list[tuple[int, InputError]] = []
     for fixed in (True, False) if fits_fixed_format(lines) else (False,):
         model = _Model()
-        for line in lines:
+        for line, words in split_lines(lines, fixed):
             try:
-                model.take(line, fields(line, fixed))
+                model.take(line, words)
             except InputError as error:
                 failures.append((line.number, error.at(f"line {line.number}")))
                 break
@@ -48,7 +49,9 @@ class _Model:
         self._upper: dict[int, Scalar] = {}
         self._quadratic: _Entries = {}
         self._sets: dict[str, str] = {}
-        self._warnings: dict[str, None] = {}
+        self._warnings: dict[str, str] = {}
+        """The first of each kind."""
+        self._known: dict[str, Scalar] = {}
         self._integer = False
 
     def take(self, line: Line, words: list[str]) -> None:
@@ -65,6 +68,10 @@ class _Model:
                 _put(self._row_types, name, kind.upper(), f"the row {quoted(name)}")
                 self._coefficients[name] = {}
                 self._objective = self._objective or (name if kind.upper() == "N" else "")
+            case "LAZYCONS" | "USERCUTS", [kind, name, *_] if kind.upper() in ("L", "G", "E"):
+                kind = kind.upper() if line.section == "LAZYCONS" else "N"  # Cuts change no answer.
+                _put(self._row_types, name, kind, f"the row {quoted(name)}")
+                self._coefficients[name] = {}
             case "COLUMNS", [*_, "'MARKER'" | "MARKER", marker] if "INT" in marker:
                 self._integer = "INTORG" in marker
             case "COLUMNS", [name, *pairs] if len(pairs) in (2, 4):
@@ -80,14 +87,14 @@ class _Model:
                         )
             case "BOUNDS", [kind, *rest] if 1 <= len(rest) <= 3:
                 self._take_bound(kind.upper(), rest)
-            case "QSECTION", [row] if row == self._objective:
-                pass
+            case "QSECTION", [row]:
+                if row != self._objective:
+                    raise InputError(f"quadratic constraints (on {quoted(row)}) are not supported")
             case "QUADOBJ" | "QMATRIX" | "QSECTION", [name, *pairs] if len(pairs) in (2, 4):
                 for other, value in zip(pairs[::2], pairs[1::2], strict=True):
                     i, j = self._column(name), self._column(other)
-                    what = f"the {line.section} entry for {quoted(name)} and {quoted(other)}"
                     for index in {(i, j)} if line.section == "QMATRIX" else {(i, j), (j, i)}:
-                        _put(self._quadratic, index, _finite(value), what)
+                        self._add(self._quadratic, index, value, name, other)
             case _:
                 raise InputError(
                     f"{quoted(line.text.strip())} is not a valid line of {line.section}"
@@ -97,9 +104,17 @@ class _Model:
         if self._integer:
             raise _not_continuous(name, "integer (MARKER INTORG)")
         j = self._columns.setdefault(name, len(self._columns))
-        for (row, _), text in zip(self._pairs(pairs), pairs[1::2], strict=True):
-            what = f"the entry of {quoted(name)} in row {quoted(row)}"
-            _put(self._coefficients[row], j, _finite(text), what)
+        for row, text in zip(pairs[::2], pairs[1::2], strict=True):
+            self._add(self._coefficients[self._row(row)], j, text, name, row)
+
+    def _add(self, table: dict[Any, Scalar], key: object, text: str, *names: str) -> None:
+        if (value := self._known.get(text)) is None:
+            value = self._known[text] = _finite(text)
+        if key in table:
+            value += table[key]
+            where = " and ".join(map(quoted, names))
+            self._warnings.setdefault("repeated", f"repeated entries are added up, as for {where}")
+        table[key] = value
 
     def _take_bound(self, kind: str, rest: list[str]) -> None:
         if kind in _INTEGER_BOUNDS:
@@ -111,6 +126,10 @@ class _Model:
         if valued and len(rest) < 2:
             raise InputError(f"the {kind} bound needs a column and a value")
         *set_name, name = rest[:-1] if valued else rest[:2]
+        if name not in self._columns:  # OR-Tools bounds variables that it does not use.
+            self._columns[name] = len(self._columns)
+            cause = "has bounds but is not listed under COLUMNS; it is taken as an unused variable"
+            self._warnings.setdefault("unused", f"{quoted(name)} {cause}")
         j, value = self._column(name), _extended(rest[-1]) if valued else None
         if self._in_first_set("BOUNDS", "".join(set_name)):
             if kind in ("LO", "FX", "FR", "MI"):
@@ -120,15 +139,19 @@ class _Model:
 
     def _in_first_set(self, section: str, name: str) -> bool:
         if name and self._sets.setdefault(section, name) != name:
-            self._warnings[f"only the first {section} set is used, not {quoted(name)}"] = None
+            cause = f"only the first {section} set is used, not {quoted(name)}"
+            self._warnings.setdefault(section, cause)
             return False
         return True
 
     def _pairs(self, words: list[str]) -> Iterator[tuple[str, Scalar]]:
         for row, value in zip(words[::2], words[1::2], strict=True):
-            if row not in self._row_types:
-                raise InputError(f"the row {quoted(row)} is not listed under ROWS")
-            yield row, _extended(value)
+            yield self._row(row), _extended(value)
+
+    def _row(self, name: str) -> str:
+        if name not in self._row_types:
+            raise InputError(f"the row {quoted(name)} is not listed under ROWS")
+        return name
 
     def _column(self, name: str) -> int:
         if name not in self._columns:
@@ -151,6 +174,7 @@ class _Model:
             raise InputError("there are no COLUMNS")
         if self._objective and self._objective not in self._row_types:
             raise InputError(f"OBJNAME {quoted(self._objective)} is not listed under ROWS")
+        self._refuse_one_triangle()
         unequal: list[tuple[str, str, int, Scalar]] = []
         equal: list[tuple[str, str, int, Scalar]] = []
         for row in (row for row, kind in self._row_types.items() if kind != "N"):
@@ -167,8 +191,8 @@ class _Model:
             if self._upper.get(j, 0) < 0 and j not in self._lower:
                 self._lower[j] = -math.inf
                 cause = "has a negative upper bound and no lower one, which is taken as -inf"
-                self._warnings[f"{quoted(name)} {cause}"] = None
-        for warning in self._warnings:
+                self._warnings[f"bound {j}"] = f"{quoted(name)} {cause}"
+        for warning in self._warnings.values():
             source.warn(warning)
         cost = self._coefficients.get(self._objective, {})
         return kinds.qp(
@@ -187,9 +211,18 @@ class _Model:
             constraints=[label for label, *_ in unequal + equal],
         )
 
+    def _refuse_one_triangle(self) -> None:
+        for (i, j), value in self._quadratic.items():
+            if self._quadratic.get((j, i), 0) != value:
+                one, other = (quoted(list(self._columns)[k]) for k in (i, j))
+                raise InputError(
+                    f"QMATRIX must be symmetric, but its two entries for {one} and {other} differ; "
+                    "for one triangle, write QUADOBJ"
+                )
+
     def _matrix(self, rows: list[tuple[str, str, int, Scalar]]) -> Numbers:
         entries = {
-            (i, j): sign * value
+            (i, j): value if sign > 0 else -value
             for i, (_, row, sign, _) in enumerate(rows)
             for j, value in self._coefficients[row].items()
         }

@@ -1,5 +1,6 @@
 """Where a problem came from, so that any later error can say where to look."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -9,8 +10,8 @@ from ..errors import InputError
 
 
 def extension(path: str) -> str:
-    """In lower case, without the dot and without a final .gz."""
-    return PurePath(path.lower().removesuffix(".gz")).suffix.lstrip(".")
+    """In lower case, without the dot and without a final .gz, .bz2 or .xz."""
+    return PurePath(re.sub(r"\.(?:gz|bz2|xz)$", "", path.lower())).suffix.lstrip(".")
 
 
 @dataclass

@@ -8,6 +8,7 @@ import stat
 import sys
 import zlib
 from collections.abc import Iterator
+from importlib import import_module
 from typing import IO
 
 from ..errors import InputError
@@ -21,9 +22,14 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PACKINGS = {
+    re.compile(b"\x1f\x8b"): ("gzip", "gzip"),
+    re.compile(b"BZh[1-9](?:1AY&SY|\x17rE8P)"): ("bzip2", "bz2"),
+    re.compile(b"\xfd7zXZ\x00"): ("xz", "lzma"),
+}
 _NOT_TEXT = {
-    b"PK\x03\x04": "this is a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "this is an Office document; save the sheet as CSV",
+    b"PK\x03\x04": "this is a zip archive or a workbook; unpack it, or name it .xlsx",
+    b"\xd0\xcf\x11\xe0": "this is an Office document; save the sheet as .xlsx or CSV",
     b"\x93NUMPY": "this is one array, not a problem; name it in a YAML file, as in C: matrix.npy",
 }
 _ODD_SPACE = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
@@ -34,7 +40,7 @@ _FILLED_LINE = re.compile(r"\S.*")
 
 
 def read_bytes(path: str) -> bytes:
-    """The contents of a file or of standard input, decompressed if they are gzipped."""
+    """The contents of a file or of standard input, decompressed if they are compressed."""
     try:
         if path == "-":
             data = _read_stream(sys.stdin.buffer) if sys.stdin else b""
@@ -51,16 +57,16 @@ def read_bytes(path: str) -> bytes:
         raise
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    return _decompressed(data) if data.startswith(b"\x1f\x8b") else data
+    packing = next((names for start, names in _PACKINGS.items() if start.match(data)), None)
+    return _decompressed(data, *packing) if packing else data
 
 
-def _decompressed(data: bytes) -> bytes:
-    import gzip
-
+def _decompressed(data: bytes, name: str, module: str) -> bytes:
+    library = import_module(module)
     try:
-        return _read_stream(io.BufferedReader(gzip.GzipFile(fileobj=io.BytesIO(data))))
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"the gzip data are damaged or cut short ({error})") from None
+        return _read_stream(library.open(io.BytesIO(data)))
+    except (OSError, EOFError, zlib.error, getattr(library, "LZMAError", OSError)) as error:
+        raise InputError(f"the {name} data are damaged or cut short ({error})") from None
 
 
 def _read_stream(stream: IO[bytes]) -> bytes:

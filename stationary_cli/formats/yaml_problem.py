@@ -1,6 +1,8 @@
 """A problem in YAML or JSON. A matrix is a list of rows, a block of text, or a path."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,11 @@ from ..model.numbers import Numbers
 from ..model.problem import Problem
 from . import keys
 from .cells import NO_BOUND, ambiguous, has_inner_comma
-from .delimited import matrix_rows
+from .fitting import Shape, chosen_readings, names_from_labels
 from .grid import Row, comma_of, grid_numbers
-from .matrix_file import names_a_file, read_matrix
+from .matrix_file import names_a_file, read_table
 from .source import Source
+from .table import Reading, readings
 from .text import read_text
 from .yaml_tree import Node, parse
 
@@ -20,25 +23,45 @@ from .yaml_tree import Node, parse
 def read(text: str, source: Source) -> Problem:
     nodes = _by_key(parse(text), source)
     fields: dict[str, Any] = {}
-    grids: dict[str, list[Row]] = {}
+    tables: dict[str, list[Reading]] = {}
+    files: dict[str, Source] = {}
     for key, node in nodes.items():
         if key in keys.WORDS:
             fields[key] = _text(key, node).strip()
         elif key in keys.LABELS:
             fields[key] = _labels(key, node)
         elif node.kind == "text" and names_a_file(node.text):
-            fields[key] = _from_file(key, node, source)
+            files[key] = Source(str(_beside(source.path, node.text)))
+            with _within(key, files[key]):
+                found = read_table(key, files[key])
+            (fields if isinstance(found, Numbers) else tables)[key] = found
+            for warning in files[key].warnings:
+                source.warn(warning)
         else:
-            grids[key] = _rows(key, node)
-    comma = comma_of(row for rows in grids.values() for row in rows)
-    for key, rows in grids.items():
+            tables[key] = _readings(key, node)
+    chosen = chosen_readings(tables, _shapes(fields), source)
+    comma = comma_of(row for key in chosen if key not in files for row in chosen[key].rows)
+    for key, (rows, *_) in chosen.items():
+        if key in files:
+            with _within(key, files[key]):
+                fields[key] = grid_numbers(key, rows, comma_of(rows))
+            continue
         numbers, node = grid_numbers(key, rows, comma), nodes[key]
         if node.kind == "text" and numbers.floats.size == 1:
             numbers = numbers.reshaped()
         elif node.kind == "row" or (len(rows) == 1 and node.items and node.items[0].kind == "text"):
             numbers = numbers.reshaped(-1)
         fields[key] = numbers
-    return keys.build(fields)
+    return keys.build(fields, names_from_labels(chosen, _shapes(fields)))
+
+
+def _shapes(fields: dict[str, Any]) -> dict[str, Shape]:
+    shapes = {
+        key: value.floats.shape for key, value in fields.items() if isinstance(value, Numbers)
+    }
+    if "variables" in fields and fields.get("kind", "").lower() != "game":
+        shapes["variables"] = (len(fields["variables"]),)
+    return shapes
 
 
 def matrix_paths(path: str) -> list[Path]:
@@ -47,7 +70,7 @@ def matrix_paths(path: str) -> list[Path]:
         text = read_text(Source(path))
     except (InputError, MemoryError):
         return []
-    if not re.search(r"\.[cCtT][sS][vV]", text):
+    if not re.search(r"\.(?:[ct]sv|xlsx)", text, re.IGNORECASE):
         return []
     try:
         names = [item.text for item in parse(text).items if item.kind == "text"]
@@ -97,24 +120,23 @@ def _labels(key: str, node: Node) -> list[str]:
     return [label.strip() for label in re.split("[,\n]", text.strip())]
 
 
-def _from_file(key: str, node: Node, source: Source) -> Numbers:
-    inner = Source(str(_beside(source.path, node.text)))
+@contextmanager
+def _within(key: str, file: Source) -> Iterator[None]:
     try:
-        numbers = read_matrix(key, inner)
+        yield
     except InputError as error:
-        raise InputError(str(error.at(file=inner.name)), key) from None
-    for warning in inner.warnings:
-        source.warn(warning)
-    return numbers
+        raise InputError(str(error.at(file=file.name)), key) from None
+
+
+def _readings(key: str, node: Node) -> list[Reading]:
+    return _text_readings(key, node) if node.kind == "text" else [Reading(_rows(key, node))]
 
 
 def _rows(key: str, node: Node) -> list[Row]:
-    if node.kind == "text":
-        return _text_rows(key, node)
     if node.kind == "list" and any(item.kind != "text" for item in node.items):
         return [_row(key, item) for item in node.items]
     if node.kind == "list" and key in keys.MATRICES and all(map(_holds_a_row, node.items)):
-        return [row for item in node.items for row in _text_rows(key, item)]
+        return [row for item in node.items for row in _text_readings(key, item)[0].rows]
     return [_row(key, node)]
 
 
@@ -122,20 +144,33 @@ def _holds_a_row(node: Node) -> bool:
     return bool(re.search(r"[0-9][,;]?\s+[^\s/]", node.text))
 
 
-def _text_rows(key: str, node: Node) -> list[Row]:
+def _text_readings(key: str, node: Node) -> list[Reading]:
     text = node.text.strip()
     if has_inner_comma(text) and key in ("lower", "upper"):
         error = ambiguous(text, text.replace(",", "."), f"[{text.replace(',', ', ')}]")
         raise error.at(f"line {node.line}")
     if has_inner_comma(text) or text.lower() in NO_BOUND:
-        return [Row(node.line, 0, [text])]
+        return [Reading([Row(node.line, 0, [text])])]
     if re.fullmatch(r"[^\s,;]+\.[A-Za-z]{3,4}", text) and not text.lower().endswith(
         (".inf", ".nan")
     ):
-        raise InputError(f"{quoted(text)} is not a .csv or .npy file", key)
+        raise InputError(f"{quoted(text)} is not a .csv, .xlsx, .npy, .npz or .mtx file", key)
+    is_matrix = key in keys.MATRICES
     if node.style in ("|", ">"):
-        return matrix_rows(node.text, node.line + 1)
-    return [row._replace(line=node.line, start=0) for row in matrix_rows(node.text)]
+        found = readings(node.text, is_matrix, node.line + 1, titled=False)
+    elif "\n" in node.text:
+        found = readings(node.text, is_matrix, node.line, titled=False)
+    else:
+        found = [
+            reading._replace(rows=[row._replace(line=node.line, start=0) for row in reading.rows])
+            for reading in readings(node.text or "?", is_matrix, node.line, titled=False)
+        ]
+    if not (node.unfolded and is_matrix):
+        return found
+    # YAML folds the lines into one, but whoever typed them most likely meant rows.
+    by_lines = readings(node.unfolded, is_matrix, node.line + (node.style == ">"), titled=False)
+    one_row = [r._replace(other="one row") for r in found[:1] if key not in ("row", "column")]
+    return by_lines + one_row
 
 
 def _row(key: str, node: Node) -> Row:

@@ -7,6 +7,7 @@ the last of two equal keys. So this takes the parser's events, and constructs no
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import yaml
@@ -14,12 +15,18 @@ import yaml
 from ..errors import InputError, quoted
 from ..model.limits import MAX_ALIASED, MAX_DEPTH
 from .grid import refuse_split_thousand
+from .keys import LABELS, WORDS
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _CORE_TAG = re.compile(r"!|tag:yaml\.org,2002:(?:str|int|float|null|seq|map)")
 _LONG_ROW = re.compile(r"\[([-+0-9.eE, \n]{40,}+)\]")
 _LONG_COLUMN = re.compile(r"(?m)^( *)- - ([-+0-9.eE]++(?:\n\1  - [-+0-9.eE]++$){7,}+)")
 """A row with an entry on each line, as yaml.dump writes it."""
+_BRACKETS = re.compile(
+    r"(?m)^(\w+:\s++)((?:(?:np\.|numpy\.)?(?:array|matrix)\()?"
+    r"\[(?:[-+0-9.eE,;/ \t\[\]]++|[iI]nf|[nN]a[nN]|\n(?![A-Za-z]|---|\.\.\.))*+(?:dtype=\w+)?\)?;?)"
+)
+_NO_COMMA = re.compile(r"[0-9.f]\s+[-+0-9.iI]|\]\s*\[|\]\s*\.\.\.")
 _STAND_IN = "\ue000"
 _SURROGATES = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
 
@@ -34,6 +41,8 @@ class Node(NamedTuple):
     items: tuple["Node", ...] = ()
     style: str = ""
     size: int = 1
+    unfolded: str = ""
+    """A text as it stands in the file, if YAML has folded its lines into one."""
 
 
 class _StandInMisplaced(Exception):
@@ -46,6 +55,8 @@ def parse(text: str) -> Node:
         text = re.sub(r"(?m)^[ \t]*\t", lambda indent: indent[0].expandtabs(4), text)
     if text.lstrip(" \n")[:1] == "{":
         text = _SURROGATES.sub(_one_escape, text)
+    elif "[" in text:
+        text = _BRACKETS.sub(_as_text, text)
     rows: list[str] = []
 
     def for_row(match: re.Match[str]) -> str:
@@ -65,6 +76,16 @@ def parse(text: str) -> Node:
     return _Builder([]).document(text)
 
 
+def _as_text(match: re.Match[str]) -> str:
+    """A matrix in MATLAB's or NumPy's notation is no YAML list, so it goes into quotation marks."""
+    key, value = match.groups()
+    listed = value[0] == "[" and ";" not in value and not _NO_COMMA.search(value, 0, 2_000)
+    if listed or key.partition(":")[0].lower() in (*WORDS, *LABELS):
+        return match[0]
+    escaped = value.replace("\n", "\\n")
+    return f'{key}"{escaped}"' + "\n" * value.count("\n")
+
+
 def _one_escape(pair: re.Match[str]) -> str:
     """JSON escapes a character beyond 16 bits as two halves; YAML does not."""
     return f"\\U{0x10000 + (int(pair[1], 16) - 0xD800) * 0x400 + int(pair[2], 16) - 0xDC00:08x}"
@@ -78,6 +99,7 @@ class _Builder:
         self._events: Iterator[Any] = iter(())
 
     def document(self, text: str) -> Node:
+        self._text = text
         self._events = iter(yaml.parse(text, Loader=_PARSER))
         documents: list[Node] = []
         try:
@@ -111,11 +133,24 @@ class _Builder:
             if self._rows and _STAND_IN in event.value and not self._is_stand_in(event):
                 raise _StandInMisplaced
             node = Node("text", line, event.value, style=event.style or "")
+            if event.end_mark.line > event.start_mark.line and event.style != "|" and depth == 1:
+                node = node._replace(unfolded=self._unfolded(event))
         else:
             node = self._collection(event, line, depth)
         if event.anchor:
             self._anchors[event.anchor] = node
         return node
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return [*self._text.split("\n"), ""]
+
+    def _unfolded(self, event: Any) -> str:
+        start, end = event.start_mark, event.end_mark
+        lines = self._lines[start.line : end.line + 1]
+        lines[-1] = lines[-1][: end.column]
+        lines[0] = lines[0][start.column :]
+        return "\n".join(lines[event.style == ">" :]).strip("'\"")
 
     def _is_stand_in(self, event: Any) -> bool:
         return not event.style and event.value.startswith(_STAND_IN)

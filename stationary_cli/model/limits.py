@@ -2,8 +2,7 @@
 
 import os
 
-from ..errors import InputError
-from ..numerics.sparse import INSTALL
+from ..errors import InputError, needs_extra
 
 MAX_DIGITS = 100_000
 """Characters in one number. Exact answers to large problems run to thousands."""
@@ -56,7 +55,7 @@ def check_size(variables: int, rows: int, bounds: int = 0, could_be_sparse: bool
     """The data, Step One's tableau, and Step Five's, whose order is at least max(n, rows)."""
     order = max(variables, rows + bounds)
     entries = 2 * variables * (variables + 2 * rows) + order**2
-    remedy = f"with SciPy it is stored sparse: {INSTALL}; or, " * could_be_sparse
+    remedy = f"{needs_extra('sparse storage', 'scipy', 'sparse')}; or, " * could_be_sparse
     check_entries(entries, _described(variables, rows), remedy)
 
 

@@ -157,12 +157,17 @@ def _from_scipy(matrix: Any, key: str) -> Numbers:
     if matrix.ndim != 2:
         return as_numbers(matrix.toarray(), key)
     check_sparse_size(max(matrix.shape), 0, matrix.nnz)
-    values = as_numbers(matrix.data.astype(int) if matrix.dtype == bool else matrix.data, key)
-    short = matrix.dtype.kind == "f" or _holds_integers(values.floats)
     shape = int(matrix.shape[0]), int(matrix.shape[1])
-    summed = Sparse.summed(
-        shape, matrix.row, matrix.col, values.floats if short else values.exact()
-    )
+    return from_entries(shape, matrix.row, matrix.col, matrix.data, key)
+
+
+def from_entries(
+    shape: tuple[int, int], rows: Any, columns: Any, given: Array, key: str
+) -> Numbers:
+    """A sparse matrix. Entries that share a place are added up."""
+    values = as_numbers(given.astype(int) if given.dtype == bool else given, key)
+    short = given.dtype.kind == "f" or _holds_integers(values.floats)
+    summed = Sparse.summed(shape, rows, columns, values.floats if short else values.exact())
     return as_numbers(summed, key)
 
 

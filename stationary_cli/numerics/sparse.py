@@ -8,7 +8,6 @@ import numpy as np
 
 from .arithmetic import Array, Indices, is_exact, over_common_denominator, quotient
 
-INSTALL = 'run pip install scipy, or pip install ".[sparse]" in a clone'
 _FEW = 2_000  # Entries up to which NumPy's own product is quick enough.
 
 

@@ -1,10 +1,7 @@
 """Figures 1 and 4 for any problem."""
 
-import io
 import textwrap
-import warnings
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,13 +12,13 @@ from ..model.problem import Problem, data_of
 from ..model.result import Ray, Result
 from ..numerics.arithmetic import Array, largest, to_float, to_floats
 from ..solving.trace import Trace
+from .figures import Picture, drawn
 from .outline import Shadow
 from .text import printable
 
 _SET, _EDGE, _PATH, _END, _GROWING = "#dbe9f6", "#3b75af", "#222222", "#d1351b", "#2a9048"
 _MOST_LABELS = 16
 _FAR = 8  # A corner of X more than this many path lengths away is left out of the picture.
-_STYLE = {"text.parse_math": False, "text.usetex": False, "font.size": 10, "svg.fonttype": "none"}
 
 
 def picture(
@@ -31,11 +28,8 @@ def picture(
     axes: tuple[int, ...] | None,
     file: str,
     format: str,
-) -> bytes:
-    content = io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(10, 5.6), layout="constrained")
+) -> Picture:
+    def draw(figure: Figure) -> None:
         message = textwrap.fill(printable(result.message), 120)
         figure.suptitle(f"{printable(problem.name or file)[:110]}\n{message}", fontsize=10)
         if trace.started:
@@ -45,8 +39,8 @@ def picture(
             figure.legend(loc="outside lower center", ncols=6, frameon=False)
         else:
             _draw_no_path(figure.add_subplot(), problem, result)
-        figure.savefig(content, format=format, dpi=130)
-    return content.getvalue()
+
+    return drawn(draw, (10, 5.6), format)
 
 
 def _telling_axes(problem: Problem, result: Result, path: Array) -> tuple[int, ...]:

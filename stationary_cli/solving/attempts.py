@@ -25,17 +25,19 @@ GUESS_FROM = 100
 EXACT_AS_LAST_RESORT = (150, 450)
 """Variables and constraints, bounds included, up to which the exact path may be tried unasked."""
 LAST_RESORT_SECONDS = 15
+_QUICK_SECONDS = 5  # After this, an exact path gives way to the basis that floats find.
 
 Attempt = Callable[[], Outcome | None]
 
 
 def _in_order(run: "Attempts") -> Iterator[Attempt]:
     """Each is tried only if all before it have failed."""
-    if run.may_start_elsewhere and run.exact and run.is_large:
-        yield run.exactly_after_floats
-    elif run.may_start_elsewhere and run.settings.start:
+    if run.may_start_elsewhere and run.settings.start and not (run.exact and run.is_large):
         yield run.warm
     if run.exact:
+        if run.may_start_elsewhere:
+            yield from [] if run.is_large else [run.paper_if_quick]
+            yield run.exactly_after_floats
         yield partial(run.paper, EXACT)
         return
     if run.may_start_elsewhere and run.is_large:
@@ -100,6 +102,13 @@ class Attempts:
                 again = self._going_on(found.answer, found.inside, found.pivot_count)
                 return better(found, again if again.status == found.status else None) or found
         return found
+
+    def paper_if_quick(self) -> Outcome | None:
+        with suppress(TooSlow), self._budget.at_most(_QUICK_SECONDS):
+            return self.paper(EXACT)
+        if self._observer:
+            self._observer.begin()
+        return None
 
     def resumed(self) -> Outcome | None:
         """From the best point that the verifier has rejected."""

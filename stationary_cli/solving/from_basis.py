@@ -22,6 +22,7 @@ from .workspace import Workspace
 
 _ROUNDS = 8
 _LEEWAY = 1e-9  # Of a round's violation. What that leaves is the next round's.
+_NEARLY = 0.1  # A walk that is lost below this t is worth another, though C is not monotone.
 _NOISE = 1e-15
 _PATIENCE = 4  # Pivots for each variable, after which a round is hopeless.
 
@@ -47,7 +48,9 @@ def from_basis(work: Workspace, start: Start, feasibility: Feasibility | None) -
         start, _ = walk.state()
         best = better(best, work.stationary(start))
         lost = ending is Step.RAY and best is None
-        if lost and (feasibility is None or (best := _proof(work, walk, feasibility))):
+        if lost and feasibility and (best := _proof(work, walk, feasibility)):
+            break
+        if ending is not Step.END and not feasibility and not walk.t < _NEARLY:
             break
     if best is None:
         raise NumericalTrouble("the path from a basis did not end in an answer")

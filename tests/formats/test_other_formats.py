@@ -123,7 +123,7 @@ def test_a_negative_upper_bound_alone_frees_the_lower_with_a_warning(write):
         ("QUADOBJ", "QCMATRIX r", "quadratic constraints"),
         ("ENDATA", "", "cut short"),
         ("-3 r 1\nRHS", "-3 s 1\nRHS", "line 8: the row 's' is not listed"),
-        (" v v 2", " v v 2\n v v 2", "given twice"),
+        (" r r 10", " r r 10\n r r 10", "given twice"),
     ],
 )
 def test_refusals(old, new, words, write):

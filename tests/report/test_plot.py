@@ -7,7 +7,7 @@ import pytest
 from support import GALLERY, PAPER
 
 from stationary_cli import Problem, load
-from stationary_cli.cli import plot
+from stationary_cli.cli import pictures
 from stationary_cli.report.outline import Shadow
 
 PLANE = "C: [[1, 0], [0, 1]]\nc: [-2, 1]\n"
@@ -83,6 +83,6 @@ def test_errors_leave_an_older_picture_alone(cli, write, monkeypatch):
     assert "must end in" in cli("plot", PAPER, "-o", old.with_suffix(".gif")).err
     assert "cannot be written" in cli("plot", PAPER, "-o", old.parent / "absent" / "a.png").err
     assert "no variable 'x9'" in cli("plot", PAPER, "-o", old, "--variables", "x1,x9").err
-    monkeypatch.setattr(plot, "find_spec", lambda _: None)
+    monkeypatch.setattr(pictures, "find_spec", lambda _: None)
     assert "needs matplotlib" in cli("plot", PAPER, "-o", old).err
     assert [path.read_text() for path in old.parent.iterdir()] == ["before"]

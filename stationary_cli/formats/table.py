@@ -1,0 +1,133 @@
+"""The ways to read a table: with its title, its header and its index told from its numbers."""
+
+import re
+from collections.abc import Callable
+from itertools import islice
+from typing import Literal, NamedTuple
+
+from ..errors import InputError
+from .cells import looks_like_data
+from .delimited import aligned, is_title, whole_rows
+from .grid import Row
+from .notation import bracketed_rows, matlab_rows
+from .text import filled_lines
+
+_INDEX_TITLE = re.compile(r"|unnamed: 0|\.\.\.1", re.IGNORECASE)
+_STOCK_LABEL = re.compile(r"(?:V|X|Var|Column|col)?_?[0-9]+|\[[0-9,]+\]")
+_QUOTED_INDEX = re.compile(r'\s*"[^"]*"[^"]+')
+
+
+class Reading(NamedTuple):
+    """The first of a table's readings is the plain one. The others say how they differ from it,
+    and what is to be done if the problem's shapes allow both."""
+
+    rows: list[Row]
+    row_labels: tuple[str, ...] = ()
+    column_labels: tuple[str, ...] = ()
+    other: str = ""
+    if_both: Literal["warn", "refuse", "ignore"] = "ignore"
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), self.rows[0].width if self.rows else 0
+
+
+def readings(text: str, is_matrix: bool, first_line: int = 1, titled: bool = True) -> list[Reading]:
+    """Without `titled`, a line of words is an error unless it is a header."""
+    if (rows := bracketed_rows(text, is_matrix, first_line)) is not None:
+        return [Reading(rows)]
+    matlab, surely = matlab_rows(text, first_line)
+    if surely:
+        return [Reading(matlab)]
+    found = _labelled(whole_rows(text, first_line), titled, lambda: _first_cells_quoted(text))
+    if matlab:
+        other = "a comma may be a decimal comma, or part two entries of a row that ends at ;"
+        found.append(Reading(matlab, other=other, if_both="refuse"))
+    return found
+
+
+def _first_cells_quoted(text: str) -> bool:
+    """As R's write.table marks the rows' names."""
+    return all(_QUOTED_INDEX.fullmatch(line) for _, line in islice(filled_lines(text), 1, 20))
+
+
+def _labelled(rows: list[Row], titled: bool, quoted_index: Callable[[], bool]) -> list[Reading]:
+    first = next((i for i, row in enumerate(rows) if not is_title(row)), len(rows))
+    if first == len(rows):
+        if titled or not rows:
+            raise InputError("there are no numbers")
+        return [Reading(aligned(rows))]
+    above, body = rows[:first], rows[first:]
+    if _heads_an_index(body):
+        above, body = rows[: first + 1], body[1:]
+    body = aligned(body)
+    width, header = body[0].width, above[-1] if above else None
+    if header and header.width == 1 < width - 1 and first > 1:  # The line of the index's own name.
+        header = above[-2] if above[-2].start > body[0].start else header
+    labels = [""] * (header.start - body[0].start) + header.cells if header else []
+    index = _first_cells(body) if width > 1 else []
+    named = bool(index) and all(cell and not looks_like_data(cell) for cell in index)
+    short = bool(index) and len(labels) == width - 1 > 0
+    if short and (named or quoted_index()):
+        labels = ["", *labels]
+    if len(labels) != width:
+        labels = []
+    if not titled and len(above) > bool(labels):
+        return [Reading(aligned(rows))]
+    if (named and (labels or len(body) > 1)) or (
+        index and labels and _INDEX_TITLE.fullmatch(labels[0])
+    ):
+        return [Reading(_without_index(body), _names(index), _names(labels[1:]))]
+    found = [Reading(body, (), _names(labels))]
+    if not labels and len(body) > 1 and _counts(body[0].cells, (0,)):
+        other = f"line {body[0].line} may be the header that pandas writes (header=False omits it)"
+        found.append(Reading(body[1:], other=other, if_both="warn"))
+    if len(body) > 1 and _counts(index, (0, 1) if labels or short else (0,)):
+        other = "the first column may be an index, as pandas and R write it"
+        found.append(Reading(_without_index(body), (), _names(labels[1:]), other, "warn"))
+    return found
+
+
+def _heads_an_index(rows: list[Row]) -> bool:
+    """Whether the first row has numbers for labels, over an index, rather than a hole."""
+    if len(rows) < 2:
+        return False
+    head, below = rows[:2]
+    if head.start == below.start + 1 and head.width + 1 == below.width:
+        index = _first_cells(rows[1:])
+        labels = not all(map(looks_like_data, head.cells)) or not any(map(looks_like_data, index))
+        return labels or _counts(head.cells, (0,)) or (head.width > 1 and _counts(head.cells, (1,)))
+    if head.start != below.start or looks_like_data(_first_cells([head])[0]):
+        return False
+    # Under the index's own name, other rows begin with numbers, or the labels count from 0.
+    return looks_like_data(_first_cells([below])[0]) and _counts(head.cells[1:], (0,))
+
+
+def _first_cells(rows: list[Row]) -> list[str]:
+    return [
+        row.content.partition(",")[0] if isinstance(row.content, str) else "".join(row.content[:1])
+        for row in rows
+    ]
+
+
+def _without_index(rows: list[Row]) -> list[Row]:
+    return [
+        Row(
+            row.line,
+            row.start + 1,
+            row.content.partition(",")[2] if isinstance(row.content, str) else row.content[1:],
+        )
+        for row in rows
+    ]
+
+
+def _counts(cells: list[str], starts: tuple[int, ...]) -> bool:
+    return bool(cells) and any(
+        all(cell.strip() == str(number) for number, cell in enumerate(cells, start))
+        for start in starts
+    )
+
+
+def _names(labels: list[str]) -> tuple[str, ...]:
+    """None, if the tool that wrote them made them up."""
+    return () if all(map(_STOCK_LABEL.fullmatch, labels)) else tuple(labels)
