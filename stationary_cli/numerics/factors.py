@@ -146,7 +146,7 @@ def nonsingular_part(matrix: Matrix) -> Array:
         if pivots.min() > threshold and error < 1e-2:  # Ill-conditioned, but no column is at fault.
             break
         kept = kept[pivots > max(threshold, pivots.min() * 2)]
-        threshold *= 10
+        threshold *= 3
     marks = np.zeros(len(matrix), dtype=bool)
     marks[kept] = True
     return marks

@@ -145,9 +145,9 @@ class Attempts:
         self._budget.enter("the guess")
         if not is_sparse(self._data.C):
             return replace(guessing.by_exchange(self._plain, None), method="guess")
-        if self._is_monotone:
+        with suppress(NumericalTrouble):
             return self.interior_point()
-        if self._data.order > len(self._data.c):
+        if self._is_monotone or self._data.order > len(self._data.c):
             return None
         origin = Answer(x=np.zeros(len(self._data.c)))
         return replace(self._from_basis(self.floats, origin, None), method="guess")
@@ -155,12 +155,12 @@ class Attempts:
     def interior_point(self) -> Outcome | None:
         from . import guessing
 
-        if self._tried_interior or not self._is_monotone:
+        if self._tried_interior or not self._may_guess:
             return None
         self._tried_interior = True
         self._budget.enter("the interior point")
-        decide = None if self._depth > 1 else self._feasibility(self.floats)
-        return replace(guessing.by_interior_point(self.floats, decide), method="guess")
+        found = guessing.by_interior_point(self.floats, self._is_monotone, self._proof(self.floats))
+        return replace(found, method="guess")
 
     def exactly_after_floats(self) -> Outcome | None:
         settings = replace(self.settings, arithmetic="float")
@@ -203,8 +203,11 @@ class Attempts:
     def _from_basis(self, work: Workspace, answer: Answer, inside: Array | None) -> Outcome:
         from .from_basis import from_basis
 
-        decide = self._feasibility(work) if self._depth < 2 and self._is_monotone else None
-        return from_basis(work, work.start_from(answer, inside), decide)
+        return from_basis(work, work.start_from(answer, inside), self._proof(work))
+
+    def _proof(self, work: Workspace) -> Callable[[], Outcome | Array] | None:
+        """What a ray needs to become a proof, where it can."""
+        return self._feasibility(work) if self._depth < 2 and self._is_monotone else None
 
     def _feasibility(self, work: Workspace) -> Callable[[], Outcome | Array]:
         from .feasibility import feasibility

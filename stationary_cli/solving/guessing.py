@@ -49,8 +49,8 @@ def _is_clean(outcome: Outcome | None) -> bool:
     return outcome is not None and outcome.is_clean
 
 
-def by_interior_point(work: Workspace, feasibility: Feasibility | None) -> Outcome:
-    """For monotone problems."""
+def by_interior_point(work: Workspace, monotone: bool, feasibility: Feasibility | None) -> Outcome:
+    """Made for monotone problems, but it converges on many others too, such as friction."""
     mixed, shifted = work.mixed, Shifted(work.mixed.M)
     method, best, last = InteriorPoint(mixed, shifted), None, None
     for last in method.guesses():
@@ -60,6 +60,8 @@ def by_interior_point(work: Workspace, feasibility: Feasibility | None) -> Outco
             if (best := better(best, work.stationary(start))) and best.is_clean:
                 return best
     assert last is not None
+    if best is None and not monotone and method.error > _CONVERGED:
+        raise NumericalTrouble("the interior point did not converge")
     if feasibility and best is None and method.error > _CONVERGED:
         with suppress(NumericalTrouble):
             if isinstance(empty := feasibility(), Outcome):
