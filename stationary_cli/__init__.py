@@ -3,8 +3,20 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
-__all__ = ["InputError", "Problem", "Result", "Status", "game", "lcp", "load", "qp", "solve"]
+__version__ = "0.2.0"
+__all__ = [
+    "InputError",
+    "Problem",
+    "Result",
+    "Status",
+    "game",
+    "lcp",
+    "load",
+    "qp",
+    "solve",
+    "solve_all",
+    "sweep",
+]
 _HOMES = {
     "InputError": "errors",
     "Problem": "model.problem",
@@ -12,6 +24,8 @@ _HOMES = {
     **dict.fromkeys(("game", "lcp", "qp"), "model.kinds"),
     "load": "formats",
     "solve": "solving.api",
+    "solve_all": "questions.all_points",
+    "sweep": "questions.sweeps",
 }
 
 if TYPE_CHECKING:
@@ -20,6 +34,8 @@ if TYPE_CHECKING:
     from .model.kinds import game, lcp, qp
     from .model.problem import Problem
     from .model.result import Result, Status
+    from .questions.all_points import solve_all
+    from .questions.sweeps import sweep
     from .solving.api import solve
 else:
     # Imported on first use, so that the command can catch Ctrl-C while NumPy loads.

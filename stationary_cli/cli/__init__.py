@@ -7,7 +7,7 @@ import click
 
 from .. import __version__
 from ..errors import InputError
-from . import check, example, plot, solve, trace
+from . import check, example, plot, solve, sweep, trace
 from .streams import complain, prepare_streams
 
 
@@ -24,7 +24,9 @@ class _Group(click.Group):
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="stationary", message="%(prog)s %(version)s")
+@click.version_option(
+    __version__, "--version", "-v", prog_name="stationary", message="%(prog)s %(version)s"
+)
 def stationary() -> None:
     """Stationary points of F(x) = Cx + c on a polyhedron, by Eaves's algorithm (1977).
 
@@ -38,7 +40,7 @@ def stationary() -> None:
     """
 
 
-for _module in (solve, trace, check, plot, example):
+for _module in (solve, trace, sweep, check, plot, example):
     stationary.add_command(_module.command)
 
 
@@ -47,6 +49,10 @@ def run(arguments: list[str] | None = None) -> int:
     prepare_streams()
     sys.set_int_max_str_digits(0)  # Exact answers can be long; the readers have their own limit.
     try:
+        if "-AMPL" in (words := sys.argv[1:] if arguments is None else arguments):
+            from .ampl import serve
+
+            return serve(words)
         return int(stationary.main(arguments, "stationary", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()

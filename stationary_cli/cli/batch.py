@@ -7,7 +7,7 @@ from contextlib import closing
 
 from ..errors import InputError
 from ..formats import holds_no_problem
-from ..model.result import Status
+from ..model.result import Answer, Status
 from ..report import summary
 from ..report.export import csv_line
 from ..report.record import json_line
@@ -63,7 +63,8 @@ def _reports(
     files: list[str], options: Options, jobs: int, progress: ProgressLine
 ) -> Generator[Report, None, None]:
     if jobs == 1 or len(files) == 1:
-        return (report_on(path, options, progress.pivots) for path in files)
+        last: list[Answer] | None = [] if options.warm else None
+        return (report_on(path, options, progress.pivots, last) for path in files)
     from .pool import in_parallel
 
     return in_parallel(files, options, jobs, progress.update)

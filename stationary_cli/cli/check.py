@@ -37,7 +37,7 @@ def command(
     from ..formats import read
     from ..formats.answer import read_claim
     from ..numerics.budget import Budget
-    from ..questions.check import check
+    from ..questions.check_lists import check_any
     from ..report.judgement import judgement_record, judgement_view
     from ..report.record import json_line
     from .task import errors_in_json
@@ -50,7 +50,9 @@ def command(
         for warning in source.warnings:
             complain("warning", warning)
         with source.located(), ProgressLine() as progress:
-            judgement = check(problem, claim, tolerance, Budget(None, time_limit, progress.pivots))
+            judgement = check_any(
+                problem, claim, tolerance, Budget(None, time_limit, progress.pivots)
+            )
     if as_json:
         write([json_line(judgement_record(path, problem, judgement))])
     else:

@@ -24,6 +24,9 @@ class Options(NamedTuple):
     time_limit: float | None = None
     search: bool = False
     method: Literal["auto", "paper"] = "paper"
+    start: str | None = None
+    warm: bool = False
+    all_points: bool = False
 
 
 def at_most_one(**flags: object) -> None:
@@ -36,6 +39,14 @@ def chosen(**values: Any) -> Options:
     options = Options(**values)
     at_most_one(exact=options.exact, float=options.floats)
     at_most_one(fractions=options.fractions, float=options.floats)
+    paper = values.get("method") == "paper"
+    for name, value in (
+        ("x0", options.x0),
+        ("max-pivots", options.max_pivots is not None),
+        ("method paper", paper),
+    ):
+        at_most_one(**{name: value, "start": options.start})
+        at_most_one(**{name: value, "warm": options.warm})
     return options
 
 
@@ -77,6 +88,14 @@ json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one line of JSON for each problem."
 )
 fractions_option = click.option("--fractions", is_flag=True, help="Pivot exactly, and show p/q.")
+
+
+method_option = click.option(
+    "--method",
+    type=click.Choice(["auto", "paper"]),
+    default="auto",
+    help="paper: the five steps and nothing else. auto (the default) may guess first when large.",
+)
 
 
 def solving_options(command: _Command) -> _Command:

@@ -1,12 +1,12 @@
 """Checks the name of a picture before the work, and saves it after."""
 
-import os
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError, needs_extra
+from .saving import save
 from .streams import complain
 
 if TYPE_CHECKING:
@@ -23,17 +23,7 @@ def picture_format(output: str) -> str:
     return format
 
 
-def save(output: str, picture: "Picture") -> None:
-    """An older file stays as it was unless the new one is complete."""
-    path = Path(output)
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        try:
-            partial.write_bytes(picture.content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", file=output) from None
+def save_picture(output: str, picture: "Picture") -> None:
+    save(output, picture.content)
     for warning in picture.warnings:
         complain("warning", f"{output}: {warning}")

@@ -7,7 +7,7 @@ import click
 
 from ..errors import InputError, listed, quoted
 from . import options as shared
-from .pictures import picture_format, save
+from .pictures import picture_format, save_picture
 
 
 @click.command("plot", short_help="Draw X and the path, as in Figures 1 and 4.")
@@ -45,7 +45,7 @@ def command(path: str, output: str, variables: str | None, **values: Any) -> int
     trace = Trace()
     problem, result, _ = solve_aloud(path, options, trace)
     axes = None if variables is None else _indices(variables, Names(problem).variables, path)
-    save(output, picture(problem, result, trace, axes, Path(path).name, format))
+    save_picture(output, picture(problem, result, trace, axes, Path(path).name, format))
     return shared.EXIT_CODES[result.status] if result.residual is None else 0
 
 

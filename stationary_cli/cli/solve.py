@@ -18,11 +18,13 @@ _MOST_ROWS = 80
 @click.option(
     "--search", is_flag=True, help="After a ray without a proof, search completely (NP-hard)."
 )
+@shared.method_option
 @click.option(
-    "--method",
-    type=click.Choice(["auto", "paper"]),
-    default="auto",
-    help="paper: the five steps and nothing else. auto (the default) may guess first when large.",
+    "--start", type=shared.PATH, metavar="ANSWER", help="Start from a saved answer, or a bare x."
+)
+@click.option("--warm", is_flag=True, help="Start each file from the answer before it.")
+@click.option(
+    "--all", "all_points", is_flag=True, help="List every stationary point; exponential in size."
 )
 @shared.fractions_option
 @shared.digits_option
@@ -62,6 +64,7 @@ def command(
     """
     options = shared.chosen(**values)
     shared.at_most_one(json=as_json, csv=as_csv)
+    shared.at_most_one(warm=options.warm, jobs=jobs != 1)
     if as_json or as_csv or len(paths) > 1 or os.path.isdir(paths[0]):
         from .batch import solve_batch
 
@@ -79,11 +82,14 @@ def _solve_one(path: str, options: shared.Options, digits: int | None, quiet: bo
     from .task import solve_aloud
 
     trace = Trace(whole_path=False, most=_MOST_PIVOTS, most_rows=_MOST_ROWS)
-    problem, result, _ = solve_aloud(path, options, None if quiet else trace, quiet)
+    shown = None if quiet or options.all_points else trace
+    problem, result, _ = solve_aloud(path, options, shown, quiet)
     page = output_page(digits, options.fractions)
     if not quiet:
         show(path_view.title(page, problem, path))
-        if trace.started:
+        if result.method != "paper" and not options.all_points:
+            show(path_view.other_start(page, result))
+        elif trace.started:
             show(path_view.choices(page, problem, trace))
             show(path_view.pivots(page, trace))
             show([] if trace.iterates else [Text()])

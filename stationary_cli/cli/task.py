@@ -1,7 +1,7 @@
 """From a path and the options to a result."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -9,13 +9,14 @@ from ..formats import read
 from ..formats.matrix_file import read_list
 from ..formats.source import Source
 from ..model.problem import Problem, started_at
-from ..model.result import Result, Status
+from ..model.result import Answer, Claim, Result, Status
 from ..numerics.budget import Budget, Progress
 from ..numerics.tolerances import VERIFY
 from ..report.record import Record, json_line, result_record, status_record
 from ..solving.api import run
 from ..solving.five_steps import Observer
 from ..solving.settings import Arithmetic, Settings
+from ..solving.start import warm_start
 from .options import Options
 from .streams import ProgressLine, complain, write
 
@@ -33,19 +34,46 @@ class Report(NamedTuple):
     warnings: list[str]
 
 
-def solve_file(
-    path: str, options: Options, progress: Progress | None, observer: Observer | None = None
-) -> Solved:
+def prepared(
+    path: str, options: Options, progress: Progress | None, previous: Answer | None = None
+) -> tuple[Problem, Settings, Source]:
+    """`previous` is the start if its shape fits."""
     problem, source = read(path, options.format)
     exact = options.exact or options.fractions
     arithmetic: Arithmetic = "exact" if exact else "float" if options.floats else "auto"
-    with source.located():
-        if options.x0 is not None:
+    start = None
+    if options.x0 is not None:
+        with source.located():
             problem = _restarted(problem, options.x0, source)
-        budget = Budget(options.max_pivots, options.time_limit, progress)
-        settings = Settings(arithmetic, options.tolerance or VERIFY, budget, options.method)
-        result = run(problem, settings, options.search, observer)
-    return Solved(problem, result, source.warnings)
+    with suppress(InputError):
+        start = warm_start(problem, previous)
+    if options.start is not None and start is None:
+        from ..formats.answer import read_claim
+
+        claim = read_claim(options.start, problem, path)
+        points = [claim.answer] if isinstance(claim, Claim) else claim.points
+        start = warm_start(problem, points[-1] if points else None)
+        if start is None:
+            source.warn(f"{options.start} holds no point, so it is not used as a start")
+    budget = Budget(options.max_pivots, options.time_limit, progress)
+    settings = Settings(arithmetic, options.tolerance or VERIFY, budget, options.method, start)
+    return problem, settings, source
+
+
+def solve_file(
+    path: str,
+    options: Options,
+    progress: Progress | None,
+    observer: Observer | None = None,
+    previous: Answer | None = None,
+) -> Solved:
+    problem, settings, source = prepared(path, options, progress, previous)
+    with source.located():
+        if options.all_points:
+            from ..questions.all_points import run_all
+
+            return Solved(problem, run_all(problem, settings), source.warnings)
+        return Solved(problem, run(problem, settings, options.search, observer), source.warnings)
 
 
 def _restarted(problem: Problem, x0: str, source: Source) -> Problem:
@@ -67,10 +95,15 @@ def solve_aloud(
     return solved
 
 
-def report_on(path: str, options: Options, progress: Progress | None = None) -> Report:
-    """Whatever goes wrong costs this file's result alone."""
+def report_on(
+    path: str, options: Options, progress: Progress | None = None, last: list[Answer] | None = None
+) -> Report:
+    """Whatever goes wrong costs this file's result alone. `last` holds the start, if there is one,
+    and takes the new point."""
     try:
-        problem, result, warnings = solve_file(path, options, progress)
+        problem, result, warnings = solve_file(path, options, progress, None, *last or ())
+        if last is not None and result.x is not None:
+            last[:] = [result]
         return Report(result_record(path, problem, result, options.fractions), warnings)
     except InputError as error:
         return Report(status_record(path, Status.ERROR, str(error)), [])

@@ -21,6 +21,7 @@ FORMATS = {
     "mps": "mps",
     "qps": "mps",
     "nfg": "nfg",
+    "nl": "nl",
 }
 """For each extension, the module that reads it."""
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -15,12 +16,14 @@ from ..model.result import (
     ANSWER_VERSION,
     GROUPS,
     Answer,
+    Breakpoint,
     Claim,
     LastIterate,
     Multipliers,
     Players,
     Ray,
     Status,
+    SweepClaim,
 )
 from ..numerics.arithmetic import Array
 from .matrix_file import read_list
@@ -33,7 +36,7 @@ class _Decimal(str):
     """A JSON number as it was written, which sets it apart from a fraction in quotation marks."""
 
 
-def read_claim(path: str, problem: Problem, problem_path: str) -> Claim:
+def read_claim(path: str, problem: Problem, problem_path: str) -> Claim | SweepClaim:
     source = Source(path)
     with source.located():
         if extension(path) == "npy":
@@ -41,7 +44,9 @@ def read_claim(path: str, problem: Problem, problem_path: str) -> Claim:
         text = read_text(source)
         if text.lstrip()[:1] != "{":
             return _bare(read_list("x", text, len(problem.c), titled=True), problem)
-        return _claim(_record_for(problem_path, text), problem)
+        record = _record_for(problem_path, text)
+        is_sweep = "from" in record and "points" in record
+        return _sweep_claim(record, problem) if is_sweep else _claim(record, problem)
 
 
 def _bare(x: Numbers, problem: Problem) -> Claim:
@@ -89,7 +94,45 @@ def _claim(record: dict[str, Any], problem: Problem) -> Claim:
     in_fractions = "version" in record and _has_text(
         [record.get(key) for key in ("x", "ray", "certificate", "last_iterate")]
     )
-    return Claim(Status(word), answer, record.get("exists"), record.get("optimality"), in_fractions)
+    claim = Claim(
+        Status(word), answer, record.get("exists"), record.get("optimality"), in_fractions
+    )
+    if "points" not in record or "version" not in record:
+        return claim
+    points = tuple(_answer(Status.STATIONARY, point, problem) for point in _points(record))
+    return replace(claim, points=points, complete=record.get("complete") is True)
+
+
+def _points(record: dict[str, Any]) -> list[dict[str, Any]]:
+    points = record["points"]
+    if not (isinstance(points, list) and all(isinstance(point, dict) for point in points)):
+        raise InputError("points must be a list of objects, as --json writes it")
+    return points
+
+
+def _sweep_claim(record: dict[str, Any], problem: Problem) -> SweepClaim:
+    own = {key: value for key, value in record.items() if key != "points"}
+    whole = record.get("status") == Status.STATIONARY
+    end = _claim(own | {"status": "limit"} if whole else own, problem)
+    points = []
+    for point in _points(record):
+        answer = _answer(Status.STATIONARY, point, problem)
+        if answer.multipliers is None:
+            raise InputError("a point of the sweep has no multipliers")
+        points.append(Breakpoint(**vars(answer), t=_number("t", point.get("t"))))
+    ends = (_number(key, record.get(key)) for key in ("from", "to"))
+    vary = None if record.get("vary") is None else str(record["vary"])
+    ended = end.status in (Status.RAY, Status.INFEASIBLE)
+    return SweepClaim(
+        Status.STATIONARY if whole else end.status,
+        next(ends),
+        next(ends),
+        vary,
+        tuple(points),
+        _has_text(record["from"]),
+        _number("beyond", record.get("beyond")) if ended else None,
+        end if ended else None,
+    )
 
 
 def _answer(status: Status, record: dict[str, Any], problem: Problem) -> Answer:

@@ -4,16 +4,12 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from ..errors import InputError, quoted
-from ..model import kinds
-from ..model.numbers import Numbers
 from ..model.problem import Problem
 from ..numerics.arithmetic import Scalar
-from ..numerics.sparse import Sparse
 from .cells import read_number
 from .mps_lines import Line, data_lines, fits_fixed_format, split_lines
+from .program import TwoSided, program
 from .source import Source
 
 _INFINITE = 10**20
@@ -175,18 +171,11 @@ class _Model:
         if self._objective and self._objective not in self._row_types:
             raise InputError(f"OBJNAME {quoted(self._objective)} is not listed under ROWS")
         self._refuse_one_triangle()
-        unequal: list[tuple[str, str, int, Scalar]] = []
-        equal: list[tuple[str, str, int, Scalar]] = []
-        for row in (row for row, kind in self._row_types.items() if kind != "N"):
-            low, high = self._interval(row)
-            both = low != -math.inf and high != math.inf
-            if low == high:
-                equal.append((row, row, 1, low))
-                continue
-            if high != math.inf:
-                unequal.append((row + " (upper)" * both, row, 1, high))
-            if low != -math.inf:
-                unequal.append((row + " (lower)" * both, row, -1, -low))
+        rows = [
+            TwoSided(row, self._coefficients[row], *self._interval(row))
+            for row, kind in self._row_types.items()
+            if kind != "N"
+        ]
         for name, j in self._columns.items():
             if self._upper.get(j, 0) < 0 and j not in self._lower:
                 self._lower[j] = -math.inf
@@ -195,20 +184,16 @@ class _Model:
         for warning in self._warnings.values():
             source.warn(warning)
         cost = self._coefficients.get(self._objective, {})
-        return kinds.qp(
-            C=_sparse((n, n), self._quadratic),
+        return program(
+            rows,
+            self._quadratic,
             c=[cost.get(j, 0) for j in range(n)],
             constant=-self._sides["RHS"].get(self._objective, 0),
             sense=self._sense,
-            A=self._matrix(unequal),
-            a=[side for *_, side in unequal],
-            Aeq=self._matrix(equal),
-            aeq=[side for *_, side in equal],
             lower=[self._lower.get(j, 0) for j in range(n)],
             upper=[self._upper.get(j, math.inf) for j in range(n)],
             name=self._name,
             variables=list(self._columns),
-            constraints=[label for label, *_ in unequal + equal],
         )
 
     def _refuse_one_triangle(self) -> None:
@@ -219,14 +204,6 @@ class _Model:
                     f"QMATRIX must be symmetric, but its two entries for {one} and {other} differ; "
                     "for one triangle, write QUADOBJ"
                 )
-
-    def _matrix(self, rows: list[tuple[str, str, int, Scalar]]) -> Numbers:
-        entries = {
-            (i, j): value if sign > 0 else -value
-            for i, (_, row, sign, _) in enumerate(rows)
-            for j, value in self._coefficients[row].items()
-        }
-        return _sparse((len(rows), len(self._columns)), entries)
 
 
 def _put(table: dict[Scalar, Scalar], key: object, value: Scalar, what: str) -> None:
@@ -256,9 +233,3 @@ def _not_continuous(name: str, what: str) -> InputError:
         f"the variable {quoted(name)} is {what}; integer variables are not supported, "
         "and are never relaxed"
     )
-
-
-def _sparse(shape: tuple[int, int], entries: _Entries) -> Numbers:
-    rows, columns = np.array(list(entries), dtype=np.intp).reshape(-1, 2).T
-    values = np.array(list(entries.values()), dtype=object)
-    return Numbers.from_exact(Sparse.summed(shape, rows, columns, values))

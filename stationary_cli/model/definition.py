@@ -41,6 +41,8 @@ class Definition:
     name: str = ""
     variables: tuple[str, ...] = ()
     constraints: tuple[str, ...] = ()
+    negated: frozenset[int] = frozenset()
+    """The rows of A that the file wrote with >=."""
 
     def changed(self, *dropped: str, **numbers: Numbers) -> "Definition":
         kept = {key: entry for key, entry in self.numbers.items() if key not in dropped}

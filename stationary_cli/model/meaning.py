@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -16,7 +16,10 @@ _CANCELLING = 1e3  # From this ratio of the terms to their sum, the data's own r
 _MOST_EXACT = 50_000  # Entries of C and c whose exact values take a fraction of a second.
 
 
-def interpret(problem: Problem, answer: Answer) -> Answer:
+_Answer = TypeVar("_Answer", bound=Answer)
+
+
+def interpret(problem: Problem, answer: _Answer) -> _Answer:
     """Add a QP's objective, or a game's strategies and payoffs, to a stationary point."""
     kind, x = kind_of(problem), answer.x
     if x is None or kind.name not in ("qp", "game"):

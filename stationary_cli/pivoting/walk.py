@@ -70,7 +70,7 @@ class Walk:
         self._driving, self._way = self._t, -1 if end < t else 1
         self._cycles = CycleWatch()
         self._rates = zeros
-        self.pivot_count = 0
+        self.pivot_count, self.has_moved = 0, False
 
     @property
     def t(self) -> Scalar:
@@ -129,6 +129,7 @@ class Walk:
         return (0, np.inf) if self._way > 0 else (-np.inf, 0)
 
     def _move(self, step: Scalar, reached: Scalar) -> None:
+        self.has_moved = bool(step > self._leeway)
         if step:
             self._values += step * self._rates
         self._resting[self._driving] = reached

@@ -5,8 +5,8 @@ meet every condition exactly. In floats, each equation may miss by `tolerance` t
 its own terms, so that a small row is not hidden by a large one.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -37,6 +37,8 @@ class Condition:
 @dataclass(frozen=True)
 class Verdict:
     conditions: tuple[Condition, ...]
+    tight: Array = field(default_factory=partial(np.zeros, 0, bool))
+    """At a stationary point, the rows that are active."""
 
     @property
     def holds(self) -> bool:
@@ -93,7 +95,8 @@ class Verifier:
                 self._worst("only active rows have multipliers", abs(signed) * ~active, negligible),
                 self._worst("the multipliers balance F(x)", abs(force), terms, group="x"),
                 self._worst("the complementarity gap is closed", gap, worth, group=""),
-            )
+            ),
+            active,
         )
 
     def feasible(self, x: Array) -> Condition:

@@ -89,10 +89,10 @@ def _judged(problem: Problem, claim: Claim, tolerance: float, budget: Budget) ->
         conditions = verifier.infeasible(answer.certificate).conditions
         message = "The certificate proves that X is empty."
     conditions += _stated_conclusions(problem, claim, answer)
-    return _concluded(Judgement(claim.status, message, conditions, tolerance, answer))
+    return concluded(Judgement(claim.status, message, conditions, tolerance, answer))
 
 
-def _concluded(judgement: Judgement) -> Judgement:
+def concluded(judgement: Judgement) -> Judgement:
     failing = next((condition for condition in judgement.conditions if not condition.holds), None)
     if failing is None:
         return judgement
@@ -178,4 +178,4 @@ def _with_search(problem: Problem, claim: Claim, judgement: Judgement, budget: B
         return replace(judgement, status=Status.LIMIT, message=message)
     conditions = (*judgement.conditions, Condition("no stationary point exists", not exists))
     message = "The ray is valid, and a new search confirms that no stationary point exists."
-    return _concluded(replace(judgement, message=message, conditions=conditions))
+    return concluded(replace(judgement, message=message, conditions=conditions))

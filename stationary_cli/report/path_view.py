@@ -6,6 +6,7 @@ from rich.text import Text
 
 from ..errors import counted
 from ..model.problem import Problem, data_of, kind_of
+from ..model.result import Result
 from ..numerics.arithmetic import Array, Scalar
 from ..numerics.matrices import entries
 from ..solving.trace import Snapshot, Trace
@@ -40,6 +41,15 @@ def title(page: Page, problem: Problem, file: str) -> Lines:
     ]
     present = [size for size in sizes if not size.startswith("0 ")]
     yield from page.paragraph(f"{what}: {', '.join(present)}")
+
+
+def other_start(page: Page, result: Result) -> Lines:
+    origin = "the start given" if result.method == "warm" else "a guess at the tight constraints"
+    yield Text()
+    yield from page.paragraph(
+        f"Solved from {origin}, with {counted(result.pivot_count, 'pivot')} from there. "
+        "'--method paper' or 'stationary trace' shows the five steps."
+    )
 
 
 def _listing(items: Sequence[Scalar] | Array, text: Callable[[Scalar], str]) -> str:

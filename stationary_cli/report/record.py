@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..model.problem import Problem, kind_of
-from ..model.result import ANSWER_VERSION, Answer, Result, Status
+from ..model.result import ANSWER_VERSION, AllPoints, Answer, Result, Status, Sweep
 from ..numerics.arithmetic import Scalar, is_exact, to_float
 from ..solving.trace import Iterate, Snapshot, Trace
 
@@ -36,15 +36,46 @@ def result_record(file: str, problem: Problem, result: Result, fractions: bool) 
         "close_call": result.close_call,
     }
     record |= answer_fields(result.exact or result, fractions)
+    if isinstance(result, AllPoints):
+        points = [answer_fields(p, fractions) for p in result.exact_points or result.points]
+        record |= {"points": points, "complete": result.complete, "continuum": result.continuum}
     optional = {
         "optimality": result.optimality,
         "search": result.search and asdict(result.search),
         "unverified_x": result.unverified_x is not None and _plain(result.unverified_x, False),
-        "name": problem.name,
-        "variables": problem.variables,
-        "constraints": problem.constraints,
     }
-    return record | {key: value for key, value in optional.items() if value}
+    return record | {key: value for key, value in optional.items() if value} | _labels(problem)
+
+
+def _labels(problem: Problem) -> Record:
+    keys = ("name", "variables", "constraints")
+    return {key: getattr(problem, key) for key in keys if getattr(problem, key)}
+
+
+def sweep_record(file: str, problem: Problem, sweep: Sweep, fractions: bool) -> Record:
+    record = status_record(file, sweep.status, sweep.message)
+    if sweep.end:
+        record = result_record(file, problem, sweep.end, fractions) | record
+        record["beyond"] = _plain(sweep.beyond, fractions)
+    points = [
+        {"t": _plain(point.t, fractions), **answer_fields(point, fractions), "change": point.change}
+        for point in sweep.exact_points or sweep.points
+    ]
+    return (
+        record
+        | _labels(problem)
+        | {
+            "kind": kind_of(problem).name,
+            "arithmetic": sweep.arithmetic,
+            "pivot_count": sweep.pivot_count,
+            "seconds": round(sweep.seconds, 6),
+            "residual": sweep.residual,
+            "from": _plain(sweep.first, fractions),
+            "to": _plain(sweep.last, fractions),
+            "vary": sweep.vary,
+            "points": points,
+        }
+    )
 
 
 def trace_fields(trace: Trace, fractions: bool) -> Record:

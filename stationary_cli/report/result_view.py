@@ -7,7 +7,7 @@ from rich.text import Text
 from ..errors import counted
 from ..model.names import Names
 from ..model.problem import Problem, data_of, kind_of
-from ..model.result import GROUPS, Answer, Multipliers, Result, Status
+from ..model.result import GROUPS, AllPoints, Answer, Multipliers, Result, Status, Sweep
 from ..numerics.arithmetic import Array, Scalar, is_exact
 from ..numerics.tolerances import VERIFY
 from ..proof.verify import Verifier
@@ -35,13 +35,21 @@ class ResultView:
     def verdict(self, result: Result) -> Lines:
         """The status alone, with its evidence only where there was no path to show."""
         yield Text()
-        yield from self._status(result)
+        yield from self.status(result)
         if result.status == Status.INFEASIBLE:
-            yield from self._answer(result.exact or result)
+            yield from self.answer(result.exact or result)
 
     def result(self, result: Result) -> Lines:
-        yield from self._status(result)
-        yield from self._answer(result.exact or result)
+        yield from self.status(result)
+        if isinstance(result, AllPoints) and len(result.points) > 1:
+            yield from self._points(result.exact_points or result.points)
+        else:
+            yield from self.answer(result.exact or result)
+        if result.unverified_x is not None:
+            yield from self._variables(**{"best point (unverified)": result.unverified_x})
+        yield from self.proof(result)
+
+    def proof(self, result: Result | Sweep) -> Lines:
         effort = f"{counted(result.pivot_count, 'pivot')}, {result.seconds:.3f} s"
         proof = "Nothing is verified"
         if result.residual is not None:
@@ -49,11 +57,11 @@ class ResultView:
         yield Text()
         yield from self._page.paragraph(f"{proof} ({result.arithmetic} arithmetic, {effort}).")
 
-    def _status(self, result: Result) -> Lines:
+    def status(self, result: Result | Sweep) -> Lines:
         yield Text.assemble(("Result: ", "bold"), (result.status, f"bold {STYLES[result.status]}"))
         yield from self._page.paragraph(result.message)
 
-    def _answer(self, answer: Answer) -> Lines:
+    def answer(self, answer: Answer) -> Lines:
         page = self._page
         if answer.objective is not None:
             yield from page.paragraph(
@@ -67,6 +75,30 @@ class ResultView:
             yield from self._certificate(answer.certificate, answer.ray is not None)
         if answer.last_iterate:
             yield from self._variables(**{"last iterate": answer.last_iterate.x})
+
+    def _points(self, points: Sequence[Answer]) -> Lines:
+        """A column for each."""
+        page, names, players = self._page, self._names.variables, self._players()
+        rows: list[Row] = [
+            [*players[j : j + 1], names[j], *(page.cell(p.x[j]) for p in points if p.x is not None)]
+            for j in range(len(names))
+        ]
+        if self._kind == "qp":
+            rows += [[], ["objective", *(page.cell(p.objective) for p in points)]]
+        elif players:
+            rows += [[]] + [
+                [who, "expected payoff", *(page.cell(getattr(p.payoffs, who)) for p in points)]
+                for who in ("row", "column")
+            ]
+        labels = ["player", "strategy"] if players else ["variable"]
+        header = [*labels, *(str(k + 1) for k in range(len(points)))]
+        yield Text()
+        yield from page.table(header, rows, "l" * len(labels) + "n", len(labels))
+
+    def _players(self) -> list[str]:
+        """Whose strategy each variable is, in a game."""
+        height, n = kind_of(self._problem).row_strategies, len(self._problem.c)
+        return ["row"] * height + ["column"] * (n - height) if self._kind == "game" else []
 
     def _point(self, answer: Answer, x: Array, multipliers: Multipliers) -> Lines:
         data = data_of(self._problem, is_exact(x))
@@ -105,12 +137,13 @@ class ResultView:
         yield from self._page.paragraph(meaning)
 
     def _variables(self, label: str = "variable", /, **columns: Array) -> Lines:
-        names = self._names.variables
-        shown = self._first(range(len(names)))
+        names, players = self._names.variables, self._players()
         rows: list[Row] = [
-            [names[j], *(self._page.cell(c[j]) for c in columns.values())] for j in shown
+            [*players[j : j + 1], names[j], *(self._page.cell(c[j]) for c in columns.values())]
+            for j in self._first(range(len(names)))
         ]
-        yield from self._table([label, *columns], rows, len(names))
+        labels = [*["player"] * bool(players), label]
+        yield from self._table([*labels, *columns], rows, len(names), len(labels))
 
     def _constraints(self, header: Row, weights: list[tuple[str, Scalar]]) -> Lines:
         shown = (weights[k] for k in self._first(range(len(weights))))
@@ -120,9 +153,9 @@ class ResultView:
     def _first(self, indices: range) -> range:
         return indices[:10] if self._abridged and len(indices) > _MOST_ROWS else indices
 
-    def _table(self, header: Row, rows: Sequence[Row], total: int) -> Lines:
+    def _table(self, header: Row, rows: Sequence[Row], total: int, labels: int = 1) -> Lines:
         yield Text()
-        yield from self._page.table(header, rows, "ln")
+        yield from self._page.table(header, rows, "l" * labels + "n", labels)
         if total > len(rows):
             more = f"… and {total - len(rows):,} more; --quiet or --json gives them all."
             yield from self._page.paragraph(more, "dim")

@@ -25,6 +25,7 @@ GUESS_FROM = 100
 EXACT_AS_LAST_RESORT = (150, 450)
 """Variables and constraints, bounds included, up to which the exact path may be tried unasked."""
 LAST_RESORT_SECONDS = 15
+_WARM_PIVOTS = 300  # From a start that needs more, a guess is quicker.
 _QUICK_SECONDS = 5  # After this, an exact path gives way to the basis that floats find.
 
 Attempt = Callable[[], Outcome | None]
@@ -124,6 +125,7 @@ class Attempts:
 
     def warm(self) -> Outcome:
         from . import guessing
+        from .from_basis import from_basis
 
         assert self.settings.start is not None
         self._budget.enter("the path from the start")
@@ -135,7 +137,11 @@ class Attempts:
                     found = guessing.from_start(self._plain, start)
                 elif self._is_monotone:
                     found = guessing.by_polishing(work, work.start_from(self.settings.start))
-        return replace(found or self._from_basis(work, self.settings.start, None), method="warm")
+        if found is None:
+            start = work.start_from(self.settings.start)
+            most = _WARM_PIVOTS if self.is_large and self._may_guess and self._is_monotone else None
+            found = from_basis(work, start, self._proof(work), most)
+        return replace(found, method="warm")
 
     def guess(self) -> Outcome | None:
         from . import guessing

@@ -37,6 +37,7 @@ class Outcome:
     """A condition that floats pass only by the tolerance; after a failure, one that they fail."""
     inside: Array | None = None
     """The basis, as in `Start`."""
+    tight: Array = field(default_factory=partial(np.zeros, 0, bool))
 
     @property
     def is_clean(self) -> bool:
@@ -67,6 +68,10 @@ class Evidence:
         self._data, self._scaling, self._tolerance = data, scaling, tolerance
         self._verifier, self._closest = Verifier(data, tolerance), closest or Closest()
         self._exact = is_exact(data.c)
+
+    def moved_to(self, data: Data) -> "Evidence":
+        """For other vectors, in the same units."""
+        return Evidence(data, self._scaling, self._tolerance)
 
     def stationary(self, rows: Rows, estimates: Iterable[Estimate]) -> Outcome | None:
         """The first clean estimate, or else the best that passes."""
@@ -134,7 +139,9 @@ class Evidence:
         doubt = None
         if verdict.residual > close and (overall := judge(self._overall, **parts)).residual > close:
             doubt = overall.worst
-        return Outcome(status, self._exact, Answer(**parts), verdict.residual, doubt=doubt)
+        return Outcome(
+            status, self._exact, Answer(**parts), verdict.residual, doubt=doubt, tight=verdict.tight
+        )
 
     @cached_property
     def _overall(self) -> Verifier:

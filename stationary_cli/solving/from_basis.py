@@ -30,11 +30,14 @@ Feasibility = Callable[[], Outcome | Array]
 """Gives proof that X is empty, or a point of X."""
 
 
-def from_basis(work: Workspace, start: Start, feasibility: Feasibility | None) -> Outcome:
+def from_basis(
+    work: Workspace, start: Start, feasibility: Feasibility | None, most: int | None = None
+) -> Outcome:
     """If C is monotone, which `feasibility` stands for, this ends in an answer or a proof.
 
     In floats, each round goes on from the last one's basis, with a perturbation as small as the
-    violation that is left. Raises `NumericalTrouble` if nothing passes the verifier.
+    violation that is left. Raises `NumericalTrouble` if nothing passes the verifier, or a round
+    needs over `most` pivots.
     """
     before, best = work.budget.pivots, work.stationary(start)
     for turn in range(1 if work.exact else _ROUNDS):
@@ -44,11 +47,13 @@ def from_basis(work: Workspace, start: Start, feasibility: Feasibility | None) -
             walk = _walk_from(work, work.repaired(start), turn)
         except NumericalTrouble:
             break
-        ending = _followed(walk, work)
+        ending = _followed(walk, work, most or 1_000 + _PATIENCE * len(start.z))
         start, _ = walk.state()
         best = better(best, work.stationary(start))
         lost = ending is Step.RAY and best is None
         if lost and feasibility and (best := _proof(work, walk, feasibility)):
+            break
+        if walk.pivot_count == most:
             break
         if ending is not Step.END and not feasibility and not walk.t < _NEARLY:
             break
@@ -82,10 +87,10 @@ def _walk_from(work: Workspace, start: Start, seed: int) -> Walk:
     return Walk(mixed, Start(z, inside), w, w - mixed.w(z), 1, 0, leeway)
 
 
-def _followed(walk: Walk, work: Workspace) -> Step | None:
+def _followed(walk: Walk, work: Workspace, most: int) -> Step | None:
     """None if rounding, or a C that is not monotone, keeps it from an end."""
     try:
-        for _ in range(1_000 + _PATIENCE * len(work.mixed.q)):
+        for _ in range(most):
             if (step := walk.advance(work.budget)) is not Step.PIVOT:
                 if step is Step.END:
                     walk.refine()

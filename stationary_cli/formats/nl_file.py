@@ -1,0 +1,202 @@
+"""The segments of a model in AMPL's text format."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import InputError, counted, quoted
+from ..model.limits import check_sparse_size
+from ..model.numbers import parse_number
+from ..numerics.arithmetic import Scalar
+from .nl_expressions import Expressions, NotQuadratic, Polynomial, added, whole
+from .source import Source
+from .text import read_text
+
+Interval = tuple[Scalar, Scalar]
+
+_INFINITE = 10**20
+_BOUND_WORDS = {"0": 3, "1": 2, "2": 2, "3": 1, "4": 2, "5": 3}
+
+
+@dataclass
+class Model:
+    """Names are empty where no .col or .row file gives them."""
+
+    variables: list[str]
+    rows: list[str]
+    bounds: list[Interval] = field(default_factory=list)
+    bodies: dict[int, Polynomial] = field(default_factory=dict)
+    sides: list[Interval] = field(default_factory=list)
+    partners: dict[int, int] = field(default_factory=dict)
+    """The variable of each row that is a complementarity condition."""
+    objective: Polynomial = field(default_factory=dict)
+    maximise: bool = False
+    start: dict[int, Scalar] = field(default_factory=dict)
+
+    def row_name(self, i: int) -> str:
+        return f"row {quoted(self.rows[i])}" if self.rows[i] else f"row {i + 1}"
+
+
+def read_model(text: str, source: Source) -> Model:
+    reader = _Reader(text, source)
+    try:
+        return reader.model()
+    except InputError as error:
+        raise error.at(f"line {reader.line}") from None
+
+
+class _Reader:
+    def __init__(self, text: str, source: Source) -> None:
+        self._lines, self._source, self.line = text.rstrip().split("\n"), source, 0
+        self._known: dict[str, Scalar] = {}
+        self._named: dict[int, Polynomial | None] = {}
+        self._seen: set[str] = set()
+        self._entries = {"J": 0, "G": 0}
+
+    def _words(self, *counts: int) -> list[str]:
+        if self.line == len(self._lines):
+            raise InputError("the file is cut short")
+        self.line += 1
+        words = self._lines[self.line - 1].partition("#")[0].split()
+        if len(words) not in counts and (counts or not words):
+            raise InputError(f"{quoted(' '.join(words))} does not belong here")
+        return words
+
+    def _number(self, text: str) -> Scalar:
+        if (value := self._known.get(text)) is None:
+            if isinstance(value := parse_number(text), float):
+                raise InputError(f"the coefficient {quoted(text)} is not finite")
+            self._known[text] = value
+        return value
+
+    def _index(self, text: str, count: int) -> int:
+        if (index := whole(text)) >= count:
+            raise InputError(f"the index {index} is not below {count}, the number declared")
+        return index
+
+    def model(self) -> Model:
+        if not self._words()[0].startswith("g"):
+            raise InputError("this is no .nl file in text format, whose first letter is g")
+        header = [[*map(whole, self._words()), 0, 0, 0] for _ in range(9)]
+        n, m, self._objectives = header[0][:3]
+        check_sparse_size(n, m, header[6][0])
+        if not n or max(n, m, self._objectives) > len(self._lines):
+            raise InputError("the file is cut short" if n else "the model has no variables")
+        self._model = model = Model(self._names("col", n), self._names("row", m))
+        if discrete := sum(header[5]):
+            last = f", such as {quoted(model.variables[-1])}" * any(header[5][:2])
+            raise InputError(
+                f"the model has {counted(discrete, 'integer variable')}"
+                f"{last * bool(model.variables[-1])}; they are not supported, and never relaxed"
+            )
+        self._expressions = Expressions(lambda: self._words(1)[0], self._number, n, self._named)
+        while self.line < len(self._lines):
+            self._segment(*self._words())
+        needed = {"b", *["r"] * bool(m), *(f"C{i}" for i in range(m))}
+        needed |= {f"O{i}" for i in range(self._objectives)}
+        if needed - self._seen or list(self._entries.values()) != header[6][:2]:
+            raise InputError("segments or entries that the header declares are missing")
+        if self._objectives > 1:
+            self._source.warn("only the first objective is used")
+        return model
+
+    def _names(self, suffix: str, count: int) -> list[str]:
+        path = Path(self._source.path)
+        if not count or not path.name or not (path := path.with_suffix(f".{suffix}")).is_file():
+            return [""] * count
+        beside = Source(str(path))
+        with beside.located():
+            names = read_text(beside).strip("\n").split("\n")
+        if not 0 <= len(names) - count <= self._objectives * (suffix == "row"):
+            self._source.warn(f"{path.name} is for another model, so its names are not used")
+            return [""] * count
+        return names[:count]
+
+    def _segment(self, head: str, *rest: str) -> None:
+        model, letter = self._model, head[0]
+        n, m = len(model.variables), len(model.rows)
+        if head in self._seen and letter != "S":
+            raise InputError(f"the segment {quoted(head)} is given twice")
+        self._seen.add(head)
+        match letter, rest:
+            case "C", ():
+                i = self._index(head[1:], m)
+                self._add_to_row(i, self._expression(model.row_name(i), 1))
+            case "J", (count,):
+                self._add_to_row(self._index(head[1:], m), self._linear(count, "J"))
+            case "O", ("0" | "1" as sense,):
+                terms = self._expression("the objective", 2)
+                if not self._index(head[1:], self._objectives):
+                    model.objective, model.maximise = added([model.objective, terms]), sense == "1"
+            case "G", (count,):
+                terms = self._linear(count, "G")
+                if not self._index(head[1:], self._objectives):
+                    model.objective = added([model.objective, terms])
+            case "V", (count, _):
+                linear = self._linear(count, "")
+                self._named[whole(head[1:])] = self._named_expression(linear)
+            case "b", ():
+                model.bounds = [self._interval(None) for _ in range(n)]
+            case "r", ():
+                model.sides = [self._interval(i) for i in range(m)]
+            case "x", ():
+                model.start = {j: value for (j,), value in self._linear(head[1:], "").items()}
+            case "S", (_, name) if name.startswith("sos"):
+                raise InputError("special ordered sets are not supported")
+            case ("d" | "k", ()) | ("S", (_, _)):  # Duals, column counts and suffixes: hints only.
+                for _ in range(whole(rest[0] if rest else head[1:])):
+                    self._words(1 if letter == "k" else 2)
+            case "F" | "L", _:
+                raise InputError("imported functions and logical constraints are not linear")
+            case _:
+                raise InputError(f"expected the start of a segment, not {quoted(head)}")
+
+    def _add_to_row(self, i: int, terms: Polynomial) -> None:
+        known = self._model.bodies.get(i)
+        self._model.bodies[i] = added([known, terms]) if known else terms
+
+    def _expression(self, owner: str, degree: int) -> Polynomial:
+        try:
+            terms = self._expressions.next()
+            if max(map(len, terms), default=0) <= degree:
+                return terms
+        except NotQuadratic:
+            pass
+        allowed = "linear" if degree == 1 else "linear or quadratic"
+        raise InputError(f"{owner} has a nonlinear term; it must be {allowed}")
+
+    def _named_expression(self, linear: Polynomial) -> Polynomial | None:
+        """None if it is not quadratic, which is an error of the row that uses it."""
+        try:
+            return added([linear, self._expressions.next()])
+        except NotQuadratic:
+            while self.line < len(self._lines) and self._lines[self.line][:1] not in "CVOJGSbrxdk":
+                self.line += 1
+            return None
+
+    def _linear(self, count: str, tally: str) -> Polynomial:
+        terms: Polynomial = {}
+        n = len(self._model.variables)
+        for _ in range(whole(count)):
+            index, text = self._words(2)
+            if (key := (self._index(index, n),)) in terms:
+                raise InputError(f"the variable {index} is listed twice")
+            terms[key] = self._number(text)
+        if tally:
+            self._entries[tally] += len(terms)
+        return {key: value for key, value in terms.items() if value}
+
+    def _interval(self, row: int | None) -> Interval:
+        kind, *rest = self._words()
+        if _BOUND_WORDS.get(kind) != 1 + len(rest) or (kind == "5" and row is None):
+            raise InputError(f"{quoted(' '.join([kind, *rest]))} is not a bound")
+        if kind == "5" and row is not None:
+            if not 0 < (j := whole(rest[1])) <= len(self._model.variables):
+                raise InputError(f"there is no variable {j} for this row to be complementary to")
+            self._model.partners[row] = j - 1
+        values = [parse_number(text, any_size=True) for text in rest]
+        low = values[0] if kind in "024" else -math.inf
+        high = values[-1] if kind in "014" else math.inf
+        if low >= _INFINITE or high <= -_INFINITE:
+            raise InputError("a side is infinite, so that nothing can meet it")
+        return low if low > -_INFINITE else -math.inf, high if high < _INFINITE else math.inf

@@ -1,0 +1,80 @@
+"""A linear or quadratic program whose rows have two sides, as MPS and .nl files state it."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model import kinds
+from ..model.numbers import Numbers
+from ..model.problem import Problem, defined_by
+from ..numerics.arithmetic import Scalar
+from ..numerics.sparse import Sparse
+
+Terms = Mapping[int, Scalar]
+
+
+class TwoSided(NamedTuple):
+    name: str
+    terms: Terms
+    low: Scalar
+    high: Scalar
+
+
+class Side(NamedTuple):
+    """A row of A or Aeq: `sign` times one side of the row with this index."""
+
+    row: int
+    sign: int
+
+
+def sides(rows: Sequence[TwoSided]) -> tuple[list[Side], list[Side]]:
+    """The rows of A, and those of Aeq."""
+    unequal = [
+        Side(i, sign)
+        for i, row in enumerate(rows)
+        for sign, side in ((1, row.high), (-1, row.low))
+        if row.low != row.high and abs(side) != math.inf
+    ]
+    return unequal, [Side(i, 1) for i, row in enumerate(rows) if row.low == row.high]
+
+
+def program(
+    rows: Sequence[TwoSided], quadratic: Mapping[tuple[int, int], Scalar], **fields: Any
+) -> Problem:
+    """`fields` are those of `qp`."""
+    n, (unequal, equal) = len(fields["c"]), sides(rows)
+    for matrix, vector, own in (("A", "a", unequal), ("Aeq", "aeq", equal)):
+        fields[matrix] = by_rows([rows[i].terms for i, _ in own], n, [sign for _, sign in own])
+        fields[vector] = [rows[i].high if sign > 0 else -rows[i].low for i, sign in own]
+    names = [_name(rows[i], sign) for i, sign in unequal + equal]
+    places = np.array(list(quadratic), dtype=np.intp).reshape(-1, 2).T
+    C = Sparse.summed((n, n), places[0], places[1], _exact(quadratic.values()))
+    vectors = {key: exact_vector(fields[key]) for key in ("c", "a", "aeq", "lower", "upper")}
+    problem = kinds.qp(**fields | vectors, C=C, constraints=names if any(names) else None)
+    negated = frozenset(k for k, (_, sign) in enumerate(unequal) if sign < 0)
+    return defined_by(replace(problem.definition, negated=negated))
+
+
+def _name(row: TwoSided, sign: int) -> str:
+    both = row.name and -math.inf != row.low != row.high != math.inf
+    return row.name + (" (upper)" if sign > 0 else " (lower)") * bool(both)
+
+
+def by_rows(rows: Sequence[Terms], width: int, signs: Sequence[int] = ()) -> Sparse:
+    counts = np.array([len(terms) for terms in rows], dtype=np.intp)
+    columns = [j for terms in rows for j in terms]
+    values = _exact(value for terms in rows for value in terms.values())
+    if signs:
+        values[np.repeat(signs, counts) < 0] *= -1
+    return Sparse.summed((len(rows), width), np.arange(len(rows)).repeat(counts), columns, values)
+
+
+def exact_vector(values: Iterable[Scalar]) -> Numbers:
+    return Numbers.from_exact(_exact(values))
+
+
+def _exact(values: Iterable[Scalar]) -> Any:
+    return np.array(list(values), dtype=object)

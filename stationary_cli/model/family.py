@@ -1,0 +1,84 @@
+"""A problem whose vectors move with a parameter t."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from ..errors import InputError, listed, quoted
+from ..numerics.arithmetic import Array, Scalar, quotient, to_float
+from . import shapes
+from .data import Data
+from .definition import RATES
+from .names import Names
+from .numbers import Numbers, combine
+from .problem import Problem, data_of, defined_by
+
+_CANCELLED = 1e-13  # What is left of two terms by less than this share is rounding.
+
+
+class Family:
+    """With `vary`, t is the right-hand side of that constraint, in place of the problem's rates."""
+
+    def __init__(self, problem: Problem, vary: str | None) -> None:
+        definition = replace(problem.definition.changed("x0"), beta=None)
+        if len(problem.b):
+            B, b = shapes.rows("B", None, "b", None, len(problem.c))
+            definition = definition.changed(B=B, b=b)
+        if vary is not None:
+            key, i = _constraint(problem, vary)
+            marks = np.arange(len(getattr(problem, key))) == i
+            sign = -1.0 if key == "a" and i in definition.negated else 1.0
+            moving = {
+                key: combine(partial(np.where, marks, 0), definition.numbers[key]),
+                RATES[key]: Numbers.from_floats(sign * marks),
+            }
+            definition = definition.changed(*RATES.values(), **moving)
+        self._definition = definition
+        self.problem = defined_by(definition)
+        self.moving = [key for key in RATES if definition.rate(key, False).any()]
+        if not self.moving:
+            raise InputError(
+                f"nothing moves with t; give --vary NAME, or some of {', '.join(RATES.values())}"
+            )
+
+    def rate(self, key: str, exact: bool) -> Array:
+        return self._definition.rate(key, exact)
+
+    def data_at(self, t: Scalar, exact: bool) -> Data:
+        moved = {key: self._vector(key, t, exact) for key in self.moving}
+        if "a" in moved:  # A row that binds nothing stands as 0 <= 1.
+            moved["a"] = np.where(moved["a"] == np.inf, 1, moved["a"])
+        return replace(data_of(self.problem, exact), **moved)  # type: ignore[arg-type]
+
+    def at(self, t: Scalar) -> Problem:
+        moved = {
+            key: Numbers(self._vector(key, t, False), partial(self._vector, key, t, True))
+            for key in self.moving
+        }
+        return defined_by(self._definition.changed(**moved))
+
+    def _vector(self, key: str, t: Scalar, exact: bool) -> Array:
+        numbers, rate = self._definition.numbers[key], self.rate(key, exact)
+        if exact:
+            return np.asarray(numbers.exact() + quotient(rate * Fraction(t), 1))
+        step = to_float(t) * rate
+        moved = numbers.floats + step
+        return np.where(abs(moved) < _CANCELLED * abs(step), 0.0, moved)
+
+
+def _constraint(problem: Problem, name: str) -> tuple[str, int]:
+    names = Names(problem)
+    groups = {"a": names.A, "aeq": names.Aeq}
+    for side in ("lower", "upper"):
+        groups[side] = [names.row(side, j) for j in range(len(problem.c))]
+    found = [
+        (key, i) for key, own in groups.items() for i, label in enumerate(own) if label == name
+    ]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise InputError(f"{len(found)} constraints are called {quoted(name)}; rename one")
+    known = listed([*names.A, *names.Aeq, groups["upper"][0]])
+    raise InputError(f"no constraint is called {quoted(name)}; there are {known}")

@@ -1,0 +1,104 @@
+"""Judges the saved output of `solve --all` and of `sweep`, point by point."""
+
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from ..model.family import Family
+from ..model.problem import Problem
+from ..model.result import Answer, Claim, Status, SweepClaim, between, in_floats
+from ..numerics.arithmetic import largest, to_float
+from ..numerics.budget import Budget
+from ..proof.verify import Condition
+from ..solving.settings import Settings
+from .all_points import run_all
+from .check import Judgement, check, concluded
+
+
+def check_any(
+    problem: Problem, claim: Claim | SweepClaim, tolerance: float | None, budget: Budget
+) -> Judgement:
+    if isinstance(claim, SweepClaim):
+        return _check_sweep(problem, claim, tolerance, budget)
+    if claim.points is not None:
+        return _check_all(problem, claim, claim.points, tolerance, budget)
+    return check(problem, claim, tolerance, budget)
+
+
+def _check_all(
+    problem: Problem,
+    claim: Claim,
+    points: tuple[Answer, ...],
+    tolerance: float | None,
+    budget: Budget,
+) -> Judgement:
+    """A complete list leaves no short certificate, so the only check is to make it again."""
+    first = check(problem, replace(claim, optimality=None, exists=None), tolerance, budget)
+    if not first.proved:
+        return first
+    for k, point in enumerate(points, 1):
+        own = Claim(Status.STATIONARY, point, in_fractions=claim.in_fractions)
+        if not (judgement := check(problem, own, tolerance, budget)).proved:
+            return replace(judgement, message=f"Point {k}: {judgement.message}")
+    xs = [point.x for point in points if point.x is not None]
+    conditions = [
+        Condition("every point is stationary", True),
+        Condition("each point is listed once", len({tuple(x) for x in xs}) == len(xs)),
+    ]
+    if claim.complete:
+        again = run_all(problem, Settings(budget=budget))
+        if not again.complete:
+            message = "The points are stationary, but making the list again ran out of time."
+            return replace(first, status=Status.LIMIT, message=message)
+        listed = np.array([in_floats(x) for x in xs]).reshape(len(xs), len(problem.c))
+        found = [p.x for p in again.points if p.x is not None]
+        whole = all((abs(listed - x).max(axis=1) <= 1e-7 * largest(x)).any() for x in found)
+        conditions.append(Condition("the list is complete", whole))
+        if claim.optimality == "global":
+            stated, best = to_float(claim.answer.objective or 0), again.objective or 0
+            is_best = again.optimality == "global" and abs(stated - best) <= 1e-9 * abs(best)
+            conditions.append(Condition("the first point is a global optimum", bool(is_best)))
+    if not (claim.complete and claim.exists == bool(xs)):
+        first = check(problem, claim, tolerance, budget)
+    message = (
+        f"The {len(xs):,} points are stationary" + ", and there are no others" * claim.complete
+    )
+    return concluded(
+        replace(first, message=f"{message}.", conditions=(*first.conditions, *conditions))
+    )
+
+
+def _check_sweep(
+    problem: Problem, claim: SweepClaim, tolerance: float | None, budget: Budget
+) -> Judgement:
+    """Two solutions whose middle is one too are joined by solutions."""
+    family, points = Family(problem, claim.vary), claim.points
+    middles = [between(p, q, Fraction(1, 2)) for p, q in pairwise(points) if p.t != q.t]
+    used = 0.0
+    for point in (*points, *middles):
+        own = Claim(Status.STATIONARY, point, in_fractions=claim.in_fractions)
+        if not (judgement := check(family.at(point.t), own, tolerance, budget)).proved:
+            message = f"At t = {to_float(point.t):.6g}: {judgement.message}"
+            return replace(judgement, message=message, answer=None)
+        used = max(used, judgement.tolerance)
+    ts = [claim.first, *(point.t for point in points)]
+    ts += [claim.last] if claim.beyond is None else [claim.beyond, claim.last]
+    way = 1 if claim.last >= claim.first else -1
+    conditions = [
+        Condition("every breakpoint is stationary", True),
+        Condition("every piece is stationary", True),
+        Condition("t runs one way", all(way * (b - a) >= 0 for a, b in pairwise(ts))),
+        Condition("the sweep starts where it says", ts[0] == ts[1] or not points),
+    ]
+    message = "The sweep solves the problem at every t that it covers."
+    if claim.status == Status.STATIONARY:
+        conditions.append(Condition("the sweep reaches its end", bool(points) and ts[-2] == ts[-1]))
+    elif claim.end:
+        end = check(family.at(claim.beyond), claim.end, tolerance, budget)
+        if not end.proved:
+            return end
+        conditions += end.conditions
+        message += f" Beyond it: {end.message}"
+    return concluded(Judgement(claim.status, message, tuple(conditions), used))

@@ -1,0 +1,140 @@
+"""Follows a solution from breakpoint to breakpoint, with the sweep's t as the walk's."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..model.data import Data
+from ..model.family import Family
+from ..model.mixed import Start
+from ..model.result import GROUPS, Answer, Breakpoint
+from ..model.scaling import scale, unscaled
+from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest
+from ..numerics.matrices import joined
+from ..numerics.sparse import Sparse
+from ..pivoting.walk import Step, Walk
+from ..proof.verify import Verifier
+from ..solving.evidence import Outcome
+from ..solving.settings import Settings
+from ..solving.workspace import Workspace
+
+_SAME_T = 1e-13  # Of the range. Closer breakpoints are one.
+_LEEWAY = 1e-13
+
+
+class Fold(Exception):
+    """The branch turns back, which only a C that is not monotone allows."""
+
+
+class DeadEnd(Exception):
+    """The solution runs off along a ray, at a t that it cannot pass."""
+
+
+@dataclass(frozen=True, eq=False)
+class Corner:
+    """A verified point, with the rows that are tight there, stacked in the order of `GROUPS`."""
+
+    point: Breakpoint
+    tight: Array
+    residual: float
+
+    def joins(self, other: "Corner") -> bool:
+        """Whether all between the two solves the problem too: it does if each one's multipliers
+        are on rows that are tight at the other."""
+        return not ((self.loaded & ~other.tight) | (other.loaded & ~self.tight)).any()
+
+    @cached_property
+    def loaded(self) -> Array:
+        return np.concatenate([getattr(self.point.multipliers, group) for group in GROUPS]) != 0
+
+
+class Follower:
+    """A bound that moves is made a row of A, so that all rates are those of the constants q."""
+
+    def __init__(self, family: Family, settings: Settings, exact: bool) -> None:
+        self._family, self._settings, self._exact = family, settings, exact
+        self._moving = [family.rate(side, False).nonzero()[0] for side in ("lower", "upper")]
+
+    def corners(self, start: Outcome, first: Scalar, last: Scalar) -> Iterator[Corner]:
+        """From a solution at `first`. Raises `Fold`, `DeadEnd` or `NumericalTrouble`."""
+        work = self._workspace(first)
+        walk, unit = self._walk(work, start, last - first)
+        noise = 0 if self._exact else _SAME_T * abs(last - first)
+        way, t = 1 if last >= first else -1, first
+        yield self._corner(work, walk, t)
+        while first != last:
+            step = walk.advance(self._settings.budget)
+            if step is Step.RAY:
+                raise DeadEnd
+            if walk.has_moved or step is Step.END:
+                walk.refine()
+                reached = last if step is Step.END else first + walk.t * unit
+                if way * (reached - t) < -1e3 * noise:
+                    raise Fold
+                if way * (last - reached) <= noise or way * (reached - t) > noise:
+                    t = last if way * (last - reached) <= noise else reached
+                yield self._corner(work, walk, t)
+            if t == last:
+                return
+
+    def _workspace(self, t: Scalar) -> Workspace:
+        rough = self._with_rows(self._family.data_at(t, False))
+        floats = Workspace(rough, scale(rough, False), self._settings)
+        if not self._exact:
+            return floats
+        data = self._with_rows(self._family.data_at(t, True))
+        return Workspace(data, unscaled(data), self._settings, floats=floats)
+
+    def _with_rows(self, data: Data) -> Data:
+        below, above = self._moving
+        if not (count := len(below) + len(above)):
+            return data
+        signs = np.repeat([-1, 1], [len(below), len(above)]).astype(data.c.dtype)
+        units = Sparse((count, len(data.c)), np.arange(count), np.concatenate(self._moving), signs)
+        lower, upper = data.lower.copy(), data.upper.copy()
+        lower[below], upper[above] = -np.inf, np.inf
+        a = np.concatenate([data.a, -data.lower[below], data.upper[above]])
+        return replace(data, A=joined([[data.A], [units]]), a=a, lower=lower, upper=upper)
+
+    def _walk(self, work: Workspace, outcome: Outcome, span: Scalar) -> tuple[Walk, Scalar]:
+        """With the unit of its t."""
+        (below, above), mixed, y = self._moving, work.mixed, outcome.answer.multipliers
+        assert y is not None
+        on_rows = replace(y, A=np.concatenate([y.A, y.lower[below], y.upper[above]]))
+        answer = Answer(x=outcome.answer.x, multipliers=on_rows)
+        start = work.start_from(answer, None if len(below) + len(above) else outcome.inside)
+        if self._exact:
+            start = Start(np.concatenate([answer.x, y.Aeq, on_rows.A]), start.inside)
+        start = work.repaired(start)
+        dc, daeq, da, dlower, dupper = (
+            self._family.rate(key, self._exact) for key in ("c", "aeq", "a", "lower", "upper")
+        )
+        d = np.concatenate([dc, daeq, da, -dlower[below], dupper[above]])
+        w, unit = np.where(start.inside, 0, mixed.w(start.z)), 1
+        if self._exact:
+            return Walk(mixed, start, w, d, 0, span, 0), unit
+        d *= work.scaling.z / work.scaling.work
+        unit = 2.0 ** -math.frexp(largest(d))[1]
+        return Walk(mixed, start, w, d * unit, 0.0, span / unit, _LEEWAY), unit
+
+    def _corner(self, work: Workspace, walk: Walk, t: Scalar) -> Corner:
+        start, w = walk.state()
+        data, (below, above) = self._family.data_at(t, self._exact), self._moving
+        evidence = work.evidence.moved_to(self._with_rows(data))
+        found = evidence.stationary(work.mixed.rows, [work.mixed.point(start.z, w)])
+        if found is None or (y := found.answer.multipliers) is None:
+            raise NumericalTrouble("a breakpoint did not pass the verifier")
+        x, tight = found.answer.x, found.tight
+        assert x is not None
+        if len(below) + len(above):
+            on_rows, on_lower, on_upper = np.split(y.A, [len(data.a), len(data.a) + len(below)])
+            y.lower[below], y.upper[above] = on_lower, on_upper
+            y = replace(y, A=on_rows)
+            verdict = Verifier(data, self._settings.tolerance).stationary(x, y)
+            if not verdict.holds:
+                raise NumericalTrouble("a breakpoint did not pass the verifier")
+            tight = verdict.tight
+        return Corner(Breakpoint(t=t, x=x, multipliers=y), tight, found.residual or 0)
