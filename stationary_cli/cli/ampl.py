@@ -86,7 +86,7 @@ def _solved(model: Translation, options: dict[str, Any]) -> Result:
 
     def attempt(**changes: Any) -> Result:
         nonlocal spent
-        keywords = {"problem": problem, "start": start} | options | changes
+        keywords: dict[str, Any] = {"problem": problem, "start": start} | options | changes
         if "time_limit" in options:
             keywords["time_limit"] = options["time_limit"] and max(options["time_limit"] - spent, 0)
         result = solve(**keywords)

@@ -188,7 +188,7 @@ def _vector(key: str, value: object, length: int | None = None, each: str = "var
         value = [value]
     if isinstance(value, list):
         value = Numbers.from_exact(np.array([_number(key, v) for v in value], dtype=object))
-    return shapes.vector(key, value, length, each).exact()
+    return np.asarray(shapes.vector(key, value, length, each).exact())
 
 
 def _optional_number(key: str, value: object) -> Any:

@@ -14,7 +14,7 @@ def read_npz(key: str, data: bytes) -> Numbers:
     with opened(data, "a .npz file") as archive:
         members = {name.removesuffix(".npy"): archive.read(name) for name in archive.namelist()}
     if len(members) == 1:
-        return as_numbers(read_array(*members.values()), key)
+        return as_numbers(read_array(members.popitem()[1]), key)
     if "format" not in members:
         raise InputError(
             f"it holds several arrays ({listed(map(quoted, members), 4)}); save one matrix with "

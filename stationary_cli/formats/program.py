@@ -52,8 +52,8 @@ def program(
     names = [_name(rows[i], sign) for i, sign in unequal + equal]
     places = np.array(list(quadratic), dtype=np.intp).reshape(-1, 2).T
     C = Sparse.summed((n, n), places[0], places[1], _exact(quadratic.values()))
-    vectors = {key: exact_vector(fields[key]) for key in ("c", "a", "aeq", "lower", "upper")}
-    problem = kinds.qp(**fields | vectors, C=C, constraints=names if any(names) else None)
+    fields |= {key: exact_vector(fields[key]) for key in ("c", "a", "aeq", "lower", "upper")}
+    problem = kinds.qp(**fields, C=C, constraints=names if any(names) else None)
     negated = frozenset(k for k, (_, sign) in enumerate(unequal) if sign < 0)
     return defined_by(replace(problem.definition, negated=negated))
 

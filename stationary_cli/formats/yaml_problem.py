@@ -34,7 +34,10 @@ def read(text: str, source: Source) -> Problem:
             files[key] = Source(str(_beside(source.path, node.text)))
             with _within(key, files[key]):
                 found = read_table(key, files[key])
-            (fields if isinstance(found, Numbers) else tables)[key] = found
+            if isinstance(found, Numbers):
+                fields[key] = found
+            else:
+                tables[key] = found
             for warning in files[key].warnings:
                 source.warn(warning)
         else:

@@ -133,7 +133,8 @@ class _Builder:
             if self._rows and _STAND_IN in event.value and not self._is_stand_in(event):
                 raise _StandInMisplaced
             node = Node("text", line, event.value, style=event.style or "")
-            if event.end_mark.line > event.start_mark.line and event.style != "|" and depth == 1:
+            folded = event.end_mark and event.end_mark.line >= line and event.style != "|"
+            if folded and depth == 1:
                 node = node._replace(unfolded=self._unfolded(event))
         else:
             node = self._collection(event, line, depth)

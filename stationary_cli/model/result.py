@@ -155,7 +155,8 @@ class Sweep:
         k = bisect_right(places, way * t) - 1
         if places[k] == way * t:
             return self.points[k]
-        return between(*self.points[k : k + 2], (way * t - places[k]) / (places[k + 1] - places[k]))
+        share = (way * t - places[k]) / (places[k + 1] - places[k])
+        return between(self.points[k], self.points[k + 1], share)
 
 
 def between(one: Breakpoint, other: Breakpoint, share: Scalar) -> Breakpoint:

@@ -1,7 +1,7 @@
 """Factors of square matrices in floats: NumPy's for dense ones, SuperLU's for sparse ones."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -91,7 +91,12 @@ def compressed(matrix: Any) -> Any:
     return csc_array((matrix.values, places), shape=matrix.shape)
 
 
-def superlu(matrix: Any, ordering: str, threshold: float, **options: Any) -> Any:
+def superlu(
+    matrix: Any,
+    ordering: Literal["COLAMD", "NATURAL", "MMD_AT_PLUS_A"],
+    threshold: float,
+    **options: Any,
+) -> Any:
     from scipy.sparse.linalg import splu
 
     try:
@@ -156,6 +161,8 @@ def _pivot_sizes(matrix: Matrix) -> Array:
     """For each column, about how far it is from those that are eliminated before it."""
     nudged = plus_diagonal(matrix, _NUDGE * scatter(len(matrix), 1))
     if not _stays_sparse(matrix):
-        return np.nan_to_num(abs(np.linalg.qr(dense(nudged), mode="r").diagonal()))
-    lu = superlu(compressed(nudged), "COLAMD", 0.5, relax=1, panel_size=4)
-    return np.nan_to_num(abs(lu.U.diagonal())[lu.perm_c])
+        pivots = np.asarray(np.linalg.qr(dense(nudged), mode="r")).diagonal()
+    else:
+        lu = superlu(compressed(nudged), "COLAMD", 0.5, relax=1, panel_size=4)
+        pivots = lu.U.diagonal()[lu.perm_c]
+    return np.asarray(np.nan_to_num(abs(pivots)))

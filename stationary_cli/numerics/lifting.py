@@ -7,6 +7,7 @@ operations on long numbers.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ _BITS = (4, 44)  # Gained in a round: the fewest that are worth it, and the most
 _SPARE_BITS = 5
 _GROWTH = 1.4  # Of the number of bits, between attempts to recognise the rationals.
 
-_lengths = np.frompyfunc(int.bit_length, 1, 1)
+_lengths: Any = np.frompyfunc(int.bit_length, 1, 1)
 
 
 class ExactFactor(Factor):
@@ -94,7 +95,7 @@ class ExactFactor(Factor):
 
 def _shifted(integers: Array, bits: Array) -> Array:
     """integers / 2^bits in floats, for results up to about 1."""
-    cut = np.maximum(_lengths(integers).astype(int) - 60, 0)
+    cut = np.maximum(np.asarray(_lengths(integers), dtype=int) - 60, 0)
     leading = (integers >> cut.astype(object)).astype(float)
     return np.asarray(np.ldexp(leading, np.maximum(cut - bits.astype(int), -2000)))
 

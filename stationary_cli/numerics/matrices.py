@@ -72,7 +72,7 @@ def plus_diagonal(matrix: Matrix, diagonal: Array) -> Matrix:
 
 
 def symmetric_part(matrix: Matrix) -> Matrix:
-    total = matrix + matrix.T  # type: ignore[operator]
+    total = matrix + matrix.T
     return entrywise(lambda values: np.asarray(quotient(values, 2)), total)
 
 

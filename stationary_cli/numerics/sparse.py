@@ -38,7 +38,8 @@ class Sparse:
         if len(first) < len(places):
             places, values = places[first], np.add.reduceat(values, first)
         kept = values != 0
-        return Sparse(shape, *np.divmod(places[kept], shape[1] or 1), values[kept])
+        rows, columns = np.divmod(places[kept], shape[1] or 1)
+        return Sparse(shape, rows, columns, values[kept])
 
     @staticmethod
     def zeros(height: int, width: int, dtype: Any = float) -> "Sparse":
@@ -114,4 +115,4 @@ class Sparse:
     def _compiled(self) -> Any:
         from scipy.sparse import csr_array
 
-        return csr_array((self.values, (self.rows, self.columns)), shape=self.shape)
+        return csr_array((self.values, (self.rows, self.columns)), shape=(len(self), self.shape[1]))

@@ -48,7 +48,7 @@ class Corner:
 
     @cached_property
     def loaded(self) -> Array:
-        return np.concatenate([getattr(self.point.multipliers, group) for group in GROUPS]) != 0
+        return np.concatenate([getattr(self.point.multipliers, group) != 0 for group in GROUPS])
 
 
 class Follower:
@@ -113,9 +113,9 @@ class Follower:
             self._family.rate(key, self._exact) for key in ("c", "aeq", "a", "lower", "upper")
         )
         d = np.concatenate([dc, daeq, da, -dlower[below], dupper[above]])
-        w, unit = np.where(start.inside, 0, mixed.w(start.z)), 1
+        w = np.where(start.inside, 0, mixed.w(start.z))
         if self._exact:
-            return Walk(mixed, start, w, d, 0, span, 0), unit
+            return Walk(mixed, start, w, d, 0, span, 0), 1
         d *= work.scaling.z / work.scaling.work
         unit = 2.0 ** -math.frexp(largest(d))[1]
         return Walk(mixed, start, w, d * unit, 0.0, span / unit, _LEEWAY), unit

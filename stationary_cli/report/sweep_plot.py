@@ -39,7 +39,7 @@ def _draw(problem: Problem, sweep: Sweep, file: str, count: int, figure: Figure)
     rows = [
         names.row(g, i) for g in GROUPS for i in range(len(getattr(sweep.points[0].multipliers, g)))
     ]
-    used = y.any(axis=0).nonzero()[0]
+    used = np.flatnonzero(y.any(axis=0))
     _lines(panels[1], "multipliers", t, y[:, used], [rows[i] for i in used])
     if count > 2:
         _objective(panels[2], Family(problem, sweep.vary), sweep)

@@ -90,7 +90,7 @@ class Attempts:
         return Outcome(
             Status.FAILED,
             self.exact,
-            Answer(x=closest.answer and closest.answer.x),
+            Answer(x=closest.answer.x if closest.answer else None),
             pivot_count=self._budget.pivots,
             reason=reason,
             doubt=closest.condition,
@@ -115,7 +115,7 @@ class Attempts:
         """From the best point that the verifier has rejected."""
         closest = self._closest
         answer, closest.is_new = closest.answer if closest.is_new else None, False
-        return answer and self._going_on(answer, None, self._budget.pivots)
+        return self._going_on(answer, None, self._budget.pivots) if answer else None
 
     def _going_on(self, answer: Answer, inside: Array | None, pivots: int) -> Outcome:
         self._budget.enter("the path from the last basis")

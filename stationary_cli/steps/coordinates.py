@@ -33,7 +33,7 @@ class Coordinates:
 
     @cached_property
     def _block_of_C(self) -> Array:
-        return dense(self._C).T[self._basic]
+        return np.asarray(dense(self._C).T[self._basic])
 
     def times(self, w: Array) -> Array:
         x = np.zeros(self._n, dtype=w.dtype)
