@@ -1,8 +1,11 @@
 """The seeded random problems of the benchmarks, as keyword arguments of `Problem`."""
 
-import numpy as np
+from typing import Any
 
-Fields = dict[str, np.ndarray | int]
+import numpy as np
+import scipy.sparse as sp
+
+Fields = dict[str, Any]
 
 
 def _monotone(n: int, rng: np.random.Generator) -> Fields:
@@ -33,3 +36,75 @@ def non_monotone(n: int, seed: int) -> Fields:
     A, C = rng.integers(-9, 10, (2, n, n))
     a = A @ rng.integers(-3, 4, n) + rng.integers(0, 10, n)
     return {"C": C, "c": rng.integers(-9, 10, n), "A": A, "a": a}
+
+
+def singular(n: int, seed: int) -> Fields:
+    """A polyhedron, with a symmetric C of rank n / 4."""
+    R = np.random.default_rng([seed, 1]).standard_normal((n, n // 4)) / n**0.5
+    return polyhedron(n, seed) | {"C": R @ R.T}
+
+
+def ill_conditioned(n: int, seed: int) -> Fields:
+    """An LCP whose eigenvalues run from 1 to 1e-8."""
+    rng = np.random.default_rng(seed)
+    Q, _ = np.linalg.qr(rng.standard_normal((n, n)))
+    C = Q * np.logspace(0, -8, n) @ Q.T
+    return {"C": C, "c": rng.standard_normal(n), "lower": 0}
+
+
+def degenerate(n: int, seed: int) -> Fields:
+    """A polyhedron with 3n / 2 rows through the solution, half of them without a multiplier."""
+    fields, rng = polyhedron(n, seed), np.random.default_rng([seed, 1])
+    x, tight = rng.standard_normal(n), np.arange(2 * n) < 3 * n // 2
+    y = rng.random(2 * n) * tight * (rng.random(2 * n) < 0.5)
+    A = fields["A"]
+    return fields | {"c": -fields["C"] @ x - y @ A, "a": A @ x + fields["a"] * ~tight}
+
+
+def indefinite(n: int, seed: int) -> Fields:
+    """A box, with C = 0.7 I + normal / sqrt(n), which is not monotone."""
+    rng = np.random.default_rng(seed)
+    C = 0.7 * np.eye(n) + rng.standard_normal((n, n)) / n**0.5
+    return {"C": C, "c": rng.standard_normal(n), "lower": -1, "upper": 1}
+
+
+def obstacle(side: int, seed: int) -> Fields:
+    """A membrane on a square grid, held between two wavy obstacles. It is a QP."""
+    grid = np.arange(1, side + 1) / (side + 1)
+    waves = (np.sin(rate * grid) for rate in np.random.default_rng(seed).uniform(8, 10, 2))
+    height = np.outer(*waves).ravel()
+    line = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(side, side))
+    load = np.full(side**2, -(grid[0] ** 2))
+    return {"C": sp.kronsum(line, line), "c": load, "lower": height**3, "upper": height**2 + 0.02}
+
+
+def market(side: int, seed: int, goods: int = 3) -> Fields:
+    """Towns on a grid trade goods over roads of limited capacity. C is singular and not symmetric.
+
+    x is the supplies, the demands and the shipments: about 18 side^2 variables.
+    """
+    rng, towns = np.random.default_rng(seed), np.arange(side**2).reshape(side, side)
+    near = np.concatenate([towns[:, :-1].ravel(), towns[:-1].ravel()])
+    far = np.concatenate([towns[:, 1:].ravel(), towns[1:].ravel()])
+    unit = sp.eye_array(side**2, format="csc")
+    inflow = unit[:, np.r_[far, near]] - unit[:, np.r_[near, far]]
+    roads, local = inflow.shape[1], side**2 * goods
+    demand = rng.uniform(0, 0.4, (side**2, goods, goods))
+    demand += rng.uniform(1, 2, (side**2, goods, 1)) * np.eye(goods)
+    congestion = rng.uniform(0, 0.1, roads * goods) * rng.integers(2, size=roads * goods)
+    blocks = sp.bsr_array((demand, towns.ravel(), np.arange(side**2 + 1)))
+    C = sp.block_diag(
+        [sp.diags_array(rng.uniform(0.5, 2, local)), blocks, sp.diags_array(congestion)]
+    )
+    costs = rng.uniform(5, 40, local), -rng.uniform(30, 90, local), rng.uniform(1, 6, roads * goods)
+    load = sp.kron(sp.eye_array(roads), np.ones((1, goods)))
+    own = sp.eye_array(local)
+    return {
+        "C": C.tocsr(),
+        "c": np.concatenate(costs),
+        "A": sp.hstack([sp.csr_array((roads, 2 * local)), load], "csr"),
+        "a": rng.uniform(2, 20, roads),
+        "Aeq": sp.hstack([own, -own, sp.kron(inflow, sp.eye_array(goods))], "csr"),
+        "aeq": np.zeros(local),
+        "lower": 0,
+    }

@@ -14,6 +14,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from timing import parser_for
 
 from stationary_cli import Problem, load, solve
 from stationary_cli.model.problem import kind_of, of_kind
@@ -72,9 +73,7 @@ def judged(path: Path, row: dict[str, str], options: argparse.Namespace) -> tupl
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER")
     parser.add_argument("--shuffle", action="store_true", help="permute rows and variables")
     parser.add_argument("--rescale", action="store_true", help="change their units at random")

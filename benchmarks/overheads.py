@@ -3,7 +3,6 @@
 python benchmarks/overheads.py [start-up] [reading] [exact] [batch] [jobs] [memory]
 """
 
-import argparse
 import json
 import shutil
 import subprocess
@@ -17,6 +16,7 @@ from pathlib import Path
 
 import families
 import numpy as np
+from timing import parser_for
 
 from stationary_cli import lcp, load, solve
 from stationary_cli.formats import gallery
@@ -31,7 +31,7 @@ import numpy as np
 from stationary_cli import Problem, solve
 n, rng = 10_000, np.random.default_rng(0)
 C = np.load({path!r})
-result = solve(Problem(C=C, c=rng.standard_normal(n), lower=0), arithmetic="float")
+result = solve(Problem(C=C, c=rng.standard_normal(n), lower=0), method="paper")
 peak = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024
 print(f"LCP with n = 10,000: {{result.status}} after {{result.pivot_count:,}} pivots and",
       f"{{result.seconds:.0f}} s; peak memory {{peak / C.nbytes:.2f}} times the matrix")
@@ -95,7 +95,7 @@ def exact(_folder: Path) -> None:
     R, S = rng.integers(-3, 4, (2, 100, 100))
     problem = lcp(R @ R.T + S - S.T, rng.integers(-99, 100, 100))
     trace = Trace(whole_path=False, snapshots_at=[0])
-    run(problem, Settings("exact"), observer=trace)
+    run(problem, Settings("exact", method="paper"), observer=trace)
     first = trace.snapshots[0]
     names = [trace.variable(j) for j in range(1, first.matrix.shape[1])]
     kept = [j for j, name in enumerate(names) if name not in first.basic]
@@ -113,7 +113,9 @@ def exact(_folder: Path) -> None:
                     table[k] = [own - factor * term for own, term in zip(row, solved, strict=True)]
         assert table[trace.pivots[0].row - 1][-1] == trace.pivots[-1].theta
 
-    own, other = best_times(lambda: solve(problem, arithmetic="exact"), with_fractions)
+    own, other = best_times(
+        lambda: solve(problem, arithmetic="exact", method="paper"), with_fractions
+    )
     print(
         f"Exact LCP with n = 100: {own:.2f} s for {trace.pivot_count} pivots, "
         f"{other / own:.1f} times as fast as Fraction"
@@ -145,9 +147,7 @@ MEASURES = {
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("names", nargs="*", metavar="MEASURE", help="by default, all")
     for name in parser.parse_args().names or MEASURES:
         if name not in MEASURES:

@@ -6,25 +6,22 @@ Each time is the best of a few runs; each row is the median over the seeds. Ours
 the `Problem` and verifying the answer.
 """
 
-import argparse
 import statistics
-import time
-from collections.abc import Callable
 
 import daqp
 import families
 import numpy as np
 from quantecon.optimize import lcp_lemke
+from timing import best_time, parser_for
 
 from stationary_cli import Problem, solve
-from stationary_cli.pivoting.floating import DelayedTableau
 
 AGREEMENT = 1e-4
 """DAQP stops at a tolerance of its own."""
 
 
-def ours(fields: families.Fields) -> np.ndarray:
-    result = solve(Problem(**fields), arithmetic="float")
+def ours(fields: families.Fields, method: str = "auto") -> np.ndarray:
+    result = solve(Problem(**fields), arithmetic="float", method=method)
     assert result.status == "stationary", result.message
     return result.x
 
@@ -48,52 +45,15 @@ FAMILIES = {
 }
 
 
-def best_time(work: Callable[..., np.ndarray], *arguments: object) -> tuple[float, np.ndarray]:
-    """Repeats for a second or so, but at least twice."""
-    times: list[float] = []
-    while len(times) < 2 or (sum(times) < 1 and len(times) < 50):
-        start = time.perf_counter()
-        answer = work(*arguments)
-        times.append(time.perf_counter() - start)
-    return min(times), answer
-
-
-def product_rate() -> float:
-    """Operations a second in a large matrix product."""
-    square = np.ones((2000, 2000))
-    return 2 * 2000**3 / best_time(np.matmul, square, square)[0]
-
-
-def update_operations(fields: families.Fields) -> int:
-    """The multiplications and additions that bring the tableaus up to date in one solve."""
-    total, flush = 0, DelayedTableau._flush
-
-    def counting(tableau: DelayedTableau) -> None:
-        nonlocal total
-        total += 2 * tableau._pending * tableau._live * len(tableau.basic)
-        flush(tableau)
-
-    DelayedTableau._flush = counting
-    try:
-        ours(fields)
-    finally:
-        DelayedTableau._flush = flush
-    return total
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("--sizes", nargs="+", type=int, metavar="N")
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     quantecon(families.lcp(5, 0))  # Numba compiles it now.
-    rate = product_rate()
-    print(f"Matrix products run at {rate / 1e9:.0f} GFLOP/s.\n")
-    print("| problem | n | ours, ms | peer, ms | peer ÷ ours | share of that rate |")
-    print("|---|--:|--:|--:|--:|--:|")
+    print("| problem | n | default, ms | paper, ms | peer, ms | peer ÷ default | peer ÷ paper |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
     for name in options.families:
         make, peer, sizes = FAMILIES[name]
         for n in options.sizes or sizes:
@@ -102,13 +62,11 @@ def main() -> None:
                 fields = make(n, seed)
                 (own, x), (other, y) = best_time(ours, fields), best_time(peer, fields)
                 assert abs(x - y).max() <= AGREEMENT * (1 + abs(x).max()), "the answers differ"
-                rows.append((own, other, other / own, update_operations(fields) / own / rate))
-            own, other, ratio, share = map(statistics.median, zip(*rows, strict=True))
-            print(
-                f"| {name} | {n:,} | {1e3 * own:,.2f} | {1e3 * other:,.2f} | {ratio:.3g} "
-                f"| {share:.0%} |",
-                flush=True,
-            )
+                paper, _ = best_time(ours, fields, "paper")
+                rows.append((1e3 * own, 1e3 * paper, 1e3 * other, other / own, other / paper))
+            medians = [*map(statistics.median, zip(*rows, strict=True))]
+            cells = [f"{ms:,.2f}" for ms in medians[:3]] + [f"{r:.3g}" for r in medians[3:]]
+            print(f"| {name} | {n:,} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

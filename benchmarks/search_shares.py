@@ -3,17 +3,14 @@
 python benchmarks/search_shares.py [--sizes N...] [--count N] [--time-limit SECONDS]
 """
 
-import argparse
-
 import families
+from timing import parser_for
 
 from stationary_cli import Problem, solve
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("--sizes", nargs="+", type=int, default=[10, 20, 40], metavar="N")
     parser.add_argument("--count", type=int, default=40)
     parser.add_argument("--time-limit", type=float, default=10, metavar="SECONDS")

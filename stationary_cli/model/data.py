@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Data:
         """The variables and the rows of A and Aeq."""
         return len(self.c) + len(self.a) + len(self.aeq)
 
-    @property
+    @cached_property
     def bound_count(self) -> int:
         return int(np.count_nonzero(self.lower != -np.inf) + np.count_nonzero(self.upper != np.inf))
 

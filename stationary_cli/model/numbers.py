@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, quoted
-from ..numerics.arithmetic import Array, Scalar, fraction, to_floats
+from ..numerics.arithmetic import Array, Scalar, fraction, largest, to_floats
 from ..numerics.budget import checkpoint
 from ..numerics.matrices import Matrix, dense, entrywise
 from ..numerics.sparse import Sparse
@@ -173,7 +173,7 @@ def from_entries(
 
 def _holds_integers(array: Array) -> bool:
     """Whether floats hold any integers among these numbers without rounding."""
-    return not array.size or bool(array.min() > -(2**53) and array.max() < 2**53)
+    return bool(largest(array.astype(float, copy=False)) < 2**53)
 
 
 def _exact_entry(entry: object, absent: float | None) -> Scalar:

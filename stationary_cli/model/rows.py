@@ -41,7 +41,8 @@ class Rows:
     def times(self, x: Array) -> Array:
         """Gx, for a vector or for each column of a matrix."""
         result = np.empty((self.count, *x.shape[1:]), dtype=x.dtype)
-        result[self.bounds] = (x[self.bound_variable].T * self.bound_sign).T
+        if len(self.bound_sign):
+            result[self.bounds] = (x[self.bound_variable].T * self.bound_sign).T
         for rows, matrix in self._blocks:
             result[rows] = product(matrix, x)
         return result
@@ -87,7 +88,8 @@ class Rows:
 
     def _bound_weights(self, y: Array) -> tuple[Array, Array]:
         lower, upper = np.zeros((2, len(self.data.c), *y.shape[1:]), dtype=y.dtype)
-        split = self.first_upper - self.first_bound
-        lower[self.bound_variable[:split]] = y[self.first_bound : self.first_upper]
-        upper[self.bound_variable[split:]] = y[self.first_upper : self.first_B]
+        if split := self.first_upper - self.first_bound:
+            lower[self.bound_variable[:split]] = y[self.first_bound : self.first_upper]
+        if self.first_B > self.first_upper:
+            upper[self.bound_variable[split:]] = y[self.first_upper : self.first_B]
         return lower, upper

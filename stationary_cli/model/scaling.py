@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..numerics.arithmetic import Array, Scalar, is_exact
+from ..numerics.arithmetic import Array, Scalar, everywhere, is_exact
 from ..numerics.matrices import Matrix, column_sizes, entries, entrywise, joined, row_sizes, scaled
 from ..numerics.tolerances import WELL_SCALED
 from .data import Data
@@ -61,12 +61,12 @@ def scale(data: Data, always: bool) -> Scaling:
     x, slack = plain.x, plain.slack
     if is_exact(x):
         return plain
-    sizes = row_sizes(data.C)
-    if always or not _well_scaled(data, sizes):
+    slope = _middle(sizes := row_sizes(data.C))
+    if always or not _well_scaled(data, sizes / (slope or 1)):
         x, slack = _balance(data)
         data = _in_units(data, x, slack, 1.0, 1.0)
-        sizes = row_sizes(data.C)
-    length, force = _typical_sizes(data, _middle(sizes))
+        slope = _middle(row_sizes(data.C))
+    length, force = _typical_sizes(data, slope)
     if length != 1 or force != 1:
         ones = np.ones_like
         data = _in_units(data, length * ones(x), length * ones(slack), length, length * force)
@@ -92,12 +92,12 @@ def _in_units(data: Data, x: Array, slack: Array, theta: float, work: float) -> 
 
 
 def _well_scaled(data: Data, sizes_of_C: Array) -> bool:
-    sizes = [sizes_of_C / (_middle(sizes_of_C) or 1)]
+    sizes = [sizes_of_C]
     for matrix in (data.A, data.Aeq):
         if matrix.size:
             sizes += [row_sizes(matrix), row_sizes(matrix.T)]
     size = np.concatenate(sizes)
-    return bool(((size <= WELL_SCALED) & ((size >= 1 / WELL_SCALED) | (size == 0))).all())
+    return everywhere((size <= WELL_SCALED) & ((size >= 1 / WELL_SCALED) | (size == 0)))
 
 
 def _balance(data: Data) -> tuple[Array, Array]:
@@ -186,10 +186,11 @@ def _typical_sizes(data: Data, slope: float) -> tuple[float, float]:
 
 def _middle(array: Array) -> float:
     """The median magnitude of the entries that are finite and not negligible, or 0."""
-    sizes = np.abs(array[np.isfinite(array) & (array != 0)])
+    sizes = abs(array)
+    sizes.sort()
+    sizes = sizes[sizes.searchsorted(0, "right") : sizes.searchsorted(np.inf)]
     if not sizes.size:
         return 0.0
-    sizes.sort()
     # A huge entry, such as 1e20 for no bound, does not make the others negligible.
     reference = min(sizes[-1], max(1, sizes[len(sizes) // 2]))
     return float(sizes[(sizes.searchsorted(_DUST * reference) + len(sizes)) // 2])

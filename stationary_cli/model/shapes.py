@@ -1,11 +1,11 @@
 """Checks that a problem's arrays are finite and fit one another."""
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ..errors import InputError, counted
-from ..numerics.arithmetic import Array
+from ..numerics.arithmetic import Array, everywhere
 from ..numerics.matrices import entries
 from ..numerics.sparse import Sparse
 from .limits import MAX_EXPONENT
@@ -26,7 +26,7 @@ def _finite(key: str, value: object, infinity: float | None = None) -> Numbers:
     good = np.isfinite(floats)
     if infinity is not None:
         good |= floats == infinity
-    if not good.all():
+    if not everywhere(good):
         index = tuple(int(i) for i in np.argwhere(~good)[0]) if floats.ndim else ()
         bad = floats[index]
         if isinstance(numbers.floats, Sparse):
@@ -41,7 +41,9 @@ def _absent_where_huge(key: str, numbers: Numbers, infinity: float) -> Numbers:
     if isinstance(numbers.floats, Sparse):
         numbers = _flat(key, numbers)
     huge = numbers.floats > _HUGE if infinity > 0 else numbers.floats < -_HUGE
-    return combine(partial(np.where, huge, infinity), numbers) if huge.any() else numbers
+    return (
+        combine(partial(np.where, huge, infinity), numbers) if np.count_nonzero(huge) else numbers
+    )
 
 
 def _flat(key: str, numbers: Numbers) -> Numbers:
@@ -87,7 +89,7 @@ def rows(
 ) -> tuple[Numbers, Numbers]:
     """The two sides of a group of constraints, which may be absent."""
     if left is None and right is None:
-        return Numbers.from_floats(np.zeros((0, variables))), Numbers.from_floats(np.zeros(0))
+        return _no_rows(variables)
     if left is None or right is None:
         given, missing = (vector_key, matrix_key) if left is None else (matrix_key, vector_key)
         raise InputError(f"{given} is given but {missing} is missing; they go together", given)
@@ -125,3 +127,8 @@ def bounds(key: str, value: object, variables: int, infinity: float) -> Numbers:
 
 def _repeated(count: int, value: Array) -> Array:
     return value.repeat(count)
+
+
+@lru_cache(maxsize=8)
+def _no_rows(variables: int) -> tuple[Numbers, Numbers]:
+    return Numbers.from_floats(np.zeros((0, variables))), Numbers.from_floats(np.zeros(0))

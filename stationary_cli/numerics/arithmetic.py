@@ -90,10 +90,15 @@ def largest(array: Array) -> Scalar:
     """The largest magnitude, or 0 for an empty array, without a large temporary."""
     if not array.size:
         return 0
-    if array.size < _FEW and not is_exact(array):
+    if array.size < _FEW and array.dtype.kind != "O":
         sizes = abs(array).ravel()
         return sizes[sizes.argmax()]  # A third of the cost of max() and min().
     return max(array.max(), -array.min())
+
+
+def everywhere(marks: Array) -> bool:
+    """`marks.all()`, at a quarter of its cost on small arrays."""
+    return bool(np.count_nonzero(marks) == marks.size)
 
 
 def scatter(count: int, seed: int) -> Array:

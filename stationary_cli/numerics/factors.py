@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .arithmetic import Array, NumericalTrouble, largest, scatter
+from .arithmetic import Array, NumericalTrouble, everywhere, largest, scatter
 from .budget import checkpoint
 from .matrices import Matrix, dense, part, plus_diagonal
 from .sparse import Sparse, has_scipy
@@ -46,7 +46,7 @@ def solve_linear(matrix: Array, right: Array) -> Array:
 
 
 def _finite(solution: Array) -> Array:
-    if not np.isfinite(solution).all():
+    if not everywhere(np.isfinite(solution)):
         raise _singular()
     return solution
 

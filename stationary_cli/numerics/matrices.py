@@ -122,8 +122,10 @@ def row_sizes(matrix: Matrix) -> Array:
         sizes = np.zeros(len(matrix))
         np.maximum.at(sizes, matrix.rows, matrix.sizes.values)
         return sizes
+    if not matrix.size:
+        return np.zeros(len(matrix))
     if matrix.size <= _PANEL_ENTRIES:
-        return np.asarray(abs(matrix).max(axis=1, initial=0))
+        return np.asarray(np.maximum.reduce(abs(matrix), axis=1))
     return np.asarray(np.maximum(matrix.max(axis=1), -matrix.min(axis=1)))
 
 

@@ -6,10 +6,16 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..model.data import Data
-from ..numerics.arithmetic import ROUNDING, Array, largest
-from ..numerics.matrices import absolute_times, column_sizes, largest_entry, row_sizes
+from ..numerics.arithmetic import ROUNDING, Array, everywhere, largest
+from ..numerics.matrices import Matrix, absolute_times, column_sizes, largest_entry, row_sizes
 
 _GAP_FACTOR = 10  # The gap adds up the errors of all rows.
+
+
+def blocks_of(data: Data) -> list[tuple[slice, Matrix]]:
+    """A and Aeq, each with its place in the stack, unless it has no rows."""
+    starts = ((0, data.A), (len(data.a), data.Aeq))
+    return [(slice(start, start + len(G)), G) for start, G in starts if len(G)]
 
 
 class TermSizes:
@@ -18,9 +24,9 @@ class TermSizes:
     def __init__(self, data: Data, g: Array, tolerance: float, floor: float, cap: float) -> None:
         self._cap = cap
         self._data, self._g, self._tolerance, self._floor = data, g, tolerance, floor
-        self._norms = np.concatenate(
-            [row_sizes(data.A), row_sizes(data.Aeq), np.ones(2 * len(data.c))]
-        )
+        self._blocks, self._norms = blocks_of(data), np.ones(len(g))
+        for rows, matrix in self._blocks:
+            self._norms[rows] = row_sizes(matrix)
 
     def of_growth(self, direction: Array) -> Array:
         """Of G direction."""
@@ -29,7 +35,7 @@ class TermSizes:
 
     def of_slacks(self, x: Array) -> Array:
         """Of g - Gx."""
-        implied = self._norms * self._reach if self._g.any() else np.inf
+        implied = self._norms * self._reach if np.count_nonzero(self._g) else np.inf
         return np.asarray(self._capped(self.of_growth(x), implied, self._of_rows) + abs(self._g))
 
     def of_forces(self, x: Array, y: Array) -> tuple[Array, Array]:
@@ -49,21 +55,20 @@ class TermSizes:
 
     def of_combination(self, y: Array, other_terms: Array | float) -> Array:
         """Of G'y and something else."""
-        data, m = self._data, len(self._data.a)
-        bounds = m + len(data.aeq)
-        terms = absolute_times(data.A.T, y[:m]) + absolute_times(data.Aeq.T, y[m:bounds])
-        terms += abs(y[bounds:]).reshape(2, -1).sum(axis=0) + other_terms
-        return np.asarray(np.minimum(terms + self._floor * terms.max(), terms.max()))
+        n, sizes = len(self._data.c), abs(y)
+        terms = sizes[-n:] + sizes[-2 * n : -n] + other_terms
+        for rows, matrix in self._blocks:
+            terms += absolute_times(matrix.T, sizes[rows])
+        most = largest(terms)
+        return np.asarray(np.minimum(terms + self._floor * most, most))
 
     def negligible(self, terms: Array) -> Array:
         """For each row, the multiplier whose force would match the largest of these terms."""
-        return np.asarray(terms.max() / np.where(self._norms > 0, self._norms, 1))
+        return np.asarray(largest(terms) / (self._norms + (self._norms == 0)))
 
     def _of_rows(self, x: Array) -> Array:
-        data = self._data
-        return np.concatenate(
-            [absolute_times(data.A, x), absolute_times(data.Aeq, x), abs(x), abs(x)]
-        )
+        sizes = abs(x)
+        return np.concatenate([*(absolute_times(G, x) for _, G in self._blocks), sizes, sizes])
 
     @cached_property
     def _reach(self) -> float:
@@ -95,7 +100,7 @@ class TermSizes:
         """Terms far above their implied size count only up to the cap. Infinite, which fails, if
         rounding in such terms could hide more than the cap allows."""
         cap = self._cap * implied
-        if (terms <= cap).all():
+        if everywhere(terms <= cap):
             return terms
         cap = np.maximum(cap, self._cap * terms_of(self._reaches))
         hidden = ROUNDING * terms > max(self._tolerance, ROUNDING) * cap

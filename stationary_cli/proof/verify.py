@@ -5,8 +5,10 @@ meet every condition exactly. In floats, each equation may miss by `tolerance` t
 its own terms, so that a small row is not hidden by a large one.
 """
 
+from bisect import bisect_right
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from itertools import accumulate
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from ..model.result import GROUPS, Multipliers, Ray
 from ..numerics.arithmetic import ROUNDING, Array, Scalar, is_exact, to_float
 from ..numerics.matrices import absolute_times, product
 from ..numerics.tolerances import CANCELLATION, NOISE_FLOOR, PROOF_FACTOR
-from .term_sizes import TermSizes
+from .term_sizes import TermSizes, blocks_of
 
 _UNSIZED = np.ones(1)  # Exact conditions allow nothing, so their terms need no size.
 _ROUNDING_OF_SLACKS = 4 * ROUNDING
@@ -65,10 +67,11 @@ class Verifier:
         self._data = data
         self._exact = is_exact(data.c)
         self._tolerance = tolerance
-        self._ends = np.cumsum([len(data.a), len(data.aeq), len(data.c), len(data.c)])
+        self._ends = [*accumulate(map(len, (data.a, data.aeq, data.c, data.c)))]
         g = np.concatenate([data.a, data.aeq, -data.lower, data.upper])
         self._present = g != np.inf
         self._g = np.where(self._present, g, 0)
+        self._blocks = blocks_of(data)
         self._sizes = None if self._exact else TermSizes(data, self._g, tolerance, floor, cap)
         self._equal = np.zeros(len(g), dtype=bool)
         self._equal[self._ends[0] : self._ends[1]] = True
@@ -179,14 +182,14 @@ class Verifier:
         else:
             ratios = excess / (size + _TINY)
             worst = int(ratios.argmax())  # A NaN counts as the largest, and fails.
-            relative = float(ratios[worst]) if np.isfinite(size).all() else np.inf
+            relative = ratios.item(worst) if size.item(size.argmax()) < np.inf else np.inf
             holds = relative <= self._tolerance
         if holds and relative <= 0:
             return Condition(name, True)
         violation = to_float(excess[worst])
         if group == "rows":
-            part = int(self._ends.searchsorted(worst, side="right"))
-            group, worst = GROUPS[part], worst - (int(self._ends[part - 1]) if part else 0)
+            part = bisect_right(self._ends, worst)
+            group, worst = GROUPS[part], worst - (self._ends[part - 1] if part else 0)
         return Condition(name, bool(holds), violation, relative, group, worst)
 
     def _negative(self, name: str, value: Scalar, terms: float) -> Condition:
@@ -195,12 +198,14 @@ class Verifier:
         return Condition(name, False, to_float(value), 1.0)
 
     def _times(self, x: Array) -> Array:
-        return np.concatenate([product(self._data.A, x), product(self._data.Aeq, x), -x, x])
+        return np.concatenate([*(product(matrix, x) for _, matrix in self._blocks), -x, x])
 
     def _transposed_times(self, y: Array) -> Array:
-        first, second, third, _ = self._ends
-        rows = product(self._data.A.T, y[:first]) + product(self._data.Aeq.T, y[first:second])
-        return np.asarray(rows - y[second:third] + y[third:])
+        _, second, third, _ = self._ends
+        total: Array = y[third:] - y[second:third]
+        for rows, matrix in self._blocks:
+            total = total + product(matrix.T, y[rows])
+        return total
 
     def _slacks(self, x: Array) -> tuple[Array, Array]:
         """With the sizes of their terms."""

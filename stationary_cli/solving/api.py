@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.meaning import interpret, optimality
-from ..model.problem import Problem
+from ..model.problem import Problem, data_of
 from ..model.result import Answer, Result, SearchReport, Status, in_floats
 from ..numerics.budget import LimitReached, watching
 from ..numerics.tolerances import VERIFY
@@ -74,7 +74,7 @@ def watched(problem: Problem, settings: Settings, work: Callable[[], _Value]) ->
         with np.errstate(all="ignore"), watching(settings.budget):
             return work()
 
-    if len(problem.c) + len(problem.a) + len(problem.aeq) < _BACKGROUND_FROM:
+    if data_of(problem, False).order < _BACKGROUND_FROM:
         return quietly()
     from ..numerics.background import in_background
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Answer, Status
 from ..model.scaling import scale, unscaled
-from ..numerics.arithmetic import Array, NumericalTrouble
+from ..numerics.arithmetic import Array, NumericalTrouble, everywhere
 from ..numerics.budget import LimitReached, TooSlow
 from ..numerics.matrices import is_sparse
 from ..numerics.tolerances import ATTEMPTS, EXACT, Tolerances
@@ -70,7 +70,7 @@ class Attempts:
             settings.method == "auto"
             and settings.budget.max_pivots == np.inf
             and not self._data.has_chosen_path
-            and not (self._data.lower > self._data.upper).any()
+            and everywhere(self._data.lower <= self._data.upper)
         )
 
     def outcome(self) -> Outcome:

@@ -167,10 +167,10 @@ class Evidence:
 
     def _multipliers(self, rows: Rows, y: Array, tight: Array | None = None) -> Multipliers:
         if not self._exact:
-            signed = np.arange(len(y)) >= rows.first_A
-            if tight is not None:
-                signed &= ~tight
-            y = np.where(signed & (y < 0), 0.0, y) * self._scaling.multiplier_units(rows)
+            wrong = y < 0 if tight is None else (y < 0) & ~tight
+            wrong[: rows.first_A] = False
+            y = y * self._scaling.multiplier_units(rows)
+            y[wrong] = 0
         return rows.grouped(y)
 
     def _on_bounds(self, x: Array, multipliers: Multipliers | None = None) -> Array:

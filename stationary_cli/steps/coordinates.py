@@ -19,7 +19,8 @@ class Coordinates:
         carried = np.full(len(frame.fixed), -1)
         carried[frame.carrier] = np.arange(n)
         self._variable = carried[tableau.nonbasic[self._columns]]
-        self._sign = np.where(self._variable >= 0, frame.sign[self._variable], 0)
+        self._is_unit = self._variable >= 0
+        self._sign = frame.sign[self._variable] * self._is_unit
         self._rows = (carried[tableau.basic] >= 0).nonzero()[0]
         self._basic = carried[tableau.basic[self._rows]]
         self._basic_sign = frame.sign[self._basic]
@@ -37,8 +38,7 @@ class Coordinates:
 
     def times(self, w: Array) -> Array:
         x = np.zeros(self._n, dtype=w.dtype)
-        unit = self._variable >= 0
-        x[self._variable[unit]] = (self._sign * w)[unit]
+        x[self._variable[self._is_unit]] = (self._sign * w)[self._is_unit]
         if len(self._rows) and is_sparse(self._C):
             moves = np.zeros_like(x)
             moves[self._columns] = w

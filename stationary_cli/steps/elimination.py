@@ -29,6 +29,8 @@ class Eliminated:
         self.beta, self.equalities = tableau.nonbasic[in_beta], tableau.nonbasic[fixed]
         self._alpha = tableau.basic[in_alpha]
         self.x0 = frame.point()
+        self._e = np.zeros(count, dtype=self.x0.dtype)
+        self._e[rows.first_B :] = 1
         self._H = Coordinates(frame, in_beta)
         self._H_equalities = Coordinates(frame, fixed) if fixed.size else None
         # K is a part of the frame's tableau. A copy in the paper's order would be as large as A.
@@ -42,24 +44,24 @@ class Eliminated:
         n, order = len(self.beta), len(self.basic)
         T, in_alpha, in_beta = self._tableau.matrix().T, self._in_alpha, self._in_beta
         result = np.zeros((len(chosen), order), dtype=self.values.dtype)
-        if (of_slacks := chosen < n).any():
+        if len(of_slacks := (chosen < n).nonzero()[0]):
             result[of_slacks, :n] = self._H.after(self._H.forces(chosen[of_slacks]))
             result[of_slacks, n:] = T[in_beta[chosen[of_slacks]]].take(in_alpha, axis=1)
-        if (of_multipliers := (chosen >= n) & (chosen < order)).any():
+        if len(of_multipliers := ((chosen >= n) & (chosen < order)).nonzero()[0]):
             K_rows = T.T[in_alpha[chosen[of_multipliers] - n]]
             result[of_multipliers, :n] = -K_rows.take(in_beta, axis=1)
-        if (of_theta := chosen == order).any():
-            w = -self._e(self.beta)
+        if len(of_theta := (chosen == order).nonzero()[0]):
+            w = -self._e[self.beta]
             result[of_theta, :n] = self._H.after(product(self.rows.data.C, self._H.times(w)))
             by_column = np.zeros(len(T), dtype=w.dtype)
             by_column[in_beta] = w
-            result[of_theta, n:] = product(T.T, by_column)[in_alpha] + self._e(self._alpha)
+            result[of_theta, n:] = product(T.T, by_column)[in_alpha] + self._e[self._alpha]
         return result
 
     def point(self, variables: Array, direction: bool = False) -> Point:
         rows, count = self.rows, self.rows.count
         slacks, y, theta = variables[:count], variables[count:-1], variables[-1:]
-        x = self._H.times(slacks[self.beta] - theta * self._e(self.beta))
+        x = self._H.times(slacks[self.beta] - theta * self._e[self.beta])
         if not direction:
             x += self.x0
         if self._H_equalities is not None:
@@ -70,9 +72,6 @@ class Eliminated:
     def shortfall(self, point: Point) -> Array:
         force, gap = residual(self.rows, point)
         return np.concatenate([self._H.after(force), gap[self._alpha]])
-
-    def _e(self, rows: Indices) -> Array:
-        return np.where(rows >= self.rows.first_B, 1, 0).astype(self.x0.dtype)
 
 
 def _sorted_where(variables: Indices, wanted: Array) -> Indices:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.rows import Rows
-from ..numerics.matrices import dense, joined, product, stored_like
+from ..numerics.matrices import dense, product, stored_like
 from ..numerics.sparse import Sparse
 from .coordinates import Coordinates
 from .feasible_point import EmptySet, absorb_active_rows, reach_feasibility
@@ -30,8 +30,10 @@ def _adjoin_simplex(frame: Frame) -> None:
     in_eta[nonbasic[frame.is_inequality(nonbasic)]] = 1
     last = 0 - rows.transposed_times(in_eta)
     last[delta] += 1
-    units = Sparse((len(delta), len(x0)), np.arange(len(delta)), delta, np.full_like(x0[delta], -1))
-    B = joined([[stored_like(rows.data.C, units)], [last[None]]])
+    k, n = len(delta), len(x0)
+    places = np.minimum(np.arange(k + n), k), np.concatenate([delta, np.arange(n)])
+    values = np.concatenate([0 * x0[delta] - 1, last])
+    B = stored_like(rows.data.C, Sparse((k + 1, n), *places, values).only(values != 0))
     # The slack of the row -x_j is x_j measured from x0, so it takes x_j's column without a pivot.
     last_slack = np.where(frame.fixed[nonbasic], 0, -1).astype(x0.dtype)
     nonbasic[free] = frame.carrier[delta] = rows.count + np.arange(len(delta))

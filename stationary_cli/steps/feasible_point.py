@@ -61,13 +61,15 @@ def impose_equalities(frame: Frame, slacks: Iterable[int]) -> None:
 def reach_feasibility(frame: Frame) -> None:
     """Minimise the sum of infeasibilities, stopping at the first feasible point."""
     exact = is_exact(frame.start)
+    if not len(frame.tableau.basic):
+        return
     pricing, ratio_test = _Pricing(frame), LongStep(frame.tolerances)
     unchecked = 0 if exact else 1  # Floats conclude nothing from figures that may have drifted.
     for _ in count() if exact else range(_HOPELESS * len(frame.fixed)):
         values = frame.tableau.values()
         constrained = frame.is_inequality(frame.tableau.basic)
         short = (values < -frame.tolerances.feasible) & constrained
-        feasible = not short.any()
+        feasible = not np.count_nonzero(short)
         j = None if feasible else pricing.entering(short)
         if unchecked and (j is None or unchecked > _CHECK_EVERY):
             frame.refresh()
@@ -113,7 +115,7 @@ class _Pricing:
         self._summed = short
         gains = np.where(nonbasic < 0, abs(self.prices), self.prices)
         gains[frame.fixed[nonbasic] | (gains <= frame.tolerances.zero)] = 0
-        return first_largest(quotient(gains, self._weights)) if gains.any() else None
+        return first_largest(quotient(gains, self._weights)) if np.count_nonzero(gains) else None
 
     def pivot(self, i: int, j: int, column: Array) -> None:
         row = self._frame.pivot_prices(i, j, self.prices, column)
@@ -131,7 +133,7 @@ def absorb_active_rows(frame: Frame, least_pivot: float) -> None:
     """Put every further independent active row into eta, so that Step Two adds the fewest rows."""
     for i in frame.active_rows().tolist():
         free = frame.tableau.nonbasic < 0
-        if not free.any():
+        if not np.count_nonzero(free):
             return
         row = abs(frame.tableau.row(i))
         j = first_largest(np.where(free, row, 0))

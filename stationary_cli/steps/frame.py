@@ -41,7 +41,7 @@ class Frame:
         self.sign = np.ones(n, dtype=start.dtype)
         on_bound = (slacks[rows.bounds] == 0).nonzero()[0]
         upper = on_bound >= rows.first_upper - rows.first_bound
-        for bounds in (on_bound[upper], on_bound[~upper]):
+        for bounds in filter(len, (on_bound[upper], on_bound[~upper])):
             self.carrier[rows.bound_variable[bounds]] = rows.first_bound + bounds
             self.sign[rows.bound_variable[bounds]] = -rows.bound_sign[bounds]
         self.fixed = np.zeros(rows.count + n, dtype=bool)
@@ -111,7 +111,7 @@ class Frame:
             slacks = rows.g - rows.times(self.start)
             self._first = self._first_form(np.concatenate([self._first.basic, new]), slacks)
         else:
-            matrix = np.hstack([old.matrix().T, rates().T]).T
+            matrix = np.concatenate([old.matrix().T, rates().T], axis=1).T
             values = np.concatenate([old.values(), values])
             self._first = FirstTableau(matrix, values, basic, old.nonbasic, len(fixed))
         self.tableau = self._tableau_for(basic, old.nonbasic)
