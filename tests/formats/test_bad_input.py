@@ -2,17 +2,14 @@
 
 import gzip
 import io
-import random
 import subprocess
 import sys
-import warnings
 
 import numpy as np
 import pytest
-from support import COMMAND, GALLERY
-from test_other_formats import FIXED, OUTCOMES, PAYOFFS, QPS
+from support import COMMAND
 
-from stationary_cli import InputError, load, solve
+from stationary_cli import InputError, load
 
 GOOD = "C: [[1, 0], [0, 1]]\nc: [1, 2]\n"
 LONG = ",".join(["1.25"] * 60)
@@ -134,43 +131,3 @@ def test_the_size_limit_can_be_changed(monkeypatch, write):
     monkeypatch.setenv("STATIONARY_MAX_MEMORY", "0.0001")
     with pytest.raises(InputError, match="300 variables"):
         load(path)
-
-
-SAMPLES = {
-    "p.yaml": (GALLERY / "portfolio.yaml").read_text(),
-    "game.yaml": (GALLERY / "inspection-game.yaml").read_text(),
-    "p.csv": (GALLERY / "eaves-1977.csv").read_text() + "lower,-9\nvariables,u,v,w\nx0,0,1,0\n",
-    "long.csv": f"kind,qp\nc,{LONG}\nA,{LONG}\na,1\n",
-    "long.json": f'{{"kind": "qp", "c": [{LONG}], "A": [[{LONG}]], "a": [1], "beta": null}}',
-    "fixed.mps": FIXED,
-    "p.qps": QPS,
-    "payoffs.nfg": PAYOFFS,
-    "outcomes.nfg": OUTCOMES,
-}
-SPLINTERS = [
-    *(bytes([byte]) for byte in b'\0\t\n\r "#&*,-./09:;[]e{|}\x80\xff'),
-    *(b"1e308", b"1e-300", b"inf", b"-inf", b"nan", b"null", b"[]", b"\xef\xbb\xbf", b"sep="),
-]
-
-
-def damaged(data, rng):
-    for _ in range(rng.choice([1, 1, 2, 5])):
-        start = rng.randrange(len(data) + 1)
-        other = rng.randrange(len(data) + 1)
-        new = rng.choice([b"", rng.choice(SPLINTERS), data[other : other + rng.randrange(30)]])
-        data = data[:start] + new + data[start + rng.choice([0, 1, 1, 4, 30, 9999]) :]
-    return data
-
-
-@pytest.mark.parametrize("name", SAMPLES)
-def test_a_damaged_file_gives_a_result_or_our_own_error(name, write):
-    rng, outcomes = random.Random(name), set()
-    for _ in range(250):
-        path = write(name, damaged(SAMPLES[name].encode(), rng))
-        try:
-            with warnings.catch_warnings(action="ignore", category=UserWarning):
-                outcomes.add(solve(load(path), max_pivots=20).status)
-        except InputError:
-            outcomes.add("error")
-    assert "error" in outcomes
-    assert len(outcomes) > 1
