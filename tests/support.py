@@ -6,8 +6,9 @@ from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
+import scipy.sparse as sp
 
-from stationary_cli import Problem, solve
+from stationary_cli import Problem, qp, solve
 from stationary_cli.solving.api import run
 from stationary_cli.solving.settings import Settings
 from stationary_cli.solving.trace import Trace
@@ -128,3 +129,36 @@ def long_path_yaml(n=40):
     M = np.tril(np.full((n, n), 2), -1) + np.eye(n, dtype=int)
     q = [-(2 ** (n + 1) - 2 ** (n - i)) for i in range(n)]
     return f"kind: lcp\nM: {M.tolist()}\nq: {q}\n"
+
+
+def solved_exactly(matrix, right):
+    """None if the matrix is singular."""
+    table = np.vectorize(Fraction)(np.column_stack([matrix, right]).astype(int).astype(object))
+    for j in range(len(table)):
+        if not (rest := table[j:, j].nonzero()[0]).size:
+            return None
+        table[[j, j + rest[0]]] = table[[j + rest[0], j]]
+        row = table[j] / table[j, j]
+        table -= np.outer(table[:, j], row)
+        table[j] = row
+    return table[:, -1]
+
+
+def membrane(side, wind=0.0, **changes):
+    """A sparse monotone problem on a box: a sheet on a grid, between two obstacles."""
+    line = sp.diags_array([-1 - wind, 2 + wind, -1.0], offsets=[-1, 0, 1], shape=(side, side))
+    waves = np.outer(*[np.sin(np.linspace(0.3, 9, side))] * 2).ravel()
+    fields = {"C": sp.kronsum(line, line), "c": np.full(side**2, -1 / side**2)}
+    return Problem(**fields | {"lower": waves**3, "upper": waves**2 + 0.02} | changes)
+
+
+def network(nodes, seed=0, **changes):
+    """A sparse convex flow problem, with a redundant equality, shared limits and a singular C."""
+    rng = np.random.default_rng(seed)
+    unit, arcs = sp.eye_array(nodes, format="csc"), 3 * nodes
+    tails = np.arange(arcs) % nodes
+    Aeq = unit[:, (tails + rng.integers(1, 9, arcs)) % nodes] - unit[:, tails]
+    A, flow = sp.kron(unit, np.ones((1, 3))), rng.integers(0, 4, arcs)
+    fields = {"C": sp.diags_array(rng.integers(0, 3, arcs) / 2), "c": rng.integers(1, 9, arcs)}
+    fields |= {"A": A, "a": A @ flow + 1, "Aeq": Aeq, "aeq": Aeq @ flow, "lower": 0}
+    return qp(**fields | changes)

@@ -43,7 +43,9 @@ class TermSizes:
         data, of_C = self._data, partial(absolute_times, self._data.C)
         own = of_C(x) + abs(data.c)
         terms = self.of_combination(y, own)
-        gap = abs(x) @ own + abs(self._g) @ abs(y) + self._floor * largest(terms) * self._length(x)
+        gap = abs(x) @ own
+        gap += min(abs(self._g) @ abs(y), self._cap * gap)
+        gap += self._floor * largest(terms) * self._length(x)
         if largest(terms) > self._cap * (constant := largest(data.c)):
             slopes = of_C(np.ones(len(x)))
             implied = constant + np.maximum(slopes, self._slope) * self._reach

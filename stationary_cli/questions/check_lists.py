@@ -15,6 +15,7 @@ from ..proof.verify import Condition
 from ..solving.settings import Settings
 from .all_points import run_all
 from .check import Judgement, check, concluded
+from .sweeps import LOOKS
 
 
 def check_any(
@@ -99,6 +100,7 @@ def _check_sweep(
         end = check(family.at(claim.beyond), claim.end, tolerance, budget)
         if not end.proved:
             return end
-        conditions += end.conditions
+        near = abs(ts[-2] - ts[-3]) * LOOKS[0] <= 2 * abs(claim.last - claim.first)
+        conditions += [Condition("its evidence is for just beyond its end", near), *end.conditions]
         message += f" Beyond it: {end.message}"
     return concluded(Judgement(claim.status, message, tuple(conditions), used))

@@ -22,7 +22,8 @@ from ..solving.evidence import Outcome
 from ..solving.settings import Arithmetic, Settings, checked_settings
 from .pieces import Corner, DeadEnd, Fold, Follower
 
-_LOOKS = (10**4, 10**6, 10**8, 10**10)  # Parts of the range, at which to look past an end.
+LOOKS = (10**4, 10**6, 10**8, 10**10)
+"""Parts of the range, at which to look past an end."""
 _MOST_TROUBLES = 50
 _SEARCH_SECONDS = 10
 
@@ -124,7 +125,7 @@ class _Sweeping:
     def _past_the_end(self) -> Outcome | None:
         """Solves afresh a little further on, and walks back from there, so that no gap is left."""
         reached, span = self.corners[-1].point.t, self._last - self._first
-        for parts in _LOOKS:
+        for parts in LOOKS:
             step = quotient(span, parts)
             t = self._last if abs(self._last - reached) <= abs(step) else reached + step
             if (start := self._solved_at(t)) is None:
@@ -142,6 +143,9 @@ class _Sweeping:
         if corners and corners[-1].point.t != t:
             if not corners[-1].joins(corner):
                 raise NumericalTrouble("a piece did not pass the verifier")
+            restart = len(corners) > 1 and corners[-2].point.t != corners[-1].point.t == self.beyond
+            if restart and corners[-2].joins(corner):  # It lies within a piece.
+                corners.pop()
         elif corners and (len(corners) == 1 or corners[-2].point.t == t):
             corners.pop()
         if corners and corners[-1].point.t == t and self._is_same(corners[-1], corner):

@@ -99,3 +99,11 @@ def test_numbers_that_are_not_finite(bad):
     zero = Multipliers(*np.zeros((2, 0)), *np.zeros((2, 2)))
     with np.errstate(all="ignore"):
         assert not verifier.stationary(np.array([bad, 0]), zero).holds
+
+
+def test_huge_multipliers_may_not_magnify_small_violations():
+    data = Problem(C=np.eye(2), c=[1, 0], Aeq=[[0, 1], [1e-9, 1]], aeq=[1, 1]).definition.floats
+    x, none = np.array([-0.5, 1]), np.zeros(2)
+    y = Multipliers(np.zeros(0), np.array([5e8 - 1, -5e8]), none, none)
+    assert Verifier(data, 1e-9).feasible(x).holds
+    assert not Verifier(data, 1e-9).stationary(x, y).holds

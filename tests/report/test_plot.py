@@ -1,10 +1,12 @@
 """stationary plot"""
 
+import os
+import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from support import GALLERY, PAPER
+from support import COMMAND, GALLERY, PAPER
 
 from stationary_cli import Problem, load
 from stationary_cli.cli import pictures
@@ -86,3 +88,14 @@ def test_errors_leave_an_older_picture_alone(cli, write, monkeypatch):
     monkeypatch.setattr(pictures, "find_spec", lambda _: None)
     assert "needs matplotlib" in cli("plot", PAPER, "-o", old).err
     assert [path.read_text() for path in old.parent.iterdir()] == ["before"]
+
+
+def test_a_missing_back_end_does_no_harm(tmp_path):
+    settings = os.environ | {"MPLBACKEND": "inline"}
+    subprocess.run([*COMMAND, "plot", PAPER, "-o", tmp_path / "a.png"], env=settings, check=True)
+    assert (tmp_path / "a.png").stat().st_size
+
+
+def test_names_that_the_font_lacks_get_a_warning(cli, write, tmp_path):
+    path = write("p.yaml", PLANE + "variables: [u, 名]")
+    assert "the font lacks '名'" in cli("plot", path, "-o", tmp_path / "a.png").err

@@ -1,28 +1,21 @@
 """The complete search, beside brute force."""
 
-from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
 import pytest
-from support import ARITHMETICS, GALLERY, assert_proved, needing_search, non_monotone
+from support import (
+    ARITHMETICS,
+    GALLERY,
+    assert_proved,
+    needing_search,
+    non_monotone,
+    solved_exactly,
+)
 
 from stationary_cli import Problem, load, solve
 from stationary_cli.proof.verify import Condition, Verdict, Verifier
 from stationary_cli.solving import search
-
-
-def solved_exactly(matrix, right):
-    """None if the matrix is singular."""
-    table = np.vectorize(Fraction)(np.column_stack([matrix, right]).astype(int).astype(object))
-    for j in range(len(table)):
-        if not (rest := table[j:, j].nonzero()[0]).size:
-            return None
-        table[[j, j + rest[0]]] = table[[j + rest[0], j]]
-        row = table[j] / table[j, j]
-        table -= np.outer(table[:, j], row)
-        table[j] = row
-    return table[:, -1]
 
 
 def brute_force(problem):
@@ -90,3 +83,11 @@ def test_the_flag(cli):
     assert cli("solve", path).code == 3
     assert cli("solve", path, "--search", "--json").record["x"] == [2, 1]
     assert solve(load(GALLERY / "ray-with-proof.yaml"), search=True).search is None
+
+
+@pytest.mark.parametrize("arithmetic", ARITHMETICS)
+def test_free_variables_are_tried_as_basic_before_any_branch(arithmetic):
+    problem = Problem(C=[[-1]], c=[1])
+    assert solve(problem, arithmetic=arithmetic).status == "ray"
+    result = solve(problem, arithmetic=arithmetic, search=True)
+    assert (result.x.tolist(), result.search.starts, result.search.nodes) == ([1], 0, 0)
