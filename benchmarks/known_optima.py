@@ -18,6 +18,7 @@ from timing import parser_for
 
 from stationary_cli import Problem, load, solve
 from stationary_cli.model.problem import kind_of, of_kind
+from stationary_cli.numerics.matrices import part, scaled
 
 ACCURACY = 1e-6
 """Of the objective, relative to its size or to 0.01, whichever is larger."""
@@ -33,16 +34,17 @@ def disguised(problem: Problem, shuffle: bool, rescale: bool, seed: int) -> Prob
         order = rng.permutation(count) if shuffle else np.arange(count)
         return order, 10 ** (rescale * rng.uniform(-SPREAD, SPREAD, count))
 
+    data = problem.definition.floats
     columns, units = order_and_units(len(problem.c))
     fields = {
-        "C": problem.C[np.ix_(columns, columns)] * np.outer(units, units),
+        "C": scaled(part(data.C, columns, columns), units, units),
         "c": problem.c[columns] * units,
         "lower": problem.lower[columns] / units,
         "upper": problem.upper[columns] / units,
     }
     for left, right in (("A", "a"), ("Aeq", "aeq")):
         rows, factors = order_and_units(len(getattr(problem, right)))
-        fields[left] = getattr(problem, left)[np.ix_(rows, columns)] * np.outer(factors, units)
+        fields[left] = scaled(part(getattr(data, left), rows, columns), factors, units)
         fields[right] = getattr(problem, right)[rows] * factors
     return of_kind(kind_of(problem), **fields)
 
