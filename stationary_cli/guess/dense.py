@@ -1,4 +1,4 @@
-"""The guess for dense problems: block exchange, on the multipliers where there are rows."""
+"""The guess for dense problems: block exchange, on the multipliers where there are many rows."""
 
 from collections.abc import Callable
 from functools import partial
@@ -17,6 +17,7 @@ _MOST_SOLVES = 20
 _SETBACKS = 2  # Exchanges may cycle, so they end once the wrong signs have failed to fall so often.
 _PROGRESS = 0.9
 _FEW = 3
+_FEW_ROWS = 20  # With this many bounds for each row, the exchanges are made on x itself.
 _STEPS = (14, 24)  # Projected steps before the exchanges: on x, and on the multipliers.
 _SHIFT = 1e-3  # Of the diagonal, where more rows are tight than there are variables.
 
@@ -26,10 +27,14 @@ Solver = Callable[[Start], tuple[Array, Array]]
 
 def dense_guess(mixed: Mixed, start: Start | None) -> tuple[Start, Array | None]:
     """With w, if that is at hand. Raises `NumericalTrouble` unless all signs come out right."""
-    if len(mixed.q) == mixed.n:
-        C, bounds = dense(mixed.data.C), (mixed.lower, mixed.upper)
-        start = start or approached(mixed.w, *bounds, _positive(C.diagonal()), _STEPS[0])
-        return _settled(partial(_solved, C, mixed.q), *bounds, start)
+    if _FEW_ROWS * (len(mixed.q) - mixed.n) <= mixed.data.bound_count:
+        M, bounds = dense(mixed.M), (mixed.lower, mixed.upper)
+        if start is None and len(M) == mixed.n:
+            start = approached(mixed.w, *bounds, _positive(M.diagonal()), _STEPS[0])
+        elif start is None:
+            start = Start(mixed.clipped(0 * mixed.q), mixed.lower < mixed.upper)
+            start.inside[mixed.first_A :] = False
+        return _settled(partial(_solved, M, mixed.q), *bounds, start)
     rows, dual = mixed.rows, _Multipliers(mixed)
     lower = np.where(np.arange(rows.count) < rows.first_A, -np.inf, 0)
     upper = np.full(rows.count, np.inf)

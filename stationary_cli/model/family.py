@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, listed, quoted
-from ..numerics.arithmetic import Array, Scalar, quotient, to_float
+from ..numerics.arithmetic import Array, Scalar, quotient, to_floats
 from . import shapes
 from .data import Data
 from .definition import RATES
@@ -16,6 +17,7 @@ from .numbers import Numbers, combine
 from .problem import Problem, data_of, defined_by
 
 _CANCELLED = 1e-13  # What is left of two terms by less than this share is rounding.
+_exactly: Any = np.frompyfunc(Fraction, 1, 1)
 
 
 class Family:
@@ -37,35 +39,33 @@ class Family:
             definition = definition.changed(*RATES.values(), **moving)
         self._definition = definition
         self.problem = defined_by(definition)
-        self.moving = [key for key in RATES if definition.rate(key, False).any()]
+        self.rate = cache(definition.rate)
+        self.moving = [key for key in RATES if self.rate(key, False).any()]
         if not self.moving:
             raise InputError(
                 f"nothing moves with t; give --vary NAME, or some of {', '.join(RATES.values())}"
             )
 
-    def rate(self, key: str, exact: bool) -> Array:
-        return self._definition.rate(key, exact)
-
-    def data_at(self, t: Scalar, exact: bool) -> Data:
-        moved = {key: self._vector(key, t, exact) for key in self.moving}
-        if "a" in moved:  # A row that binds nothing stands as 0 <= 1.
-            moved["a"] = np.where(moved["a"] == np.inf, 1, moved["a"])
+    def data_at(self, t: Scalar | Array, exact: bool) -> Data:
+        """For several values of t, each vector has a column for each."""
+        moved = {key: self.vector(key, t, exact) for key in RATES}
+        moved["a"] = np.where(moved["a"] == np.inf, 1, moved["a"])  # Such a row stands as 0 <= 1.
         return replace(data_of(self.problem, exact), **moved)  # type: ignore[arg-type]
 
     def at(self, t: Scalar) -> Problem:
         moved = {
-            key: Numbers(self._vector(key, t, False), partial(self._vector, key, t, True))
+            key: Numbers(self.vector(key, t, False), partial(self.vector, key, t, True))
             for key in self.moving
         }
         return defined_by(self._definition.changed(**moved))
 
-    def _vector(self, key: str, t: Scalar, exact: bool) -> Array:
+    def vector(self, key: str, t: Scalar | Array, exact: bool) -> Array:
         numbers, rate = self._definition.numbers[key], self.rate(key, exact)
         if exact:
-            return np.asarray(numbers.exact() + quotient(rate * Fraction(t), 1))
-        step = to_float(t) * rate
+            return np.asarray(numbers.exact() + quotient(np.multiply.outer(_exactly(t), rate), 1)).T
+        step = np.multiply.outer(to_floats(np.asarray(t)), rate)
         moved = numbers.floats + step
-        return np.where(abs(moved) < _CANCELLED * abs(step), 0.0, moved)
+        return np.where(abs(moved) < _CANCELLED * abs(step), 0.0, moved).T
 
 
 def _constraint(problem: Problem, name: str) -> tuple[str, int]:

@@ -1,5 +1,7 @@
 """What an answer means in the problem's own terms: objective, optimality, strategies, payoffs."""
 
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Literal, TypeVar
@@ -8,7 +10,7 @@ import numpy as np
 
 from ..numerics import accurate
 from ..numerics.arithmetic import Array, Scalar, is_exact, quotient, to_exact, to_float
-from ..numerics.matrices import absolute_times, entries, product
+from ..numerics.matrices import Matrix, absolute_times, entries, product
 from .problem import Problem, data_of, kind_of
 from .result import Answer, Players
 
@@ -21,32 +23,65 @@ _Answer = TypeVar("_Answer", bound=Answer)
 
 def interpret(problem: Problem, answer: _Answer) -> _Answer:
     """Add a QP's objective, or a game's strategies and payoffs, to a stationary point."""
-    kind, x = kind_of(problem), answer.x
-    if x is None or kind.name not in ("qp", "game"):
+    if answer.x is None:
         return answer
+    c = data_of(problem, is_exact(answer.x)).c
+    return interpreted(problem, [answer], c[None], lambda _: problem)[0]
+
+
+def interpreted(
+    problem: Problem, answers: Sequence[_Answer], costs: Array, own: Callable[[int], Problem]
+) -> list[_Answer]:
+    """The same for many points at once. Point k solves own(k), which has costs[k] for its c."""
+    kind = kind_of(problem)
+    if kind.name not in ("qp", "game"):
+        return list(answers)
+    xs = np.array([answer.x for answer in answers])
+
+    def values(lefts: Array, divisor: int, constant: Scalar) -> Iterator[Scalar]:
+        """left . (Cx / divisor + c) + constant; for floats, correctly rounded."""
+        rounded = None if is_exact(xs) else _rounded(problem, lefts, xs, costs, divisor, constant)
+        for k, (left, x) in enumerate(zip(lefts, xs, strict=True)):
+            if rounded is None:
+                yield _exact(data_of(problem, True).C, costs[k], left, x, divisor, constant)
+            elif np.isnan(value := next(rounded)) and np.isfinite(x).all():
+                data = data_of(own(k), True)
+                yield to_float(
+                    _exact(data.C, data.c, to_exact(left), to_exact(x), divisor, constant)
+                )
+            else:
+                yield value + 0.0
+
     if kind.name == "qp":
-        sign = -1 if kind.maximise else 1
-        return replace(answer, objective=_value(problem, sign * x, x, 2, kind.constant))
-    is_row = np.arange(len(x)) < kind.row_strategies
-    payoffs = (_value(problem, np.where(own, -x, 0), x, 1, 0) for own in (is_row, ~is_row))
-    return replace(answer, strategies=Players(x[is_row], x[~is_row]), payoffs=Players(*payoffs))
+        objectives = values(-xs if kind.maximise else xs, 2, kind.constant)
+        return [replace(answer, objective=next(objectives)) for answer in answers]
+    is_row = np.arange(xs.shape[1]) < kind.row_strategies
+    payoffs = [values(np.where(plays, -xs, 0), 1, 0) for plays in (is_row, ~is_row)]
+    return [
+        replace(a, strategies=Players(x[is_row], x[~is_row]), payoffs=Players(*map(next, payoffs)))
+        for a, x in zip(answers, xs, strict=True)
+    ]
 
 
-def _value(problem: Problem, left: Array, x: Array, divisor: int, constant: Scalar) -> Scalar:
-    """left . (Cx / divisor + c) + constant; for floats, correctly rounded."""
-    if is_exact(x):
-        data = data_of(problem, True)
-        value = quotient(product(left, product(data.C, x))[()], divisor)
-        return quotient(value + product(left, data.c)[()] + constant, 1)
-    data, rounded = data_of(problem, False), to_float(constant)
-    terms = accurate.form_terms(left / divisor, data.C, x)
-    terms += [*accurate.product_terms(left, data.c), np.array([rounded])]
-    value = accurate.total([*terms, np.array([to_float(constant - Fraction(rounded))])])
-    size = abs(left) @ (absolute_times(data.C, x) + abs(data.c))
-    cheap = entries(data.C).size + len(x) <= _MOST_EXACT
-    if np.isfinite(x).all() and (np.isnan(value) or (cheap and size > _CANCELLING * abs(value))):
-        return to_float(_value(problem, to_exact(left), to_exact(x), divisor, constant))
-    return value + 0.0
+def _exact(C: Matrix, c: Array, left: Array, x: Array, divisor: int, constant: Scalar) -> Scalar:
+    value = quotient(product(left, product(C, x))[()], divisor)
+    return quotient(value + product(left, c)[()] + constant, 1)
+
+
+def _rounded(
+    problem: Problem, lefts: Array, xs: Array, costs: Array, divisor: int, constant: Scalar
+) -> Iterator[float]:
+    """NaN where exact arithmetic is needed."""
+    C, rough = data_of(problem, False).C, to_float(constant)
+    cheap = entries(C).size + len(C) <= _MOST_EXACT
+    constants, count = [rough, to_float(constant - Fraction(rough))], 1 + _MOST_EXACT // len(C)
+    for rows in (slice(start, start + count) for start in range(0, len(xs), count)):
+        left, x, c = lefts[rows], xs[rows], costs[rows]
+        terms = [*accurate.form_terms(left / divisor, C, x), *accurate.product_terms(left, c)]
+        sizes = (abs(left) * (absolute_times(C, x.T).T + abs(c))).sum(axis=1)
+        for row, size in zip(np.hstack([*terms, [constants] * len(x)]), sizes, strict=True):
+            value = accurate.total(row)
+            yield math.nan if cheap and size > _CANCELLING * abs(value) else value
 
 
 def optimality(problem: Problem, answer: Answer) -> Literal["global", "kkt", "unbounded"] | None:

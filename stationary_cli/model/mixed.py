@@ -55,10 +55,12 @@ class Mixed:
         force = data.force_at(x)
         if len(z) == self.n:
             return force
-        force += product(data.Aeq.T, z[self.n : self.first_A]) + product(
-            data.A.T, z[self.first_A :]
-        )
-        return np.concatenate([force, data.aeq - product(data.Aeq, x), data.a - product(data.A, x)])
+        w = np.concatenate([force, self.q[self.n :]])
+        for start, G in ((self.n, data.Aeq), (self.first_A, data.A)):
+            if len(G):
+                w[: self.n] += product(G.T, z[start : start + len(G)])
+                w[start : start + len(G)] -= product(G, x)
+        return w
 
     def clipped(self, z: Array) -> Array:
         return np.asarray(np.minimum(np.maximum(z, self.lower), self.upper))

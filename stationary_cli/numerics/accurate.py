@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from .arithmetic import Array
-from .matrices import Matrix, panels, part
+from .matrices import Matrix, part
 from .sparse import Sparse
 
 _SPLITTER = 2.0**27 + 1
+_PANEL = 1 << 14  # Products at a time, so that they stay in the cache.
 
 
 def _halves(values: Array) -> tuple[Array, Array]:
@@ -24,31 +25,31 @@ def product_terms(left: Array, right: Array) -> tuple[Array, Array]:
 
 
 def form_terms(left: Array, matrix: Matrix, right: Array) -> list[Array]:
-    """Arrays whose entries add up to left' matrix right."""
+    """Arrays whose rows k add up to left[k]' matrix right[k]."""
     if isinstance(matrix, Sparse):
-        high, low = product_terms(matrix.values, right[matrix.columns])
-        weights = left[matrix.rows]
+        high, low = product_terms(matrix.values, right[:, matrix.columns])
+        weights = left[:, matrix.rows]
     else:
-        rows, columns = left.nonzero()[0], right.nonzero()[0]
-        weights, (high, low) = left[rows], np.zeros((2, len(rows)))
-        for panel in panels(matrix):
+        rows, columns = (np.flatnonzero(side.any(axis=0)) for side in (left, right))
+        weights, (high, low) = left[:, rows], np.zeros((2, len(left), len(rows)))
+        factors, height = right[:, None, columns], 1 + _PANEL // (len(left) * len(columns) or 1)
+        for panel in (slice(start, start + height) for start in range(0, len(rows), height)):
             block = np.asarray(part(matrix, rows[panel], columns))
-            high[panel], low[panel] = _row_sums(*product_terms(block, right[columns]))
+            high[:, panel], low[:, panel] = _row_sums(*product_terms(block, factors))
     return [*product_terms(weights, high), weights * low]
 
 
 def _row_sums(rounded: Array, errors: Array) -> tuple[Array, Array]:
     """Terms that are cut off at one binary place add up without error; the rest is small."""
-    reach = abs(rounded).sum(axis=1, keepdims=True)
+    reach = abs(rounded).sum(axis=-1, keepdims=True)
     pivot = np.ldexp(2.0, np.frexp(reach)[1])
     coarse = (rounded + pivot) - pivot
-    return coarse.sum(axis=1), ((rounded - coarse) + errors).sum(axis=1)
+    return coarse.sum(axis=-1), ((rounded - coarse) + errors).sum(axis=-1)
 
 
-def total(terms: list[Array]) -> float:
+def total(terms: Array) -> float:
     """Correctly rounded; NaN after an overflow."""
-    values = np.concatenate(terms)
     try:
-        return math.fsum(values[values != 0].tolist())
+        return math.fsum(terms[terms != 0].tolist())
     except (OverflowError, ValueError):
         return math.nan

@@ -96,6 +96,16 @@ def largest(array: Array) -> Scalar:
     return max(array.max(), -array.min())
 
 
+def peaks(array: Array) -> Scalar:
+    """The largest magnitude of a vector, or of each column."""
+    return largest(array) if array.ndim == 1 else abs(array).max(axis=0, initial=0)
+
+
+def inner(left: Array, right: Array) -> Scalar:
+    """Of two vectors, or of each column with its counterpart."""
+    return left.dot(right) if left.ndim == 1 else (left * right).sum(axis=0)
+
+
 def everywhere(marks: Array) -> bool:
     """`marks.all()`, at a quarter of its cost on small arrays."""
     return bool(np.count_nonzero(marks) == marks.size)

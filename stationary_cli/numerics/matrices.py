@@ -102,13 +102,13 @@ def absolute_times(matrix: Matrix, vector: Array) -> Array:
         return matrix.sizes.dot(sizes)
     if matrix.size <= 2 * _PANEL_ENTRIES:
         return np.asarray(abs(matrix).dot(sizes))
-    result = np.zeros(len(matrix))
+    result = np.zeros((len(matrix), *sizes.shape[1:]))
     if matrix.flags.c_contiguous:
         for rows in panels(matrix):
             result[rows] = abs(matrix[rows]) @ sizes
     else:
         for columns in panels(matrix.T):
-            result += sizes[columns] @ abs(matrix.T[columns])
+            result += abs(matrix.T[columns]).T @ sizes[columns]
     return result
 
 

@@ -205,6 +205,6 @@ class Walk:
     def refine(self) -> None:
         """Takes out the rounding that the pivots have left in the values."""
         if not self._exact:
-            (start, w), missed = self.state(), np.zeros_like(self._resting)
+            (start, w), missed = self.state(), np.zeros(len(self._resting))
             missed[self._size : -1] = w - self._mixed.w(start.z) - self.t * self._d
             self._values += self._tableau.offset(missed)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..model.data import Data
 from ..model.result import GROUPS, Multipliers, Ray
-from ..numerics.arithmetic import ROUNDING, Array, Scalar, is_exact, to_float
+from ..numerics.arithmetic import ROUNDING, Array, Scalar, inner, is_exact, to_float
 from ..numerics.matrices import absolute_times, product
 from ..numerics.tolerances import CANCELLATION, NOISE_FLOOR, PROOF_FACTOR
 from .term_sizes import TermSizes, blocks_of
@@ -73,11 +73,15 @@ class Verifier:
         self._g = np.where(self._present, g, 0)
         self._blocks = blocks_of(data)
         self._sizes = None if self._exact else TermSizes(data, self._g, tolerance, floor, cap)
-        self._equal = np.zeros(len(g), dtype=bool)
+        self._equal = np.zeros(g.shape, dtype=bool)
         self._equal[self._ends[0] : self._ends[1]] = True
 
     def stationary(self, x: Array, multipliers: Multipliers) -> Verdict:
-        """System (1). Only multipliers that are >= 0 and on active rows count in the balance."""
+        """System (1). Only multipliers that are >= 0 and on active rows count in the balance.
+
+        The data's vectors and the answer may have a column for each of several problems, as in a
+        sweep. Each is judged as if alone, and the verdict is the worst.
+        """
         data, y = self._data, _stacked(multipliers)
         slack, size = self._slacks(x)
         active = self._active(slack, size)
@@ -88,7 +92,7 @@ class Verifier:
         if self._sizes:
             terms, worth = self._sizes.of_forces(x, valid)
             # Huge multipliers magnify violations that are each within the tolerance.
-            gap[0] = abs(valid) @ (abs(slack) - _ROUNDING_OF_SLACKS * size)
+            gap = np.array([inner(abs(valid), abs(slack) - _ROUNDING_OF_SLACKS * size)])
             negligible = self._sizes.negligible(terms)
         signed = np.where(self._equal, 0, y)
         return Verdict(
@@ -178,7 +182,7 @@ class Verifier:
     def _worst(self, name: str, excess: Array, size: Array, group: str = "rows") -> Condition:
         if self._exact:
             worst = int(excess.argmax())
-            holds, relative = excess[worst] <= 0, to_float(excess[worst])
+            holds, relative = excess.item(worst) <= 0, to_float(excess.item(worst))
         else:
             ratios = excess / (size + _TINY)
             worst = int(ratios.argmax())  # A NaN counts as the largest, and fails.
@@ -186,7 +190,7 @@ class Verifier:
             holds = relative <= self._tolerance
         if holds and relative <= 0:
             return Condition(name, True)
-        violation = to_float(excess[worst])
+        violation, worst = to_float(excess.item(worst)), worst // (excess.size // len(excess))
         if group == "rows":
             part = bisect_right(self._ends, worst)
             group, worst = GROUPS[part], worst - (self._ends[part - 1] if part else 0)

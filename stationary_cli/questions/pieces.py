@@ -3,18 +3,20 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.data import Data
 from ..model.family import Family
 from ..model.mixed import Start
-from ..model.result import GROUPS, Answer, Breakpoint
+from ..model.result import GROUPS, Answer, Breakpoint, Multipliers
 from ..model.scaling import scale, unscaled
-from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest
+from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, everywhere, largest
+from ..numerics.budget import LimitReached
 from ..numerics.matrices import joined
 from ..numerics.sparse import Sparse
+from ..numerics.tolerances import CLEAN
 from ..pivoting.walk import Step, Walk
 from ..proof.verify import Verifier
 from ..solving.evidence import Outcome
@@ -23,6 +25,7 @@ from ..solving.workspace import Workspace
 
 _SAME_T = 1e-13  # Of the range. Closer breakpoints are one.
 _LEEWAY = 1e-13
+_BATCH = 20_000  # Entries of the breakpoints that are verified together.
 
 
 class Fold(Exception):
@@ -35,20 +38,26 @@ class DeadEnd(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Corner:
-    """A verified point, with the rows that are tight there, stacked in the order of `GROUPS`."""
+    """A verified point, with the rows that are tight there and those that have a multiplier,
+    stacked in the order of `GROUPS`."""
 
     point: Breakpoint
     tight: Array
+    loaded: Array
     residual: float
 
     def joins(self, other: "Corner") -> bool:
         """Whether all between the two solves the problem too: it does if each one's multipliers
         are on rows that are tight at the other."""
-        return not ((self.loaded & ~other.tight) | (other.loaded & ~self.tight)).any()
+        return everywhere((self.loaded <= other.tight) & (other.loaded <= self.tight))
 
-    @cached_property
-    def loaded(self) -> Array:
-        return np.concatenate([getattr(self.point.multipliers, group) != 0 for group in GROUPS])
+
+class _State(NamedTuple):
+    """A breakpoint in the walk's units, not yet verified."""
+
+    t: Scalar
+    x: Array
+    multipliers: Array
 
 
 class Follower:
@@ -60,11 +69,30 @@ class Follower:
 
     def corners(self, start: Outcome, first: Scalar, last: Scalar) -> Iterator[Corner]:
         """From a solution at `first`. Raises `Fold`, `DeadEnd` or `NumericalTrouble`."""
-        work = self._workspace(first)
+        work, waiting = self._workspace(first), list[_State]()
+        try:
+            for state in self._states(work, start, first, last):
+                waiting.append(state)
+                if len(waiting) * len(work.mixed.q) >= _BATCH:
+                    full, waiting = waiting, []
+                    yield from self._verified(work, full)
+        except (Fold, DeadEnd, NumericalTrouble, LimitReached):
+            yield from self._verified(work, waiting)
+            raise
+        yield from self._verified(work, waiting)
+
+    def _states(
+        self, work: Workspace, start: Outcome, first: Scalar, last: Scalar
+    ) -> Iterator[_State]:
         walk, unit = self._walk(work, start, last - first)
+
+        def state() -> _State:
+            start, w = walk.state()
+            return _State(t, *work.mixed.point(start.z, w))
+
         noise = 0 if self._exact else _SAME_T * abs(last - first)
         way, t = 1 if last >= first else -1, first
-        yield self._corner(work, walk, t)
+        yield state()
         while first != last:
             step = walk.advance(self._settings.budget)
             if step is Step.RAY:
@@ -76,7 +104,7 @@ class Follower:
                     raise Fold
                 if way * (last - reached) <= noise or way * (reached - t) > noise:
                     t = last if way * (last - reached) <= noise else reached
-                yield self._corner(work, walk, t)
+                yield state()
             if t == last:
                 return
 
@@ -120,21 +148,38 @@ class Follower:
         unit = 2.0 ** -math.frexp(largest(d))[1]
         return Walk(mixed, start, w, d * unit, 0.0, span / unit, _LEEWAY), unit
 
-    def _corner(self, work: Workspace, walk: Walk, t: Scalar) -> Corner:
-        start, w = walk.state()
-        data, (below, above) = self._family.data_at(t, self._exact), self._moving
+    def _verified(self, work: Workspace, states: list[_State]) -> Iterator[Corner]:
+        """All together, which is far quicker; or one by one, if some need more care."""
+        if not states:
+            return
+        ts, xs, ys = (
+            np.array(part, dtype=work.data.c.dtype).T for part in zip(*states, strict=True)
+        )
+        data = self._family.data_at(ts, self._exact)
         evidence = work.evidence.moved_to(self._with_rows(data))
-        found = evidence.stationary(work.mixed.rows, [work.mixed.point(start.z, w)])
-        if found is None or (y := found.answer.multipliers) is None:
+        found = evidence.stationary(work.mixed.rows, [(xs, ys)])
+        found = found and self._with_bounds(data, found)
+        if len(states) > 1 and (found is None or (found.residual or 0) > CLEAN):
+            for state in states:
+                yield from self._verified(work, [state])
+            return
+        if found is None or (x := found.answer.x) is None or found.answer.multipliers is None:
             raise NumericalTrouble("a breakpoint did not pass the verifier")
-        x, tight = found.answer.x, found.tight
-        assert x is not None
-        if len(below) + len(above):
-            on_rows, on_lower, on_upper = np.split(y.A, [len(data.a), len(data.a) + len(below)])
-            y.lower[below], y.upper[above] = on_lower, on_upper
-            y = replace(y, A=on_rows)
-            verdict = Verifier(data, self._settings.tolerance).stationary(x, y)
-            if not verdict.holds:
-                raise NumericalTrouble("a breakpoint did not pass the verifier")
-            tight = verdict.tight
-        return Corner(Breakpoint(t=t, x=x, multipliers=y), tight, found.residual or 0)
+        groups = [getattr(found.answer.multipliers, group) for group in GROUPS]
+        loaded = np.concatenate(groups) != 0
+        for k, state in enumerate(states):
+            y = Multipliers(*(group[:, k] for group in groups))
+            point = Breakpoint(t=state.t, x=x[:, k], multipliers=y)
+            yield Corner(point, found.tight[:, k], loaded[:, k], found.residual or 0)
+
+    def _with_bounds(self, data: Data, found: Outcome) -> Outcome | None:
+        """With the moving bounds' multipliers in their own places, and verified so."""
+        (below, above), x, y = self._moving, found.answer.x, found.answer.multipliers
+        if x is None or y is None or not len(below) + len(above):
+            return found
+        on_rows, on_lower, on_upper = np.split(y.A, [len(data.a), len(data.a) + len(below)])
+        y.lower[below], y.upper[above] = on_lower, on_upper
+        y = replace(y, A=on_rows)
+        verdict = Verifier(data, self._settings.tolerance).stationary(x, y)
+        answer = Answer(x=x, multipliers=y)
+        return replace(found, answer=answer, tight=verdict.tight) if verdict.holds else None

@@ -1,8 +1,9 @@
 """How the solution moves with a parameter: whole branches, and the jumps between them."""
 
+from bisect import bisect_right
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ..errors import counted, listed
 from ..model import shapes
 from ..model.family import Family
-from ..model.meaning import interpret
+from ..model.meaning import interpreted
 from ..model.names import Names
 from ..model.problem import Problem
 from ..model.result import GROUPS, Breakpoint, Result, Status, Sweep, in_floats
@@ -62,7 +63,7 @@ def run_sweep(
     except LimitReached as limit:
         run.status, run.ending = Status.LIMIT, str(limit)
     corners = list(run.corners)
-    points = _described(family, corners)
+    points = _described(family, corners, exact) if corners else ()
     return Sweep(
         status=run.status,
         message=run.message(),
@@ -178,24 +179,23 @@ class _Sweeping:
         return " ".join([*sentences, self.ending]).strip()
 
 
-def _described(family: Family, corners: list[Corner]) -> tuple[Breakpoint, ...]:
+def _described(family: Family, corners: list[Corner], exact: bool) -> tuple[Breakpoint, ...]:
     """With the objective or payoffs, and what becomes tight or slack."""
     problem, names = family.problem, Names(family.problem)
-    ends = np.cumsum([len(problem.a), len(problem.aeq), len(problem.c)])
+    starts = [0, *accumulate(map(len, (problem.a, problem.aeq, problem.c)))]
     pieces = [one.tight & other.tight for one, other in pairwise(corners)]
 
     def named(marks: Any) -> list[str]:
-        rows = marks.nonzero()[0]
-        groups = ends.searchsorted(rows, side="right")
-        starts = np.append(0, ends)[groups]
-        return [names.row(GROUPS[g], i) for g, i in zip(groups, rows - starts, strict=True)]
+        rows = ((bisect_right(starts, i) - 1, i) for i in marks.nonzero()[0].tolist())
+        return [names.row(GROUPS[group], i - starts[group]) for group, i in rows]
 
     points = []
     for k, corner in enumerate(corners):
         change: dict[str, list[str]] = {"tight": [], "slack": []}
         if 0 < k < len(pieces):
             before, after = pieces[k - 1 : k + 1]
-            change = {"tight": named(after & ~before), "slack": named(before & ~after)}
-        point = replace(corner.point, change=change)
-        points.append(interpret(family.at(point.t), point))
-    return tuple(points)
+            change = {"tight": named(after > before), "slack": named(before > after)}
+        points.append(replace(corner.point, change=change))
+    ts = np.array([point.t for point in points], dtype=object if exact else float)
+    costs = family.vector("c", ts, exact).T
+    return tuple(interpreted(problem, points, costs, lambda k: family.at(ts[k])))

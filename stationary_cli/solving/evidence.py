@@ -12,7 +12,7 @@ from ..model.data import Data
 from ..model.result import Answer, LastIterate, Multipliers, Ray, Status, mapped
 from ..model.rows import Rows
 from ..model.scaling import Scaling
-from ..numerics.arithmetic import Array, is_exact, largest, quotient
+from ..numerics.arithmetic import Array, is_exact, largest, peaks, quotient
 from ..numerics.tolerances import CANCELLATION, CLEAN, CLOSE, PROOF_FACTOR, SNAP
 from ..pivoting.basis import Point
 from ..proof.verify import Condition, Verdict, Verifier
@@ -70,7 +70,7 @@ class Evidence:
         self._exact = is_exact(data.c)
 
     def moved_to(self, data: Data) -> "Evidence":
-        """For other vectors, in the same units."""
+        """For other vectors in the same units, which may have several columns."""
         return Evidence(data, self._scaling, self._tolerance)
 
     def stationary(self, rows: Rows, estimates: Iterable[Estimate]) -> Outcome | None:
@@ -79,7 +79,7 @@ class Evidence:
         for estimate in estimates:
             for x, y in self._snapped(*estimate):
                 multipliers = self._multipliers(rows, y)
-                x = self._on_bounds(x * self._scaling.x, multipliers)
+                x = self._on_bounds((x.T * self._scaling.x).T, multipliers)
                 found = self._judged(
                     Status.STATIONARY, Verifier.stationary, x=x, multipliers=multipliers
                 )
@@ -153,10 +153,10 @@ class Evidence:
         if self._exact:
             yield vectors
             return
-        sizes, kept_before = [max(1, largest(vector)) for vector in vectors], None
+        sizes, kept_before = [np.maximum(1, peaks(vector)) for vector in vectors], None
         for level in SNAP:
             # The boldest level takes all vectors together: one may be all noise beside another.
-            sizes = [max(sizes)] * len(sizes) if level == SNAP[-1] else sizes
+            sizes = [np.max(sizes, axis=0)] * len(sizes) if level == SNAP[-1] else sizes
             snapped = tuple(
                 np.where(abs(vector) > level * size, vector, 0.0)
                 for vector, size in zip(vectors, sizes, strict=True)
@@ -169,7 +169,7 @@ class Evidence:
         if not self._exact:
             wrong = y < 0 if tight is None else (y < 0) & ~tight
             wrong[: rows.first_A] = False
-            y = y * self._scaling.multiplier_units(rows)
+            y = (y.T * self._scaling.multiplier_units(rows)).T
             y[wrong] = 0
         return rows.grouped(y)
 
