@@ -26,9 +26,8 @@ def main() -> None:
         print(f"error: {error.strerror or error}", file=sys.stderr)
         code = 2
         _drop_output()
-    if (
-        background := sys.modules.get(f"{__package__}.numerics.background")
-    ) and background.is_busy():
+    background = sys.modules.get(f"{__package__}.numerics.background")
+    if background and background.is_busy():
         sys.stderr.flush()
         os._exit(code)  # A factorisation that was given up would hold up the exit, or crash it.
     gc.freeze()  # Spares the last collection.

@@ -74,13 +74,9 @@ class _Model:
                 self._take_column(name, pairs)
             case "RHS" | "RANGES", _ if 2 <= len(words) <= 5:
                 if self._in_first_set(line.section, words[0] if len(words) % 2 else ""):
+                    sides = self._sides[line.section]
                     for row, value in self._pairs(words[len(words) % 2 :]):
-                        _put(
-                            self._sides[line.section],
-                            row,
-                            value,
-                            f"{line.section} of {quoted(row)}",
-                        )
+                        _put(sides, row, value, f"{line.section} of {quoted(row)}")
             case "BOUNDS", [kind, *rest] if 1 <= len(rest) <= 3:
                 self._take_bound(kind.upper(), rest)
             case "QSECTION", [row]:

@@ -24,6 +24,10 @@ _UNSUPPORTED = {
 _FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _GAPS = ((0, 1), (3, 4), (12, 14), (22, 24), (36, 39), (47, 49), (61, 72))
 _PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(\w+)\s*", re.IGNORECASE)
+_NAME_FIELD = {
+    **dict.fromkeys(("COLUMNS", "RHS", "RANGES"), 0),
+    **dict.fromkeys(("ROWS", "LAZYCONS", "USERCUTS", "BOUNDS"), 1),
+}
 _ONE_WORD = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
 
 
@@ -75,17 +79,8 @@ def _is_indented_heading(words: list[str], section: str) -> bool:
 
 def _without_comment(line: str, section: str, names: set[str]) -> str:
     """A field that starts with $ begins a comment, unless it is the name of a row or a column."""
-    naming = {
-        "ROWS": 1,
-        "LAZYCONS": 1,
-        "USERCUTS": 1,
-        "COLUMNS": 0,
-        "RHS": 0,
-        "RANGES": 0,
-        "BOUNDS": 1,
-    }
     for position, word in enumerate(re.finditer(r"\S+", line)):
-        if word[0] != "$" and position == naming.get(section):
+        if word[0] != "$" and position == _NAME_FIELD.get(section):
             names.add(word[0])
         elif word[0].startswith("$") and word[0] not in names:
             return line[: word.start()]

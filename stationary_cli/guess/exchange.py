@@ -13,6 +13,7 @@ from ..numerics.shifted import Shifted
 _SHIFT = 1e-7  # Lets a singular basis be solved, for the solution nearest to the guess.
 _ACCURACY, _MOST_SOLVES = 1e-15, 20
 _NOISE = 1e-14
+_NOISE_FLOOR = 1e-2  # Chasing the rounding in small rows would send z far along a null space.
 
 
 def exchanged(
@@ -39,8 +40,8 @@ def balance(mixed: Mixed, z: Array) -> Array:
 
 def polished(mixed: Mixed, shifted: Shifted, start: Start, rounds: int) -> Iterator[Start]:
     """For a scaled, monotone problem and a good guess. It needs no vertex, and gives up as soon as
-    the wrong signs grow in number."""
-    fewest = len(start.z)
+    the wrong signs are many, or grow in number."""
+    fewest = 20 + len(start.z) // 10
     for _ in range(rounds):
         try:
             z = _solved(mixed, shifted, start)
@@ -60,14 +61,14 @@ def _solved(mixed: Mixed, shifted: Shifted, start: Start) -> Array:
     z, inside, M = start.z, start.inside, mixed.M
     solve = shifted.solver(_SHIFT * balance(mixed, z), inside)
     terms = absolute_times(M, z) + abs(mixed.q)
-    terms += 1e-6 * (largest(terms) or 1)
+    terms += _NOISE_FLOOR * (largest(terms) or 1)
+
+    def times(step: Array) -> Array:
+        return np.asarray(M @ step * inside)
+
     for _ in range(2):  # The second pass sees the rounding of the first.
         right = -(M @ z + mixed.q) * inside
-        if largest(right / terms) > _ACCURACY:
-            z = (
-                z
-                + accelerated(
-                    lambda v: M @ v * inside, solve, right, terms, _ACCURACY, _MOST_SOLVES
-                )[0]
-            )
+        if largest(right / terms) <= _ACCURACY:
+            break
+        z = z + accelerated(times, solve, right, terms, _ACCURACY, _MOST_SOLVES)[0]
     return z

@@ -6,22 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.mixed import Mixed, Start
-from ..numerics.arithmetic import Array, NumericalTrouble, largest, scatter
-from ..numerics.krylov import accelerated
+from ..numerics.arithmetic import Array, NumericalTrouble, inner, largest
 from ..numerics.matrices import absolute_times
-from ..numerics.shifted import Shifted, Solver
+from ..numerics.shifted import Shifted
 from .exchange import balance
+from .newton import Newton
 
 _MOST_STEPS = 200
 _PATIENCE = 25  # Steps without a new least error.
 _WORTH_TRYING = 1e-9  # The error from which the tight rows are likely to be known.
-_REGULARISATION = (1e-11, 1e-5)  # On the diagonal: at first, and at most.
-_PROXIMAL = 1e-14  # What stays of it in the equations, which may be singular.
 _ACCURACY, _MOST_SOLVES = 1e-3, 8  # Of a step, beside the error that it is to reduce.
-_STABLE = 1e-4
-_FIXED = 1e30  # On the diagonal, so that a fixed variable stays where it is.
 _FAR = 1e7  # A bound this far off has no say in the first point.
-_CORRECTORS = 3
+_ROOMY = (0.03, 1000.0)
+"""The least first slack and weight, if all constraints are bounds and if all are rows. Rows may be
+nearly dependent and have huge multipliers, and from a point too small every step is short."""
+_CORRECTORS = 2
+_STALLED = 0.02  # Of a full step.
 
 
 class _Move(NamedTuple):
@@ -49,15 +49,16 @@ class InteriorPoint:
     """
 
     def __init__(self, mixed: Mixed, shifted: Shifted) -> None:
-        self._mixed, self._shifted = mixed, shifted
+        self._mixed = mixed
         self._fixed = mixed.lower == mixed.upper
+        self._moving = ~self._fixed
+        self._newton = Newton(mixed.M, shifted, self._moving)
         lower, upper = (
             (np.isfinite(b) & ~self._fixed).nonzero()[0] for b in (mixed.lower, mixed.upper)
         )
         self._index = np.concatenate([lower, upper])
         self._sign = np.repeat([1.0, -1.0], [len(lower), len(upper)])
         self._bound = np.concatenate([mixed.lower[lower], mixed.upper[upper]])
-        self._regularisation = _REGULARISATION[0]
         self.has_bounds = len(self._index) > 0
         self.error = np.inf
         """Of the best point so far."""
@@ -65,7 +66,7 @@ class InteriorPoint:
     def guesses(self) -> Iterator[Start]:
         """Ever better ones. The last is the best that was reached, however poor that is."""
         point = before = self._first_point()
-        best, given = self._start(point, before), None
+        best, given = (point, before), None
         wanted, idle, least = _WORTH_TRYING, 0, np.full(2, np.inf)
         for _ in range(_MOST_STEPS if self.has_bounds else 0):
             missed = self._missed(point)
@@ -74,10 +75,10 @@ class InteriorPoint:
             idle = 0 if gained[errors.argmax()] or (gained[0] and not given) else idle + 1
             least = np.where(gained, errors, least)
             if (error := errors.max()) < self.error:
-                best, self.error = self._start(point, before), error
+                best, self.error = (point, before), error
             if error <= wanted:
                 given, wanted = best, error / 100
-                yield best
+                yield self._start(*best)
             if idle > (_PATIENCE if given is None else 4) or not error > 1e-17:
                 break
             try:
@@ -85,20 +86,19 @@ class InteriorPoint:
             except NumericalTrouble:
                 break
         if best is not given:
-            yield best
+            yield self._start(*best)
 
     def _gathered(self, values: Array) -> Array:
         return np.bincount(self._index, values, len(self._fixed)).astype(float, copy=False)
 
     def _missed(self, point: _Move) -> _Missed:
-        mixed, z = self._mixed, point.z
+        mixed, (z, slacks, weights) = self._mixed, point
         moved = mixed.M @ z
-        force = moved + mixed.q - self._gathered(self._sign * point.weights)
-        force[self._fixed] = 0
-        outside = self._sign * (z[self._index] - self._bound) - point.slacks
-        terms = 1 + absolute_times(mixed.M, z) + abs(mixed.q) + self._gathered(point.weights)
-        beyond = largest(outside / (1 + abs(self._bound) + point.slacks))
-        gap = point.slacks @ point.weights / (1e-3 + abs(z) @ abs(mixed.q) + abs(z @ moved))
+        force = (moved + mixed.q - self._gathered(self._sign * weights)) * self._moving
+        outside = self._sign * (z[self._index] - self._bound) - slacks
+        terms = 1 + absolute_times(mixed.M, z) + abs(mixed.q) + self._gathered(weights)
+        beyond = largest(outside / (1 + abs(self._bound) + slacks))
+        gap = inner(slacks, weights) / (1e-3 + inner(abs(z), abs(mixed.q)) + abs(inner(z, moved)))
         return _Missed(force, outside, terms, max(largest(force / terms), beyond), gap)
 
     def _first_point(self) -> _Move:
@@ -107,14 +107,15 @@ class InteriorPoint:
         z = mixed.clipped(np.zeros(len(self._fixed)))
         if not len(index):
             return _Move(z, sign, sign)
-        near = abs(self._bound - z[index]) < _FAR
-        diagonal = np.minimum(self._gathered(near * 1.0), 1) + 1e-6
-        z = z + self._solver(diagonal, 0 * z)(-(mixed.M @ z + mixed.q) * ~self._fixed)
+        near, ones = abs(self._bound - z[index]) < _FAR, np.ones(len(z))
+        self._newton.factorise(np.minimum(self._gathered(near * 1.0), 1) + 1e-6, ones)
+        z = z + self._newton.solve(-(mixed.M @ z + mixed.q) * self._moving, ones, 1e-3, 0)
         slacks = sign * (z[index] - self._bound)
         weights = sign * (mixed.M @ z + mixed.q)[index] * near
+        least = np.interp(np.mean(index >= mixed.n), (0, 1), np.log(_ROOMY))
         for values in (slacks, weights):
-            values += max(-1.5 * values.min(), 1e-2)
-        product = 0.5 * (slacks @ (weights * near))
+            values += max(-1.5 * values.min(), np.exp(least))
+        product = 0.5 * inner(slacks, weights * near)
         if near.any():
             slacks, weights = (
                 slacks + product / weights[near].sum(),
@@ -123,38 +124,17 @@ class InteriorPoint:
         weights[~near] = max(product / len(index), 1) / slacks[~near]
         return _Move(z, slacks, weights)
 
-    def _solver(self, diagonal: Array, z: Array) -> Solver:
-        """Elimination without row exchanges needs a shift, which grows until a trial passes."""
-        shares, probe = balance(self._mixed, z), scatter(len(z), 0) - 1.5
-        while True:
-            shift = np.where(self._fixed, _FIXED, diagonal + self._regularisation * shares)
-            try:
-                solve = self._shifted.solver(shift)
-                units = np.sqrt(shares + shift)
-                trial = solve(right := self._mixed.M @ (probe / units) + shift * probe / units)
-                if largest((right - self._mixed.M @ trial - shift * trial) / units) < _STABLE:
-                    return solve
-            except NumericalTrouble:
-                pass
-            if self._regularisation >= _REGULARISATION[1]:
-                raise NumericalTrouble("the interior point's equations are too ill-conditioned")
-            self._regularisation *= 10
-
     def _step(self, point: _Move, missed: _Missed) -> _Move:
         _, slacks, weights = point
         index, sign, ratios = self._index, self._sign, weights / slacks
-        diagonal = self._gathered(ratios)
-        solve, M = self._solver(diagonal, point.z), self._mixed.M
-        diagonal += np.where(self._fixed, _FIXED, _PROXIMAL * balance(self._mixed, point.z))
+        self._newton.factorise(self._gathered(ratios), balance(self._mixed, point.z))
         enough = max(_ACCURACY * min(max(missed.infeasibility, missed.gap), 1), 1e-15)
 
-        def towards(products: Array, cut: float) -> _Move:
+        def towards(products: Array, cut: float, solves: int = _MOST_SOLVES) -> _Move:
             """Newton's step for these products of slack and weight, and this cut in the misses."""
             wanted, outside = products / slacks - weights, cut * missed.outside
             right = self._gathered(sign * (wanted - ratios * outside)) - cut * missed.force
-            z, _ = accelerated(
-                lambda z: M @ z + diagonal * z, solve, right, missed.terms, enough, _MOST_SOLVES
-            )
+            z = self._newton.solve(right, missed.terms, enough, solves)
             moved = sign * z[index] + outside
             return _Move(z, moved, wanted - ratios * moved)
 
@@ -164,29 +144,29 @@ class InteriorPoint:
         def products_after(move: _Move, share: float) -> Array:
             return np.asarray((slacks + share * move.slacks) * (weights + share * move.weights))
 
-        move = towards(np.zeros(len(index)), 1)
-        mean, share = slacks @ weights / len(index), length(move)
+        move = towards(np.zeros(len(index)), 1, solves=0)
+        mean, share = inner(slacks, weights) / len(index), length(move)
         goal = mean * min(max((products_after(move, share).mean() / mean) ** 3, 1e-6), 0.9)
         if missed.infeasibility > 1e3 * missed.gap:  # Or the point sticks to the wrong bounds.
             goal = max(goal, 0.5 * mean)
         target = goal - move.slacks * move.weights * (1 if share > 0.1 else share)
-        # Misses that fall faster than the products would drive z off where X has no interior.
-        cut = 1 - goal / mean * (missed.infeasibility <= 1e3 * missed.gap)
+        # Misses that fall much faster than the products would drive z off where X has no interior.
+        cut = 1 - 0.5 * goal / mean * (missed.infeasibility <= 1e3 * missed.gap)
         move = towards(target, cut)
         share = length(move)
-        for _ in range(
-            _CORRECTORS
-        ):  # Gondzio's: pull in the products that would stop a longer step.
+        # Gondzio's correctors pull in the products that would stop a longer step.
+        for _ in range(_CORRECTORS):
             if share > 0.8:
                 break
             reached = products_after(move, min(1.5 * share + 0.2, 1))
             pull = np.maximum(np.clip(reached, 0.1 * goal, 10 * goal) - reached, -10 * goal)
             other = towards(target + pull, cut)
-            if length(other) < 1.02 * share:
+            if (longer := length(other)) < 1.02 * share:
                 break
-            move, share, target = other, length(other), target + pull
-        share *= 0.995
-        point = _Move(*(old + share * new for old, new in zip(point, move, strict=True)))
+            move, share, target = other, longer, target + pull
+        if share < _STALLED:
+            return _freed(point, move, mean)
+        point = _Move(*(old + 0.995 * share * new for old, new in zip(point, move, strict=True)))
         if not np.isfinite(point.z).all():
             raise NumericalTrouble("the interior point ran out of the range of floats")
         return point
@@ -199,3 +179,11 @@ class InteriorPoint:
         z, inside = self._mixed.clipped(point.z), ~self._fixed
         z[self._index[tight]], inside[self._index[tight]] = self._bound[tight], False
         return Start(z, inside)
+
+
+def _freed(point: _Move, move: _Move, mean: float) -> _Move:
+    """Where M is not monotone, a few pairs can jam on the wrong side. They are set undecided."""
+    z, slacks, weights = point
+    rates = np.minimum(move.slacks / slacks, move.weights / weights)
+    jammed, size = rates < 0.1 * rates.min(), np.maximum(np.maximum(slacks, weights), mean**0.5)
+    return _Move(z, np.where(jammed, size, slacks), np.where(jammed, size, weights))

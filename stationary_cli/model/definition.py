@@ -85,10 +85,8 @@ class Definition:
         if len(fields["a"]) and (idle := fields["a"] == np.inf).any():
             # A row that binds nothing keeps its place as 0 <= 1.
             kept, ones = (~idle).astype(int).astype(fields["a"].dtype), np.ones_like(fields["c"])
-            fields["A"], fields["a"] = (
-                scaled(fields["A"], kept, ones),
-                np.where(idle, 1, fields["a"]),
-            )
+            fields["A"] = scaled(fields["A"], kept, ones)
+            fields["a"] = np.where(idle, 1, fields["a"])
         return Data(**fields, beta=self.beta)
 
     @cached_property

@@ -5,13 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..numerics.arithmetic import Array, Scalar, everywhere, is_exact
+from ..numerics.arithmetic import Array, Scalar, everywhere, inner, is_exact, largest
 from ..numerics.matrices import Matrix, column_sizes, entries, entrywise, joined, row_sizes, scaled
 from ..numerics.tolerances import WELL_SCALED
 from .data import Data
 from .rows import Rows
 
 _SWEEPS = 20
+_SETTLED = 0.03  # Bits by which a sweep moves the units.
 _PASSES = 8
 _NEAR_ONE = 16.0  # A common factor below this is not worth a copy of C.
 _NO_SAY = 2.0**-14  # Beside the largest entries of its row and its column.
@@ -156,10 +157,12 @@ def _centred(G: Matrix, C: Matrix) -> Array:
     x = np.zeros(len(C))
     for _ in range(_SWEEPS):
         slack = (G_rows + in_G @ x) / np.maximum(row_counts, 1)
-        work = (C_rows.sum() + C_counts @ x) / max(C_counts.sum() / 2, 1)
+        work = (C_rows.sum() + inner(C_counts, x)) / max(C_counts.sum() / 2, 1)
         from_C = C_rows + C_columns + in_C @ x + in_C.T @ x + C_counts * (x - work)
         from_G = G_columns - in_G.T @ slack + G_counts * x
-        x -= (from_G + share * from_C / 2) / column_counts
+        x -= (step := (from_G + share * from_C / 2) / column_counts)
+        if largest(step) < _SETTLED:
+            break
     return np.exp2(x)
 
 

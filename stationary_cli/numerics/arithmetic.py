@@ -90,7 +90,7 @@ def largest(array: Array) -> Scalar:
     """The largest magnitude, or 0 for an empty array, without a large temporary."""
     if not array.size:
         return 0
-    if array.size < _FEW and array.dtype.kind != "O":
+    if array.size < 5 * _FEW and array.dtype.kind != "O":
         sizes = abs(array).ravel()
         return sizes[sizes.argmax()]  # A third of the cost of max() and min().
     return max(array.max(), -array.min())
@@ -102,8 +102,13 @@ def peaks(array: Array) -> Scalar:
 
 
 def inner(left: Array, right: Array) -> Scalar:
-    """Of two vectors, or of each column with its counterpart."""
-    return left.dot(right) if left.ndim == 1 else (left * right).sum(axis=0)
+    """Of two vectors, or of each column with its counterpart.
+
+    On long vectors, BLAS would wake NumPy's threads, which then spin and starve SciPy's.
+    """
+    if left.ndim == 1 and len(left) < _FEW:
+        return left.dot(right)
+    return np.einsum("i...,i...->...", left, right)
 
 
 def everywhere(marks: Array) -> bool:

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from .arithmetic import ROUNDING, Array, largest
+from .arithmetic import ROUNDING, Array, NumericalTrouble, largest
+from .factors import compressed, unpivoted
 from .matrices import (
     Matrix,
     absolute_times,
+    dense,
     entries,
     entrywise,
     largest_entry,
@@ -15,7 +17,7 @@ from .matrices import (
     scaled,
     symmetric_part,
 )
-from .shifted import is_definite
+from .sparse import Sparse, has_scipy
 
 _MARGIN = 8  # Times the rounding of a sum of as many terms as a row has.
 
@@ -58,4 +60,21 @@ def _is_definite(S: Matrix, sizes: Array, shift: float) -> bool:
     if (2 * diagonal + shift * sizes > absolute_times(S, np.ones(len(S)))).all():
         return True  # Its diagonal dominates.
     units = 1 / np.sqrt(sizes)
-    return is_definite(plus_diagonal(scaled(S, units, units), np.full(len(S), shift)))
+    return _has_positive_pivots(plus_diagonal(scaled(S, units, units), np.full(len(S), shift)))
+
+
+def _has_positive_pivots(symmetric: Matrix) -> bool:
+    """In elimination without row exchanges."""
+    if isinstance(symmetric, Sparse) and len(symmetric) > 100 and has_scipy():
+        if (symmetric.diagonal() <= 0).any():
+            return False
+        try:
+            lu = unpivoted(compressed(symmetric), "MMD_AT_PLUS_A")
+        except NumericalTrouble:
+            return False
+        return bool((lu.perm_r == lu.perm_c).all() and (lu.U.diagonal() > 0).all())
+    try:
+        np.linalg.cholesky(dense(symmetric))
+    except np.linalg.LinAlgError:
+        return False
+    return True

@@ -91,16 +91,21 @@ def compressed(matrix: Any) -> Any:
     return csc_array((matrix.values, places), shape=matrix.shape)
 
 
-def superlu(
-    matrix: Any,
-    ordering: Literal["COLAMD", "NATURAL", "MMD_AT_PLUS_A"],
-    threshold: float,
-    **options: Any,
+Ordering = Literal["COLAMD", "NATURAL", "MMD_AT_PLUS_A"]
+
+
+def unpivoted(matrix: Any, ordering: Ordering, panel: int = 4) -> Any:
+    """SuperLU's factors with the pivots on the diagonal, unless one is zero."""
+    return _superlu(matrix, ordering, 0.0, panel, SymmetricMode=True)
+
+
+def _superlu(
+    matrix: Any, ordering: Ordering, threshold: float, panel: int = 4, **options: Any
 ) -> Any:
     from scipy.sparse.linalg import splu
 
     try:
-        return splu(matrix, ordering, threshold, **options)
+        return splu(matrix, ordering, threshold, relax=1, panel_size=panel, options=options)
     except (RuntimeError, SystemError) as error:
         if "singular" in str(error) or "failed to factorize" in str(error):
             raise _singular() from None
@@ -116,7 +121,7 @@ class SparseFactor(Factor):
         columns = compressed(matrix)
         if structural_rank(columns.T) < len(matrix):  # SuperLU may crash on such a matrix.
             raise _singular()
-        self.lu = superlu(columns, "COLAMD", _PIVOT_THRESHOLD, relax=1, panel_size=4)
+        self.lu = _superlu(columns, "COLAMD", _PIVOT_THRESHOLD)
         self.fill = self.lu.nnz
 
     def solve(self, right: Array) -> Array:
@@ -163,6 +168,6 @@ def _pivot_sizes(matrix: Matrix) -> Array:
     if not _stays_sparse(matrix):
         pivots = np.asarray(np.linalg.qr(dense(nudged), mode="r")).diagonal()
     else:
-        lu = superlu(compressed(nudged), "COLAMD", 0.5, relax=1, panel_size=4)
+        lu = _superlu(compressed(nudged), "COLAMD", 0.5)
         pivots = lu.U.diagonal()[lu.perm_c]
     return np.asarray(np.nan_to_num(abs(pivots)))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .arithmetic import Array, largest
+from .arithmetic import Array, inner, largest
 
 Operator = Callable[[Array], Array]
 
@@ -26,15 +26,16 @@ def accelerated(
         step = solve(rest * sizes)
         effect = times(step) / sizes
         for old_step, old_effect in found:
-            share = effect @ old_effect
+            share = inner(effect, old_effect)
             step, effect = step - share * old_step, effect - share * old_effect
-        if not 0 < (length := np.sqrt(effect @ effect)) < np.inf:
+        if not 0 < (length := np.sqrt(inner(effect, effect))) < np.inf:
             break
         found.append((step / length, effect / length))
-        trial = x + (rest @ found[-1][1]) * found[-1][0]
+        trial = x + inner(rest, found[-1][1]) * found[-1][0]
         left = (right - times(trial)) / sizes
-        idle = 0 if left @ left < 0.8 * (rest @ rest) else idle + 1
-        if not left @ left < rest @ rest:
+        new, old = inner(left, left), inner(rest, rest)
+        idle = 0 if new < 0.8 * old else idle + 1
+        if not new < old:
             break
         x, rest = trial, left
     return x, float(largest(rest))

@@ -9,6 +9,7 @@ import numpy as np
 from .arithmetic import Array, Indices, is_exact, over_common_denominator, quotient
 
 _FEW = 2_000  # Entries up to which NumPy's own product is quick enough.
+_SORTED_AFTER = 8
 
 
 @cache
@@ -23,6 +24,7 @@ class Sparse:
     """
 
     ndim = 2
+    _products = 0
 
     def __init__(self, shape: tuple[int, ...], rows: Indices, columns: Indices, values: Array):
         self.shape, self.rows, self.columns, self.values = shape, rows, columns, values
@@ -91,7 +93,7 @@ class Sparse:
         if is_exact(self.values):
             return self._exact_dot(right)
         if len(self.values) > _FEW and has_scipy():
-            return np.asarray(self._compiled @ right)
+            return self._compiled_dot(right)
         terms = self.values * right[self.columns]
         return np.bincount(self.rows, terms, len(self)).astype(float, copy=False)
 
@@ -111,8 +113,14 @@ class Sparse:
         order = self.rows.argsort(kind="stable")
         return order, self.rows[order].searchsorted(np.arange(len(self) + 1))
 
-    @cached_property
-    def _compiled(self) -> Any:
-        from scipy.sparse import csr_array
+    def _compiled_dot(self, right: Array) -> Array:
+        """Sorted by rows, a matrix multiplies twice as fast, but sorting costs some products."""
+        if not self._products:
+            from scipy.sparse import coo_array
 
-        return csr_array((self.values, (self.rows, self.columns)), shape=(len(self), self.shape[1]))
+            places, shape = (self.rows, self.columns), (len(self), self.shape[1])
+            self._compiled: Any = coo_array((self.values, places), shape=shape)
+        elif self._products == _SORTED_AFTER:
+            self._compiled = self._compiled.tocsr()
+        self._products += 1
+        return np.asarray(self._compiled @ right).reshape(len(self))

@@ -10,9 +10,8 @@ from ..numerics.matrices import is_sparse, joined, part, scaled
 from .basis import Point, System, residual
 
 _REFINEMENTS = 3
-_LAST = (
-    2.0**-20
-)  # On the rows of B, which may be dense, so that sparse elimination leaves them last.
+_LAST = 2.0**-20
+"""On Step Two's last row, which may be dense, so that sparse elimination leaves it to the end."""
 
 
 class BasisEquations:

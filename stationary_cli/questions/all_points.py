@@ -50,9 +50,9 @@ def run_all(problem: Problem, settings: Settings) -> AllPoints:
         watched(problem, settings, listing.make)
     except LimitReached as limit:
         stopped = str(limit)
-    found = list(listing.found.values()) or [listing.first] * (
-        listing.first.status == Status.STATIONARY
-    )
+    found = list(listing.found.values())
+    if not found and listing.first.status == Status.STATIONARY:
+        found = [listing.first]
     ranked = [(interpret(problem, outcome.answer), outcome) for outcome in found]
     sign = -1 if kind_of(problem).maximise else 1
     ranked.sort(key=lambda pair: (sign * (pair[0].objective or 0), (-pair[1].answer.x).tolist()))  # type: ignore[operator]

@@ -3,6 +3,7 @@
 import textwrap
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -52,18 +53,11 @@ def _lines(panel: Axes, title: str, t: Array, values: Array, names: list[str]) -
     rest = panel.plot(t, values[:, others], color="0.8", linewidth=0.6)[:1] if len(others) else []
     marker = "." if len(t) < 60 else ""
     lines = [panel.plot(t, values[:, j], marker=marker, linewidth=1.4)[0] for j in named]
+    if rest:
+        labels.append(f"{len(others):,} others" if len(names) <= _DRAWN else "others, in part")
     if lines:
-        labels += [f"{len(others):,} others" if len(names) <= _DRAWN else "others, in part"] * len(
-            rest
-        )
-        panel.legend(
-            lines + rest,
-            labels,
-            loc="center left",
-            bbox_to_anchor=(1, 0.5),
-            fontsize=8,
-            frameon=False,
-        )
+        beside: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
+        panel.legend(lines + rest, labels, fontsize=8, frameon=False, **beside)
     panel.set_ylabel(title)
 
 

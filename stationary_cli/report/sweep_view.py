@@ -46,12 +46,11 @@ def _breakpoints(
     header = ["k", _parameter(sweep), *["objective"] * is_qp, *(names[j] for j in shown)]
     yield from page.heading("Breakpoints")
     yield from page.table(header, rows, "n", labels=2)
-    left_out = [f"the {len(shown)} of {len(names):,} variables that move most"] * (
-        len(shown) < len(names)
-    )
-    left_out += [f"{len(points)} of {len(sweep.points):,} points"] * (
-        len(points) < len(sweep.points)
-    )
+    left_out = []
+    if len(shown) < len(names):
+        left_out.append(f"the {len(shown)} of {len(names):,} variables that move most")
+    if len(points) < len(sweep.points):
+        left_out.append(f"{len(points)} of {len(sweep.points):,} points")
     if left_out:
         yield from page.paragraph(
             f"Shown are {', and '.join(left_out)}; --csv or --json gives all.", "dim"

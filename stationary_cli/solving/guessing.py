@@ -8,7 +8,7 @@ from ..guess.interior import InteriorPoint
 from ..model.mixed import Start
 from ..model.result import Status
 from ..numerics.arithmetic import NumericalTrouble
-from ..numerics.shifted import Shifted
+from ..numerics.shifted import shifted
 from .evidence import Outcome, better
 from .from_basis import Feasibility, from_basis
 from .workspace import Workspace
@@ -33,30 +33,22 @@ def from_start(work: Workspace, start: Start) -> Outcome:
 
 def by_polishing(work: Workspace, start: Start) -> Outcome | None:
     """For sparse monotone problems and a warm start."""
-    found = work.stationary(start)
-    if not (found and found.is_clean):
-        shifted = Shifted(work.mixed.M)
-        found = next(
-            filter(
-                _is_clean, map(work.stationary, polished(work.mixed, shifted, start, _WARM_ROUNDS))
-            ),
-            None,
-        )
-    return found
-
-
-def _is_clean(outcome: Outcome | None) -> bool:
-    return outcome is not None and outcome.is_clean
+    if (found := work.stationary(start)) and found.is_clean:
+        return found
+    for nearer in polished(work.mixed, shifted(work.mixed.M), start, _WARM_ROUNDS):
+        if (found := work.stationary(nearer)) and found.is_clean:
+            return found
+    return None
 
 
 def by_interior_point(work: Workspace, monotone: bool, feasibility: Feasibility | None) -> Outcome:
     """Made for monotone problems, but it converges on many others too, such as friction."""
-    mixed, shifted = work.mixed, Shifted(work.mixed.M)
-    method, best, last = InteriorPoint(mixed, shifted), None, None
+    mixed, system = work.mixed, shifted(work.mixed.M)
+    method, best, last = InteriorPoint(mixed, system), None, None
     for last in method.guesses():
         if method.error > _CONVERGED and method.has_bounds:
             break
-        for start in polished(mixed, shifted, last, _POLISHING_ROUNDS):
+        for start in polished(mixed, system, last, _POLISHING_ROUNDS):
             if (best := better(best, work.stationary(start))) and best.is_clean:
                 return best
     assert last is not None

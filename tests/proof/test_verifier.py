@@ -107,3 +107,16 @@ def test_huge_multipliers_may_not_magnify_small_violations():
     y = Multipliers(np.zeros(0), np.array([5e8 - 1, -5e8]), none, none)
     assert Verifier(data, 1e-9).feasible(x).holds
     assert not Verifier(data, 1e-9).stationary(x, y).holds
+
+
+@pytest.mark.parametrize("wrong", range(3))
+def test_problems_that_are_judged_together_do_not_hide_one_another(wrong):
+    data = data_of(Problem(C=I2, c=[0, 0]), False)
+    x = np.ones((2, 1)) * [1e-6, 1, 1e6]
+    sides = {key: np.tile(getattr(data, key)[:, None], 3) for key in ("a", "aeq", "lower", "upper")}
+    verifier = Verifier(replace(data, c=-x, **sides), VERIFY)
+    y = Multipliers(*(np.zeros(side.shape) for side in sides.values()))
+    assert verifier.stationary(x, y).holds
+    x[1, wrong] *= 1 + 1e-6
+    worst = verifier.stationary(x, y).worst
+    assert (worst.holds, worst.index) == (False, 1)

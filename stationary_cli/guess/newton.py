@@ -1,0 +1,64 @@
+"""The linear equations of the interior point's steps."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from ..numerics.arithmetic import Array, NumericalTrouble, largest, scatter
+from ..numerics.krylov import accelerated
+from ..numerics.matrices import Matrix
+from ..numerics.shifted import Shifted
+
+_REGULARISATION = (1e-11, 1e-5)  # On the diagonal: at first, and at most.
+_PROXIMAL = 1e-14  # What stays of it in the equations, which may be singular.
+_STABLE = 1e-4
+
+
+class Newton:
+    """(M + D) z = right, in the entries that are `moving`.
+
+    Elimination without row exchanges needs a further shift of the diagonal. Once a solve is
+    inaccurate, the factors are put to a trial, and the shift grows until they pass.
+    """
+
+    def __init__(self, M: Matrix, shifted: Shifted, moving: Array) -> None:
+        self._M, self._shifted, self._moving = M, shifted, moving
+        self._probe = (scatter(len(moving), 0) - 1.5) * moving
+        self._regularisation = _REGULARISATION[0]
+
+    def factorise(self, diagonal: Array, shares: Array) -> None:
+        """The shift is in proportion to `shares`."""
+        self._diagonal, self._shares, self._is_tried = diagonal + _PROXIMAL * shares, shares, False
+        while True:
+            self._shift = diagonal + self._regularisation * shares
+            with suppress(NumericalTrouble):
+                self._solve = self._shifted.solver(self._shift, self._moving)
+                return
+            self._regularise()
+
+    def solve(self, right: Array, sizes: Array, goal: float, most: int) -> Array:
+        """To within `goal` of `sizes`, if `most` more solves reach that."""
+        while not self._is_tried:
+            z, left = accelerated(self._times, self._solve, right, sizes, goal, 0)
+            if not left <= goal and not self._is_stable():
+                self._regularise()
+                self.factorise(self._diagonal, self._shares)
+                continue
+            self._is_tried = True
+            if left <= goal or not most:
+                return z
+        return accelerated(self._times, self._solve, right, sizes, goal, most)[0]
+
+    def _times(self, z: Array) -> Array:
+        return np.asarray((self._M @ z + self._diagonal * z) * self._moving)
+
+    def _is_stable(self) -> bool:
+        M, shift, units = self._M, self._shift, np.sqrt(self._shares + self._shift)
+        known = self._probe / units
+        error = self._solve(M @ known + shift * known) - known
+        return bool(largest((M @ error + shift * error) * self._moving / units) < _STABLE)
+
+    def _regularise(self) -> None:
+        if self._regularisation >= _REGULARISATION[1]:
+            raise NumericalTrouble("the interior point's equations are too ill-conditioned")
+        self._regularisation *= 10

@@ -1,0 +1,109 @@
+"""Factors without row exchanges, of one sparse pattern with one set of values after another."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from .arithmetic import Array, Indices, NumericalTrouble, largest
+from .factors import compressed, unpivoted
+from .matrices import part
+from .sparse import Sparse
+
+Solver = Callable[[Array], Array]
+
+_CROWDED = 20  # A row with this many times the root of the order in entries stalls the ordering.
+_THIN = 12  # Entries of the factors for each row, below which supernodes only cost time.
+_NARROW = 20  # A band up to this wide beats SuperLU on any pattern.
+_BAND_ENTRIES = 5  # What a band may hold for each entry of SuperLU's factors, and be quicker.
+
+
+class Elimination(ABC):
+    order: Indices
+    """The rows, as they are eliminated. Solves take and give vectors in this order."""
+
+    @abstractmethod
+    def solver(self, values: Array) -> Solver:
+        """For values in the places of the pattern's entries."""
+
+
+def elimination_for(pattern: Sparse) -> Elimination:
+    """The pattern has its whole diagonal. If its values are symmetric, all later ones are."""
+    band = _Band(pattern) if _is_symmetric(pattern) else None
+    if band and band.width <= _NARROW:
+        return band
+    scattered = _Scattered(pattern)
+    if band and band.width * len(pattern) <= _BAND_ENTRIES * scattered.fill:
+        return band
+    return scattered
+
+
+def _is_symmetric(matrix: Sparse) -> bool:
+    columns = compressed(matrix)
+    return bool(largest((columns - columns.T).data) <= 1e-14 * largest(matrix.values))
+
+
+class _Band(Elimination):
+    """LAPACK's Cholesky factors, in Cuthill and McKee's order."""
+
+    def __init__(self, pattern: Sparse) -> None:
+        from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+        found = reverse_cuthill_mckee(compressed(pattern), symmetric_mode=True).astype(np.intp)
+        orders = [np.arange(len(pattern)), found]
+        self.order = min(orders, key=lambda order: largest(np.subtract(*_places(pattern, order))))
+        rows, columns = _places(pattern, self.order)
+        self.width = int((rows - columns).max()) + 1
+        self._lower = (rows >= columns).nonzero()[0]
+        self._places = (columns * self.width + rows - columns)[self._lower]
+
+    def solver(self, values: Array) -> Solver:
+        from scipy.linalg.lapack import dpbtrf, dpbtrs
+
+        band = np.zeros((len(self.order), self.width))
+        band.ravel()[self._places] = values[self._lower]
+        factor, failed = dpbtrf(band.T, lower=1, overwrite_ab=1)
+        if failed:
+            raise NumericalTrouble("a basis is singular")
+        return lambda right: np.asarray(dpbtrs(factor, right, lower=1)[0])
+
+
+class _Scattered(Elimination):
+    """SuperLU's factors, in the order of minimum degree."""
+
+    def __init__(self, pattern: Sparse) -> None:
+        self.order, self.fill = _minimum_degree(pattern)
+        size, numbers = len(pattern), np.arange(len(pattern.values))
+        self._columns = compressed(Sparse(pattern.shape, *_places(pattern, self.order), numbers))
+        self._sources = self._columns.data
+        self._panel = 1 if self.fill < _THIN * size else 4 if self.fill < 100 * size else 16
+
+    def solver(self, values: Array) -> Solver:
+        columns = self._columns
+        columns.data = values[self._sources]
+        if np.count_nonzero(values) < 0.8 * len(values):
+            columns = columns.copy()
+            columns.eliminate_zeros()
+        solve: Solver = unpivoted(columns, "NATURAL", self._panel).solve
+        return solve
+
+
+def _places(pattern: Sparse, order: Indices) -> tuple[Indices, Indices]:
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order))
+    return rank[pattern.rows], rank[pattern.columns]
+
+
+def _minimum_degree(pattern: Sparse) -> tuple[Indices, int]:
+    """With the crowded rows left out and put last; and the fill. SciPy gives the order only with
+    factors, so those are taken of a matrix of the same pattern that needs no pivoting."""
+    size, rows, columns = len(pattern), pattern.rows, pattern.columns
+    counts = np.bincount(rows, minlength=size) + np.bincount(columns, minlength=size)
+    crowded = counts > _CROWDED * size**0.5
+    rest = (~crowded).nonzero()[0]
+    if not len(rest):
+        return np.arange(size), size**2
+    dominant = part(pattern.with_values(np.where(rows == columns, counts[rows], 1.0)), rest, rest)
+    lu = unpivoted(compressed(dominant), "MMD_AT_PLUS_A")
+    order = np.concatenate([rest[lu.perm_c.argsort()], crowded.nonzero()[0]])
+    return order, lu.nnz + (size - len(rest)) * size

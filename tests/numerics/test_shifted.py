@@ -1,0 +1,48 @@
+"""Solves with a shifted monotone matrix agree with dense ones, whichever way they are made."""
+
+import numpy as np
+import pytest
+
+from stationary_cli.numerics.matrices import sparse
+from stationary_cli.numerics.shifted import shifted
+
+
+def saddle(C, G):
+    return np.block([[C, G.T], [-G, np.zeros((len(G), len(G)))]])
+
+
+def scattered(rng, height, width, share):
+    return rng.normal(size=(height, width)) * (rng.random((height, width)) < share)
+
+
+def skew(rng):
+    half = scattered(rng, 150, 150, 0.02)
+    return half - half.T
+
+
+MATRICES = {
+    "band": lambda rng: saddle(np.eye(120), np.diff(np.eye(120), 2, axis=0)),
+    "shuffled band": lambda rng: saddle(np.eye(120), rng.permutation(np.diff(np.eye(120), axis=0))),
+    "linear program": lambda rng: saddle(np.zeros((150, 150)), scattered(rng, 90, 150, 0.03)),
+    "many rows": lambda rng: saddle(np.eye(30), scattered(rng, 200, 30, 0.1)),
+    "a crowded row": lambda rng: saddle(np.eye(500, k=1) - np.eye(500, k=-1), np.ones((1, 500))),
+    "skew": skew,
+    "triangular": lambda rng: 2 * np.eye(100) + np.eye(100, k=1) + np.eye(100, k=7),
+    "diagonal": lambda rng: np.diag(rng.random(20)),
+    "zero": lambda rng: np.zeros((5, 5)),
+    "full": lambda rng: np.ones((40, 40)),
+}
+
+
+@pytest.mark.parametrize("share_kept", [1, 0.6, 0])
+@pytest.mark.parametrize("storage", [sparse, np.asarray])
+@pytest.mark.parametrize("name", MATRICES)
+def test_principal_submatrices_with_one_shift_after_another(name, storage, share_kept):
+    rng = np.random.default_rng(0)
+    M = MATRICES[name](rng)
+    system = shifted(storage(M))
+    for _ in range(2):
+        shift, kept = 10 ** rng.uniform(-2, 2, len(M)), rng.random(len(M)) < share_kept
+        right, expected = rng.normal(size=len(M)), np.zeros(len(M))
+        expected[kept] = np.linalg.solve((M + np.diag(shift))[np.ix_(kept, kept)], right[kept])
+        assert system.solver(shift, kept)(right) == pytest.approx(expected, abs=1e-8)
