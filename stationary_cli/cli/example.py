@@ -2,11 +2,12 @@
 
 import click
 
-from ..formats import gallery
 from .streams import output_page, show, write
 
 
 def _names(_context: click.Context, _parameter: click.Parameter, start: str) -> list[str]:
+    from ..formats import gallery
+
     return [name for name in gallery.examples() if name.startswith(start)]
 
 
@@ -20,6 +21,8 @@ def command(name: str | None) -> int:
       stationary example
       stationary example cournot | stationary solve -
     """
+    from ..formats import gallery
+
     if name is not None:
         write(gallery.example(name).read_text(encoding="utf-8").splitlines())
         return 0

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import click
@@ -47,6 +48,9 @@ def chosen(**values: Any) -> Options:
     ):
         at_most_one(**{name: value, "start": options.start})
         at_most_one(**{name: value, "warm": options.warm})
+    # Every command that solves needs it next. At the end of a long chain of imports it takes a
+    # third longer to load, since CPython then keeps growing and shrinking its stack of frames.
+    import_module("numpy")
     return options
 
 

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..formats import read
-from ..formats.matrix_file import read_list
 from ..formats.source import Source
 from ..model.problem import Problem, started_at
-from ..model.result import Answer, Claim, Result, Status
+from ..model.result import Answer, Result, Status
 from ..numerics.budget import Budget, Progress
 from ..numerics.tolerances import VERIFY
 from ..report.record import Record, json_line, result_record, status_record
@@ -49,6 +48,7 @@ def prepared(
         start = warm_start(problem, previous)
     if options.start is not None and start is None:
         from ..formats.answer import read_claim
+        from ..model.claim import Claim
 
         claim = read_claim(options.start, problem, path)
         points = [claim.answer] if isinstance(claim, Claim) else claim.points
@@ -77,6 +77,8 @@ def solve_file(
 
 
 def _restarted(problem: Problem, x0: str, source: Source) -> Problem:
+    from ..formats.matrix_file import read_list
+
     source.places["x0"] = "--x0"
     try:
         return started_at(problem, read_list("x0", x0))

@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 from ..errors import InputError
-from ..formats import gallery
 from . import options as shared
 from .streams import complain, output_page, show, write
 
@@ -49,6 +48,7 @@ def command(
       stationary trace --table --fractions
       stationary trace problems/braess.yaml --tableau --iteration 1
     """
+    from ..formats import gallery
     from ..report import export, path_view, record
     from ..report.result_view import ResultView
     from ..solving.trace import Trace

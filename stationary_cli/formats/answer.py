@@ -10,21 +10,20 @@ import numpy as np
 
 from ..errors import InputError, quoted
 from ..model import shapes
+from ..model.claim import Claim, SweepClaim
 from ..model.numbers import Numbers, as_numbers, parse_number
 from ..model.problem import Problem
 from ..model.result import (
     ANSWER_VERSION,
     GROUPS,
     Answer,
-    Breakpoint,
-    Claim,
     LastIterate,
     Multipliers,
     Players,
     Ray,
     Status,
-    SweepClaim,
 )
+from ..model.sweep import Breakpoint
 from ..numerics.arithmetic import Array
 from .matrix_file import read_list
 from .npy import read_array

@@ -21,25 +21,23 @@ _TYPOGRAPHY = str.maketrans(
     | {"∞": "inf"}
 )
 _VULGAR = dict(zip("½⅓⅔¼¾⅛", ("1/2", "1/3", "2/3", "1/4", "3/4", "1/8"), strict=True))
+# Most files need none of these patterns, so each is compiled at its first use.
 _SIGN, _LEAD = r"[+-]?", r"[1-9][0-9]{0,2}"
-_ONE_COMMA_GROUP = re.compile(rf"{_SIGN}{_LEAD},[0-9]{{3}}")
-_ONE_POINT_GROUP = re.compile(rf"{_SIGN}{_LEAD}\.[0-9]{{3}}")
-_COMMA_GROUPS = re.compile(rf"{_SIGN}{_LEAD}(?:,[0-9]{{3}})+(?:\.[0-9]*)?")
-_POINT_GROUPS = re.compile(rf"{_SIGN}{_LEAD}(?:\.[0-9]{{3}})+,[0-9]+")
-_DECIMAL_COMMA = re.compile(rf"{_SIGN}[0-9]*,[0-9]+(?:[eEdD]{_SIGN}[0-9]+)?")
-_FORTRAN = re.compile(r"(?<=[0-9.])[dD](?=[+-]?[0-9]+$)")
+_ONE_COMMA_GROUP = rf"{_SIGN}{_LEAD},[0-9]{{3}}"
+_ONE_POINT_GROUP = rf"{_SIGN}{_LEAD}\.[0-9]{{3}}"
+_COMMA_GROUPS = rf"{_SIGN}{_LEAD}(?:,[0-9]{{3}})+(?:\.[0-9]*)?"
+_POINT_GROUPS = rf"{_SIGN}{_LEAD}(?:\.[0-9]{{3}})+,[0-9]+"
+_DECIMAL_COMMA = rf"{_SIGN}[0-9]*,[0-9]+(?:[eEdD]{_SIGN}[0-9]+)?"
+_FORTRAN = r"(?<=[0-9.])[dD](?=[+-]?[0-9]+$)"
 _MONTH = (
     r"(?:jan|feb|f[eé]v|m[aä]r|mrz|a[pbv]r|ma[yig]|ju[nli]|a[uo]g|ago|sep|o[ck]t|nov|d[eéi][cz])"
 )
-_DATE = re.compile(
-    rf"[0-9]{{1,4}}[-./ ]+{_MONTH}.*|{_MONTH}\w*[-./ ]+[0-9].*"
-    r"|[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{1,4}(?:[ T].*)?|[0-9]+月[0-9]+日",
-    re.IGNORECASE,
+_DATE = (
+    rf"(?i)[0-9]{{1,4}}[-./ ]+{_MONTH}.*|{_MONTH}\w*[-./ ]+[0-9].*"
+    r"|[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{1,4}(?:[ T].*)?|[0-9]+月[0-9]+日"
 )
-_NUMBER_LIKE = re.compile(
-    r"[-+(.,$]* ?[0-9][-+0-9.,/eEdD%) ]*|[-+.]*(?:inf|infinity|nan|null)", re.I
-)
-_HOLE = re.compile(r"<?n/?a>?|nat|none|nil|missing|true|false|[-.?]", re.IGNORECASE)
+_NUMBER_LIKE = r"(?i)[-+(.,$]* ?[0-9][-+0-9.,/eEdD%) ]*|[-+.]*(?:inf|infinity|nan|null)"
+_HOLE = r"(?i)<?n/?a>?|nat|none|nil|missing|true|false|[-.?]"
 
 
 def _tidied(text: str) -> str:
@@ -57,9 +55,9 @@ def looks_like_data(text: str) -> bool:
     """Whether a cell was meant as a number, even if it is no good as one."""
     text = _tidied(text)
     return bool(
-        _NUMBER_LIKE.fullmatch(text)
-        or _HOLE.fullmatch(text)
-        or _DATE.fullmatch(text)
+        re.fullmatch(_NUMBER_LIKE, text)
+        or re.fullmatch(_HOLE, text)
+        or re.fullmatch(_DATE, text)
         or SPREADSHEET_ERROR.match(text)
     )
 
@@ -67,17 +65,17 @@ def looks_like_data(text: str) -> bool:
 def has_inner_comma(text: str) -> bool:
     """Whether the text could be a single number with a comma in it."""
     text = _tidied(text)
-    return bool(_DECIMAL_COMMA.fullmatch(text) or _POINT_GROUPS.fullmatch(text))
+    return bool(re.fullmatch(_DECIMAL_COMMA, text) or re.fullmatch(_POINT_GROUPS, text))
 
 
 def commas_in(cells: Iterable[str]) -> set[Comma]:
     """What those of the cells that leave no doubt use a comma for."""
     seen: set[Comma] = set()
     for text in (_tidied(cell) for cell in cells if "," in cell):
-        if not _ONE_COMMA_GROUP.fullmatch(text):
+        if not re.fullmatch(_ONE_COMMA_GROUP, text):
             if has_inner_comma(text):
                 seen.add("decimal")
-            elif _COMMA_GROUPS.fullmatch(text):
+            elif re.fullmatch(_COMMA_GROUPS, text):
                 seen.add("thousands")
     return seen
 
@@ -85,19 +83,19 @@ def commas_in(cells: Iterable[str]) -> set[Comma]:
 def read_number(cell: str, comma: Comma = "unknown") -> Scalar:
     """The exact value, or an error that says what is wrong or ambiguous."""
     text = _tidied(cell)
-    if _ONE_COMMA_GROUP.fullmatch(text):
+    if re.fullmatch(_ONE_COMMA_GROUP, text):
         if comma == "unknown":
             raise ambiguous(text, text.replace(",", ""), text.replace(",", "."))
         text = text.replace(",", "." if comma == "decimal" else "")
     elif "," in text:
         if has_inner_comma(text):
             text = text.replace(".", "").replace(",", ".")
-        elif _COMMA_GROUPS.fullmatch(text):
+        elif re.fullmatch(_COMMA_GROUPS, text):
             text = text.replace(",", "")
-    elif comma == "decimal" and _ONE_POINT_GROUP.fullmatch(text):
+    elif comma == "decimal" and re.fullmatch(_ONE_POINT_GROUP, text):
         raise ambiguous(text, text.replace(".", ""), text.replace(".", ","))
     try:
-        return parse_number(_FORTRAN.sub("e", text))
+        return parse_number(re.sub(_FORTRAN, "e", text))
     except InputError as error:
         raise InputError(_diagnosis(text) or error.cause) from None
 
@@ -113,7 +111,7 @@ def _diagnosis(text: str) -> str:
         return f"{quoted(text)} marks a missing number; write 0 where you mean zero"
     if text in ("...", "…"):
         return "the array was printed with entries left out; save it with numpy.save"
-    if _DATE.fullmatch(text):
+    if re.fullmatch(_DATE, text):
         return (
             f"{quoted(text)} looks like a date, which a spreadsheet may have made of a fraction; "
             "format the cell as text and type it again"

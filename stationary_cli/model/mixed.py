@@ -1,7 +1,7 @@
 """System (1) as a mixed LCP: the form that guesses, warm starts and sweeps work on."""
 
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from .data import Data
 from .rows import Rows
 
 
-@dataclass(frozen=True, eq=False)
-class Start:
+class Start(NamedTuple):
     """A complementary basis, which may be singular, and a point to go with it.
 
     The entries of z that `inside` marks are basic. The others stay where z has them: on a bound,

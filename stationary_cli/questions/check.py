@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..model.claim import Claim
 from ..model.data import Data
 from ..model.meaning import interpret, optimality
 from ..model.problem import Problem, data_of
-from ..model.result import Answer, Claim, Multipliers, Status, in_floats, mapped
+from ..model.result import Answer, Multipliers, Status, in_floats, mapped
 from ..numerics.arithmetic import Array, largest, to_float
 from ..numerics.budget import Budget
 from ..numerics.matrices import absolute_times, diagonal_matrix, part

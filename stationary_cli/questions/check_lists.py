@@ -6,9 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..model.claim import Claim, SweepClaim
 from ..model.family import Family
 from ..model.problem import Problem
-from ..model.result import Answer, Claim, Status, SweepClaim, between, in_floats
+from ..model.result import Answer, Status, in_floats
+from ..model.sweep import between
 from ..numerics.arithmetic import largest, to_float
 from ..numerics.budget import Budget
 from ..proof.verify import Condition

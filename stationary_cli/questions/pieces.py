@@ -10,8 +10,9 @@ import numpy as np
 from ..model.data import Data
 from ..model.family import Family
 from ..model.mixed import Start
-from ..model.result import GROUPS, Answer, Breakpoint, Multipliers
+from ..model.result import GROUPS, Answer, Multipliers
 from ..model.scaling import scale, unscaled
+from ..model.sweep import Breakpoint
 from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, everywhere, largest
 from ..numerics.budget import LimitReached
 from ..numerics.matrices import joined

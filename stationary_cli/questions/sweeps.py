@@ -14,7 +14,8 @@ from ..model.family import Family
 from ..model.meaning import interpreted
 from ..model.names import Names
 from ..model.problem import Problem
-from ..model.result import GROUPS, Breakpoint, Result, Status, Sweep, in_floats
+from ..model.result import GROUPS, Result, Status, in_floats
+from ..model.sweep import Breakpoint, Sweep
 from ..numerics.arithmetic import NumericalTrouble, Scalar, largest, quotient, to_float
 from ..numerics.budget import LimitReached, TooSlow
 from ..numerics.tolerances import VERIFY

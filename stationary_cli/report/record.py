@@ -3,14 +3,17 @@
 import json
 import math
 from dataclasses import asdict, fields, is_dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..model.problem import Problem, kind_of
-from ..model.result import ANSWER_VERSION, AllPoints, Answer, Result, Status, Sweep
+from ..model.result import ANSWER_VERSION, AllPoints, Answer, Result, Status
 from ..numerics.arithmetic import Scalar, is_exact, to_float
 from ..solving.trace import Iterate, Snapshot, Trace
+
+if TYPE_CHECKING:
+    from ..model.sweep import Sweep
 
 Record = dict[str, Any]
 
@@ -52,7 +55,7 @@ def _labels(problem: Problem) -> Record:
     return {key: getattr(problem, key) for key in keys if getattr(problem, key)}
 
 
-def sweep_record(file: str, problem: Problem, sweep: Sweep, fractions: bool) -> Record:
+def sweep_record(file: str, problem: Problem, sweep: "Sweep", fractions: bool) -> Record:
     record = status_record(file, sweep.status, sweep.message)
     if sweep.end:
         record = result_record(file, problem, sweep.end, fractions) | record

@@ -1,17 +1,21 @@
 """A result on the terminal, in the language of its field."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from rich.text import Text
 
 from ..errors import counted
 from ..model.names import Names
 from ..model.problem import Problem, data_of, kind_of
-from ..model.result import GROUPS, AllPoints, Answer, Multipliers, Result, Status, Sweep
+from ..model.result import GROUPS, AllPoints, Answer, Multipliers, Result, Status
 from ..numerics.arithmetic import Array, Scalar, is_exact
 from ..numerics.tolerances import VERIFY
 from ..proof.verify import Verifier
 from .page import Lines, Page, Row
+
+if TYPE_CHECKING:
+    from ..model.sweep import Sweep
 
 STYLES = {
     Status.STATIONARY: "green",
@@ -49,7 +53,7 @@ class ResultView:
             yield from self._variables(**{"best point (unverified)": result.unverified_x})
         yield from self.proof(result)
 
-    def proof(self, result: Result | Sweep) -> Lines:
+    def proof(self, result: "Result | Sweep") -> Lines:
         effort = f"{counted(result.pivot_count, 'pivot')}, {result.seconds:.3f} s"
         proof = "Nothing is verified"
         if result.residual is not None:
@@ -57,7 +61,7 @@ class ResultView:
         yield Text()
         yield from self._page.paragraph(f"{proof} ({result.arithmetic} arithmetic, {effort}).")
 
-    def status(self, result: Result | Sweep) -> Lines:
+    def status(self, result: "Result | Sweep") -> Lines:
         yield Text.assemble(("Result: ", "bold"), (result.status, f"bold {STYLES[result.status]}"))
         yield from self._page.paragraph(result.message)
 

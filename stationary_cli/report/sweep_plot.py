@@ -13,7 +13,8 @@ from ..model.family import Family
 from ..model.meaning import interpret
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
-from ..model.result import GROUPS, Sweep, between
+from ..model.result import GROUPS
+from ..model.sweep import Sweep, between
 from ..numerics.arithmetic import Array
 from .figures import Picture, drawn
 from .text import printable

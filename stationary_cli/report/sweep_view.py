@@ -8,7 +8,8 @@ from rich.text import Text
 from ..errors import listed
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
-from ..model.result import GROUPS, Breakpoint, Sweep
+from ..model.result import GROUPS
+from ..model.sweep import Breakpoint, Sweep
 from .export import csv_line
 from .page import Lines, Page, Row
 from .result_view import ResultView

@@ -176,3 +176,10 @@ def test_progress_shows_on_a_terminal_only(endless):
     os.close(ours)
     with started(endless, "--exact", "--time-limit", "1") as process:
         assert (process.communicate(timeout=60)[1], process.returncode) == (b"", 5)
+
+
+@pytest.mark.parametrize("flag", ["--help", "-v"])
+def test_help_and_version_do_not_load_numpy(flag):
+    script = "import sys; from stationary_cli.cli import run; run(); print('numpy' in sys.modules)"
+    ran = subprocess.run([sys.executable, "-c", script, flag], capture_output=True, text=True)
+    assert ran.stdout.splitlines()[-1] == "False"

@@ -1,0 +1,35 @@
+"""What a saved answer claims."""
+
+from dataclasses import dataclass
+
+from ..numerics.arithmetic import Scalar
+from .result import Answer, Status
+from .sweep import Breakpoint
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """What an answer asserts, with its numbers exactly as they were written."""
+
+    status: Status
+    answer: Answer
+    exists: bool | None = None
+    optimality: str | None = None
+    in_fractions: bool = False
+    points: tuple[Answer, ...] | None = None
+    """Of --all."""
+    complete: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class SweepClaim:
+    """`end` is what is asserted at `beyond`, if the sweep ends early."""
+
+    status: Status
+    first: Scalar
+    last: Scalar
+    vary: str | None
+    points: tuple[Breakpoint, ...]
+    in_fractions: bool
+    beyond: Scalar | None
+    end: Claim | None

@@ -1,0 +1,63 @@
+"""What a sweep returns."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ..errors import InputError
+from ..numerics.arithmetic import Scalar
+from .result import GROUPS, Answer, Multipliers, Result, Status
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Breakpoint(Answer):
+    """`change` names the constraints that become "tight" here, and those that become "slack"."""
+
+    t: Scalar
+    change: dict[str, list[str]] = field(default_factory=dict, metadata={"words": True})
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sweep:
+    """The solution from `first` towards `last`, linear in t between one point and the next.
+
+    If it ends early, `end` is the outcome at `beyond`, just past its last point.
+    """
+
+    status: Status
+    message: str
+    first: Scalar
+    last: Scalar
+    vary: str | None
+    points: tuple[Breakpoint, ...]
+    exact_points: tuple[Breakpoint, ...] | None
+    arithmetic: Literal["exact", "float"]
+    pivot_count: int
+    seconds: float
+    residual: float | None
+    beyond: Scalar | None = None
+    end: Result | None = None
+
+    def at(self, t: float) -> Breakpoint:
+        """In floats. At a jump, the point after it."""
+        way, t = 1 if self.last >= self.first else -1, float(t)
+        places = [way * point.t for point in self.points]
+        if not (places and places[0] <= way * t <= places[-1]):
+            raise InputError(f"the sweep has no solution at t = {t:g}")
+        k = bisect_right(places, way * t) - 1
+        if places[k] == way * t:
+            return self.points[k]
+        share = (way * t - places[k]) / (places[k + 1] - places[k])
+        return between(self.points[k], self.points[k + 1], share)
+
+
+def between(one: Breakpoint, other: Breakpoint, share: Scalar) -> Breakpoint:
+    """Without the objective, which is not linear."""
+
+    def mixed(start: Any, end: Any) -> Any:
+        return start + (end - start) * share
+
+    groups = (mixed(getattr(one.multipliers, g), getattr(other.multipliers, g)) for g in GROUPS)
+    return Breakpoint(
+        t=mixed(one.t, other.t), x=mixed(one.x, other.x), multipliers=Multipliers(*groups)
+    )
