@@ -74,7 +74,7 @@ class ProgressLine:
         self.clear()
 
     def pivots(self, phase: str, count: int) -> None:
-        self.update(f"{phase}: {count:,} pivots")
+        self.update(f"{phase}: {count:,} pivots" if count else phase)
 
     def update(self, text: str = "") -> None:
         if self._enabled and (seconds := time.monotonic() - self._started) > _PATIENCE:

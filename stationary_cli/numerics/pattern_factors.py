@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .arithmetic import Array, Indices, NumericalTrouble, largest
+from .arithmetic import Array, Indices, largest
+from .band import factorise_band
 from .factors import compressed, unpivoted
 from .matrices import part
 from .sparse import Sparse
@@ -58,14 +59,12 @@ class _Band(Elimination):
         self._places = (columns * self.width + rows - columns)[self._lower]
 
     def solver(self, values: Array) -> Solver:
-        from scipy.linalg.lapack import dpbtrf, dpbtrs
+        from scipy.linalg.lapack import dpbtrs
 
         band = np.zeros((len(self.order), self.width))
         band.ravel()[self._places] = values[self._lower]
-        factor, failed = dpbtrf(band.T, lower=1, overwrite_ab=1)
-        if failed:
-            raise NumericalTrouble("a basis is singular")
-        return lambda right: np.asarray(dpbtrs(factor, right, lower=1)[0])
+        factorise_band(band)
+        return lambda right: np.asarray(dpbtrs(band.T, right, lower=1)[0])
 
 
 class _Scattered(Elimination):
