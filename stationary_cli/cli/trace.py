@@ -88,5 +88,5 @@ def command(
             show(path_view.pivots(page, trace) if pivots else ())
             show(path_view.tableaus(page, trace))
             show(path_view.iterates(page, problem, trace) if table else ())
-        show(ResultView(page, problem, abridged=True).verdict(result))
+        show(ResultView(page, problem, abridged=True, flags="--json").verdict(result))
     return shared.EXIT_CODES[result.status]

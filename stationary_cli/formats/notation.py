@@ -8,7 +8,9 @@ from .grid import Row, refuse_split_thousand
 from .text import filled_lines
 
 _BRACKETED = re.compile(
-    r"\s*+(?:(?:np\.|numpy\.)?(?:array|matrix)\(\s*+)?(\[.*\])(?:,\s*dtype=\w+)?\)?;?\s*", re.DOTALL
+    r"\s*+(?:\w++ *=\s*+)?(?:(?:np\.|numpy\.)?(?:array|matrix)\(\s*+)?"
+    r"(\[.*\])(?:,\s*dtype=\w+)?\)?;?\s*",
+    re.DOTALL,
 )
 _INNER = re.compile(r"\[([^\[\]]*+)\][\s,;]*+")
 _CONTINUED = re.compile(r"\.\.\. *\n")

@@ -14,6 +14,7 @@ from .text import filled_lines
 
 _INDEX_TITLE = re.compile(r"|unnamed: 0|\.\.\.1", re.IGNORECASE)
 _STOCK_LABEL = re.compile(r"(?:V|X|Var|Column|col)?_?[0-9]+|\[[0-9,]+\]")
+_OCTAVE_PACKED = re.compile(r"# type: (.{0,20}(?:sparse|diagonal|permutation|range).{0,20})")
 _QUOTED_INDEX = re.compile(r'\s*"[^"]*"[^"]+')
 
 
@@ -34,6 +35,9 @@ class Reading(NamedTuple):
 
 def readings(text: str, is_matrix: bool, first_line: int = 1, titled: bool = True) -> list[Reading]:
     """Without `titled`, a line of words is an error unless it is a header."""
+    if packed := _OCTAVE_PACKED.search(text, 0, 1000):
+        cause = f"Octave saved a {packed[1]}, which does not list its rows; save full(...) of it"
+        raise InputError(cause, place=f"line {first_line + text.count(chr(10), 0, packed.start())}")
     if (rows := bracketed_rows(text, is_matrix, first_line)) is not None:
         return [Reading(rows)]
     matlab, surely = matlab_rows(text, first_line)
@@ -97,6 +101,8 @@ def _heads_an_index(rows: list[Row]) -> bool:
         index = _first_cells(rows[1:])
         labels = not all(map(looks_like_data, head.cells)) or not any(map(looks_like_data, index))
         return labels or _counts(head.cells, (0,)) or (head.width > 1 and _counts(head.cells, (1,)))
+    if head.width + 1 == below.width and _counts(head.cells, (0,)):  # As pandas prints it.
+        return _counts(_first_cells(rows[1:]), (0,))
     if head.start != below.start or looks_like_data(_first_cells([head])[0]):
         return False
     # Under the index's own name, other rows begin with numbers, or the labels count from 0.

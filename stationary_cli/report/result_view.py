@@ -30,10 +30,12 @@ _SUMMARY_DIGITS = 10
 
 
 class ResultView:
-    """With `abridged`, a long table is cut short, with a line on how to see the rest."""
+    """With `abridged`, a long table is cut short, with a line on the `flags` for the rest."""
 
-    def __init__(self, page: Page, problem: Problem, abridged: bool) -> None:
-        self._page, self._problem, self._abridged = page, problem, abridged
+    def __init__(
+        self, page: Page, problem: Problem, abridged: bool, flags: str = "--quiet or --json"
+    ) -> None:
+        self._page, self._problem, self._abridged, self._flags = page, problem, abridged, flags
         self._names, self._kind = Names(problem), kind_of(problem).name
 
     def verdict(self, result: Result) -> Lines:
@@ -161,5 +163,5 @@ class ResultView:
         yield Text()
         yield from self._page.table(header, rows, "l" * labels + "n", labels)
         if total > len(rows):
-            more = f"… and {total - len(rows):,} more; --quiet or --json gives them all."
+            more = f"… and {total - len(rows):,} more; {self._flags} gives them all."
             yield from self._page.paragraph(more, "dim")

@@ -15,12 +15,12 @@ from .page import Lines, Page, Row
 from .result_view import ResultView
 from .text import csv_text, number_text
 
-_MOST_VARIABLES = 8
+_MOST_VARIABLES, _OF_MANY = 8, 5  # All up to the first number; of more, the second.
 _MOST_POINTS = 30  # From each end.
 
 
 def sweep_view(page: Page, problem: Problem, sweep: Sweep) -> Lines:
-    view = ResultView(page, problem, abridged=True)
+    view = ResultView(page, problem, abridged=True, flags="--json")
     yield Text()
     yield from view.status(sweep)
     if points := list(enumerate(sweep.exact_points or sweep.points, 1)):
@@ -38,7 +38,8 @@ def _breakpoints(
 ) -> Lines:
     names, is_qp = Names(problem).variables, kind_of(problem).name == "qp"
     moves = np.ptp(np.array([point.x for point in sweep.points]), axis=0)
-    shown = np.sort((-moves).argsort(kind="stable")[:_MOST_VARIABLES]).tolist()
+    count = _OF_MANY if len(names) > _MOST_VARIABLES else len(names)
+    shown = np.sort((-moves).argsort(kind="stable")[:count]).tolist()
     rows: list[Row] = []
     for k, point in points:
         assert point.x is not None

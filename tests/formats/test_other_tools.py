@@ -15,6 +15,9 @@ TABLES = {
     "write.table": '"V1" "V2"\n"1" 2 1\n"2" 5 3\n',
     "write.csv2": '"";"V1";"V2"\n"1";2,0;1\n"2";5;3,0\n',
     "MATLAB": "[2, 1; 5, 3]",
+    "an assignment": "C = [2 1\n     5 3];",
+    "Octave's save": "# name: C\n# type: matrix\n# rows: 2\n# columns: 2\n 2 1\n 5 3\n",
+    "print(frame)": "   0  1\n0  2  1\n1  5  3\n",
     "print(array)": "[[2. 1.]\n [5. 3.]]",
     "repr(array)": "array([[2, 1],\n       [5, 3]])",
 }
@@ -56,6 +59,12 @@ def test_labels_become_names_unless_the_problem_has_its_own(joined):
     problem = joined(text, **files)
     assert (problem.variables, problem.constraints) == (("oak", "pine"), ("saw",))
     assert joined(text + "variables: [u, v]", **files).variables == ("u", "v")
+
+
+def test_octaves_list_of_entries_is_not_taken_for_rows(joined):
+    saved = "# name: C\n# type: sparse matrix\n# nnz: 3\n1 1 4\n2 2 3\n3 3 5\n"
+    with pytest.raises(InputError, match="line 2: Octave saved a sparse matrix"):
+        joined("C: C.csv\nc: [1, 2, 3]", C=saved)
 
 
 def test_labels_in_two_orders_are_refused(joined):
