@@ -11,14 +11,18 @@ import csv
 import sys
 import warnings
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import numpy as np
 from timing import parser_for
 
-from stationary_cli import Problem, load, solve
+from stationary_cli import Problem, Result, load, solve
 from stationary_cli.model.problem import kind_of, of_kind
 from stationary_cli.numerics.matrices import part, scaled
+from stationary_cli.solving import attempts
 
 ACCURACY = 1e-6
 """Of the objective, relative to its size or to 0.01, whichever is larger."""
@@ -49,12 +53,28 @@ def disguised(problem: Problem, shuffle: bool, rescale: bool, seed: int) -> Prob
     return of_kind(kind_of(problem), **fields)
 
 
-def judged(path: Path, row: dict[str, str], options: argparse.Namespace) -> tuple[str, float]:
+def with_attempts(problem: Problem, **options: Any) -> tuple[Result, int]:
+    """With the number of starts and retries that it took. A guess that is not made is none."""
+    in_order, made = attempts._in_order, []
+
+    def counting(run: attempts.Attempts) -> Iterator[attempts.Attempt]:
+        for attempt in in_order(run):
+            if run.has_last_resort and (attempt != run.guess or run._may_guess):
+                made.append(attempt)
+            yield attempt
+
+    with mock.patch.object(attempts, "_in_order", counting):
+        return solve(problem, **options), len(made)
+
+
+def judged(path: Path, row: dict[str, str], options: argparse.Namespace) -> tuple[str, float, bool]:
     with warnings.catch_warnings(action="ignore"):
         problem = load(path)
     if options.shuffle or options.rescale:
         problem = disguised(problem, options.shuffle, options.rescale, options.seed)
-    result = solve(problem, arithmetic=options.arithmetic, time_limit=options.time_limit)
+    result, made = with_attempts(
+        problem, arithmetic=options.arithmetic, time_limit=options.time_limit
+    )
     certified = result.status == "ray" and result.certificate is not None
     right = any(
         word == result.status or (word == "certified" and certified)
@@ -71,7 +91,7 @@ def judged(path: Path, row: dict[str, str], options: argparse.Namespace) -> tupl
             f"{result.pivot_count:7} pivots {result.seconds:7.2f} s",
             flush=True,
         )
-    return verdict, result.seconds
+    return verdict, result.seconds, right and made == 1
 
 
 def main() -> int:
@@ -87,12 +107,13 @@ def main() -> int:
     all_right = True
     for folder in options.folders:
         rows = list(csv.DictReader((folder / "expected.csv").read_text().splitlines()))
-        verdicts, seconds = zip(
+        verdicts, seconds, at_once = zip(
             *(judged(folder / r["file"], r, options) for r in rows), strict=True
         )
         counts = Counter(verdicts)
         print(
-            f"{folder.name}: {counts['right']} of {len(rows)} right, {counts['WRONG']} wrong; "
+            f"{folder.name}: {counts['right']} of {len(rows)} right, {counts['WRONG']} wrong, "
+            f"{sum(at_once)} at the first attempt; "
             f"{sum(seconds):.1f} s in all, at most {max(seconds):.1f} s",
             flush=True,
         )

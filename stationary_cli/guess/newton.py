@@ -6,7 +6,7 @@ import numpy as np
 
 from ..numerics.arithmetic import Array, NumericalTrouble, largest, scatter
 from ..numerics.krylov import accelerated
-from ..numerics.matrices import Matrix
+from ..numerics.matrices import Matrix, absolute_times
 from ..numerics.shifted import Shifted
 
 _REGULARISATION = (1e-11, 1e-5)  # On the diagonal: at first, and at most.
@@ -56,7 +56,8 @@ class Newton:
         M, shift, units = self._M, self._shift, np.sqrt(self._shares + self._shift)
         known = self._probe / units
         error = self._solve(M @ known + shift * known) - known
-        return bool(largest((M @ error + shift * error) * self._moving / units) < _STABLE)
+        sizes = np.maximum(units, absolute_times(M, known))  # A long row adds up more rounding.
+        return bool(largest((M @ error + shift * error) * self._moving / sizes) < _STABLE)
 
     def _regularise(self) -> None:
         if self._regularisation >= _REGULARISATION[1]:
