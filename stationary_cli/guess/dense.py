@@ -8,7 +8,7 @@ import numpy as np
 from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, Indices, NumericalTrouble, largest
 from ..numerics.budget import checkpoint
-from ..numerics.factors import solve_linear
+from ..numerics.factors import inverse_of, solve_linear
 from ..numerics.matrices import dense
 from .exchange import exchanged
 from .gradient import approached
@@ -82,7 +82,7 @@ class _Multipliers:
 
     def __init__(self, mixed: Mixed) -> None:
         self._rows, self._c, count = mixed.rows, mixed.data.c, mixed.rows.count
-        self._inverse = solve_linear(dense(mixed.data.C), np.eye(mixed.n))
+        self._inverse = inverse_of(dense(mixed.data.C))
         self._G, self._moved = np.empty((2, count, mixed.n))
         self._W = np.empty((count, count))
         self._slot, self._formed = np.full(count, -1), 0

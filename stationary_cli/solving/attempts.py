@@ -129,15 +129,17 @@ class Attempts:
 
         assert self.settings.start is not None
         self._budget.enter("the path from the start")
-        found, work = None, self.fractions if self.exact else self.floats
+        found = None
         if self.is_large and self._may_guess:
             with suppress(NumericalTrouble):
                 if not is_sparse(self._data.C):
                     start = self._plain.start_from(self.settings.start)
                     found = guessing.from_start(self._plain, start)
                 elif self._is_monotone:
-                    found = guessing.by_polishing(work, work.start_from(self.settings.start))
+                    start = self.floats.start_from(self.settings.start)
+                    found = guessing.by_polishing(self.floats, start)
         if found is None:
+            work = self.fractions if self.exact else self.floats
             start = work.start_from(self.settings.start)
             most = _WARM_PIVOTS if self.is_large and self._may_guess and self._is_monotone else None
             found = from_basis(work, start, self._proof(work), most)
