@@ -1,7 +1,7 @@
-"""What release 0.1.0 offered keeps working. Nothing in `files/` is ever edited.
+"""What each release offered keeps working. Nothing in a release's folder is ever edited.
 
-`files/commands.jsonl` has commands with what that release printed for them, without the messages
-and times, which may change. `files/answers/` has answers that it saved.
+`commands.jsonl` has commands with what that release printed for them, without the messages and
+times, which may change. `answers/` has answers, sweeps and lists that it saved.
 """
 
 import inspect
@@ -14,26 +14,36 @@ import numpy as np
 import pytest
 
 import stationary_cli
-from stationary_cli import InputError, Problem, Result, Status
+from stationary_cli import InputError, Problem, Result, Status, qp, solve_all, sweep
 from stationary_cli.cli import stationary
 from stationary_cli.cli.options import EXIT_CODES
 
-FILES = Path(__file__).with_name("files")
-COMMANDS = [json.loads(line) for line in (FILES / "commands.jsonl").read_text().splitlines()]
+RELEASES = [Path(__file__).with_name(version) for version in ("0.1.0", "0.2.0")]
+COMMANDS = [
+    pytest.param(folder, old, id=" ".join([folder.name, *old["args"]]))
+    for folder in RELEASES
+    for old in map(json.loads, (folder / "commands.jsonl").read_text().splitlines())
+]
+ANSWERS = sorted(answer for folder in RELEASES for answer in (folder / "answers").iterdir())
 SOLVING = "--exact --float --x0 --tolerance --max-pivots --time-limit --format"
 FLAGS = {
-    "solve": f"{SOLVING} --search --fractions --digits --json --csv --quiet -q --jobs -j",
+    "solve": f"{SOLVING} --search --fractions --digits --json --csv --quiet -q --jobs -j "
+    "--method --start --warm --all",
+    "sweep": f"{SOLVING} --from --to --vary --output -o --csv --json --fractions --digits --method",
     "trace": f"{SOLVING} --table --pivots --tableau --iteration --csv --latex --json --fractions "
     "--digits",
     "check": "--tolerance --time-limit --format --json",
     "plot": f"{SOLVING} --output -o --variables",
     "example": "",
 }
+LIMITS = "arithmetic='auto', tolerance=1e-9, max_pivots=None, time_limit=None"
 SIGNATURES = {
     "Problem": "*, C, c, A=None, a=None, Aeq=None, aeq=None, lower=None, upper=None, name='', "
-    "variables=None, constraints=None, x0=None, B=None, b=None, beta=None",
-    "solve": "problem, *, arithmetic='auto', tolerance=1e-9, max_pivots=None, time_limit=None, "
-    "search=False",
+    "variables=None, constraints=None, x0=None, B=None, b=None, beta=None, dc=None, da=None, "
+    "daeq=None, dlower=None, dupper=None",
+    "solve": f"problem, *, {LIMITS}, search=False, method='auto', start=None",
+    "solve_all": f"problem, *, {LIMITS}",
+    "sweep": f"problem, first, last, *, vary=None, {LIMITS}",
     "lcp": "M, q, **fields",
     "qp": "*, c, C=None, constant=0, sense='min', **fields",
     "game": "row, column=None, **fields",
@@ -53,9 +63,9 @@ def assert_kept(now, then, tolerance):
         assert abs(Fraction(now) - Fraction(then)) <= tolerance
 
 
-@pytest.mark.parametrize("old", COMMANDS, ids=lambda old: " ".join(old["args"]))
-def test_commands_print_what_they_did(old, cli, monkeypatch):
-    monkeypatch.chdir(FILES)
+@pytest.mark.parametrize(("folder", "old"), COMMANDS)
+def test_commands_print_what_they_did(folder, old, cli, monkeypatch):
+    monkeypatch.chdir(folder)
     ran = cli(*old["args"])
     assert ran.code == old["exit"]
     if "json" in old:
@@ -64,10 +74,10 @@ def test_commands_print_what_they_did(old, cli, monkeypatch):
         assert [word for word in old["words"] if word not in ran.out] == []
 
 
-@pytest.mark.parametrize("answer", sorted((FILES / "answers").iterdir()), ids=lambda p: p.name)
+@pytest.mark.parametrize("answer", ANSWERS, ids=lambda p: f"{p.parents[1].name} {p.name}")
 def test_saved_answers_pass_check(answer, cli):
     problem = json.loads(answer.read_text())["file"]
-    assert cli("check", FILES / problem, answer).code == 0
+    assert cli("check", answer.parents[1] / problem, answer).code == 0
 
 
 @pytest.mark.parametrize("name", SIGNATURES)
@@ -85,7 +95,8 @@ def test_functions_keep_their_parameters(name):
 def test_classes_keep_their_attributes():
     attributes = (
         "x multipliers ray certificate last_iterate objective strategies payoffs status message "
-        "arithmetic pivot_count seconds residual exists optimality search exact"
+        "arithmetic pivot_count seconds residual exists optimality search exact method "
+        "close_call unverified_x"
     )
     assert {field.name for field in fields(Result)} >= set(attributes.split())
     problem = Problem(C=[[1]], c=[2], name="p", variables=["u"])
@@ -97,6 +108,25 @@ def test_classes_keep_their_attributes():
     error = InputError("why", place="line 1", file="f")
     assert isinstance(error, ValueError)
     assert (error.cause, error.place, error.file) == ("why", "line 1", "f")
+
+
+def test_sweeps_and_lists_keep_their_attributes():
+    problem = qp(C=[[1]], c=[0], lower=0, upper=2, dlower=1)
+    assert (problem.dlower.tolist(), problem.dc, problem.da, problem.daeq) == ([1], *[None] * 3)
+    path, listing = sweep(problem, 0, 3), solve_all(problem)
+    attributes = (
+        "status message first last vary points exact_points arithmetic pivot_count seconds "
+        "residual beyond end"
+    )
+    assert set(vars(path)) >= set(attributes.split())
+    assert set(vars(path.points[0])) >= {"t", "x", "multipliers", "objective", "change"}
+    assert (path.at(1.5).x.tolist(), path.end.status, path.beyond > 2) == (
+        [1.5],
+        "infeasible",
+        True,
+    )
+    assert isinstance(listing, Result)
+    assert set(vars(listing)) >= {"points", "exact_points", "complete", "continuum"}
 
 
 @pytest.mark.parametrize("command", FLAGS)
