@@ -47,5 +47,5 @@ def test_there_is_no_cycle():
 
 
 def test_each_folder_says_what_it_is_for():
-    for path in PACKAGE.glob("*/__init__.py"):
+    for path in PACKAGE.rglob("__init__.py"):
         assert ast.get_docstring(ast.parse(path.read_text(encoding="utf-8")))

@@ -1,7 +1,6 @@
 """AMPL's protocol for solvers, which Pyomo and JuMP speak too: STUB.nl in, STUB.sol out."""
 
 import os
-import re
 from typing import Any
 
 import click
@@ -9,8 +8,9 @@ import numpy as np
 
 from .. import __version__
 from ..errors import InputError, quoted
-from ..formats.nl import Translation
-from ..formats.nl_file import read_model
+from ..formats.ampl.nl_file import read_model
+from ..formats.ampl.sol_file import sol_file
+from ..formats.ampl.translation import Translation
 from ..formats.source import Source
 from ..formats.text import read_text
 from ..model.numbers import Numbers
@@ -58,10 +58,7 @@ def serve(arguments: list[str]) -> int:
     for warning in source.warnings:
         complain("warning", warning)
     message = printable(f"stationary {__version__}: {message}")
-    rows, variables = _counts(source.path)
-    counts = [rows, len(duals), variables, len(primals)]
-    lines = [message, "", "Options", 3, 1, 1, 0, *counts, *duals, *primals, f"objno 0 {code}", ""]
-    save(f"{stub}.sol", "\n".join(map(str, lines)).encode("ascii", "backslashreplace"))
+    save(f"{stub}.sol", sol_file(source.path, message, code, duals, primals))
     write([message])
     return 0
 
@@ -112,10 +109,3 @@ def _code(result: Result) -> int:
     if result.exists is False:
         return _INFEASIBLE
     return _FAILURE if result.status == Status.FAILED else _LIMIT
-
-
-def _counts(path: str) -> tuple[int, int]:
-    """The rows and the variables, from the header, which is text even in a binary file."""
-    with open(path, "rb") as file:
-        match = re.match(rb".*\n\s*([0-9]{1,15})\s+([0-9]{1,15})", file.read(4096))
-    return (int(match[2]), int(match[1])) if match else (0, 0)

@@ -20,7 +20,7 @@ def problem_files(paths: Sequence[str], format: str | None) -> list[str]:
     candidates = [file for files in found.values() for file in files]
     matrices = set()
     if any(extension(file) in ("csv", "tsv", "xlsx") for file in candidates):
-        from ..formats.yaml_problem import matrix_paths
+        from ..formats.native.yaml_problem import matrix_paths
 
         for file in (*candidates, *paths):
             if extension(file) in ("yaml", "yml", "json") and os.path.isfile(file):

@@ -77,7 +77,7 @@ def solve_file(
 
 
 def _restarted(problem: Problem, x0: str, source: Source) -> Problem:
-    from ..formats.matrix_file import read_list
+    from ..formats.arrays.matrix_file import read_list
 
     source.places["x0"] = "--x0"
     try:

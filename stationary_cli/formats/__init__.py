@@ -12,16 +12,16 @@ from .source import Source, extension
 from .text import read_bytes, read_text
 
 FORMATS = {
-    "yaml": "yaml_problem",
-    "yml": "yaml_problem",
-    "json": "yaml_problem",
-    "csv": "csv_problem",
-    "tsv": "csv_problem",
-    "xlsx": "csv_problem",
-    "mps": "mps",
-    "qps": "mps",
+    "yaml": "native.yaml_problem",
+    "yml": "native.yaml_problem",
+    "json": "native.yaml_problem",
+    "csv": "native.csv_problem",
+    "tsv": "native.csv_problem",
+    "xlsx": "native.csv_problem",
+    "mps": "mps.reader",
+    "qps": "mps.reader",
     "nfg": "nfg",
-    "nl": "nl",
+    "nl": "ampl.translation",
 }
 """For each extension, the module that reads it."""
 
@@ -52,14 +52,14 @@ def read(path: str, format: str | None = None) -> tuple[Problem, Source]:
 
 def holds_no_problem(path: str) -> bool:
     """Whether a table or a JSON file has no key of a problem, or is a saved answer."""
-    from .delimited import split_rows
     from .keys import key_named
+    from .tables.delimited import split_rows
 
     try:
         if extension(path) == "json":
             names = set(re.findall(r'"(\w{1,12})"\s*:', read_text(Source(path))))
             return {"version", "status"} <= names or not any(map(key_named, names - {"name"}))
-        if FORMATS.get(extension(path)) == "csv_problem":
+        if FORMATS.get(extension(path)) == "native.csv_problem":
             return not any(key not in ("", "name") for key, _ in split_rows(_text_of(Source(path))))
     except (InputError, MemoryError):
         pass
@@ -69,6 +69,6 @@ def holds_no_problem(path: str) -> bool:
 def _text_of(source: Source, format: str | None = None) -> str:
     if (format or extension(source.path)).lower().lstrip(".") != "xlsx":
         return read_text(source)
-    from .workbook import sheet_text
+    from .tables.workbook import sheet_text
 
     return sheet_text(read_bytes(source.path))

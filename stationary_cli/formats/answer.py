@@ -25,8 +25,8 @@ from ..model.result import (
 )
 from ..model.sweep import Breakpoint
 from ..numerics.arithmetic import Array
-from .matrix_file import read_list
-from .npy import read_array
+from .arrays.matrix_file import read_list
+from .arrays.npy import read_array
 from .source import Source, extension
 from .text import filled_lines, read_bytes, read_text
 

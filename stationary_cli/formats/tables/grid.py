@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, counted
-from ..model.limits import MAX_DIGITS, MAX_EXPONENT
-from ..model.numbers import HUGE, Numbers, entry_name, parse_number
-from ..numerics.arithmetic import Array, Scalar
-from .cells import NO_BOUND, Comma, ambiguous, commas_in, read_number
+from ...errors import InputError, counted
+from ...model.limits import MAX_DIGITS, MAX_EXPONENT
+from ...model.numbers import HUGE, Numbers, entry_name, parse_number
+from ...numerics.arithmetic import Array, Scalar
+from ..cells import NO_BOUND, Comma, ambiguous, commas_in, read_number
 
 _UNDERFLOW = re.compile(r"-0*[1-9][0-9]{2}(?<=[eE]-...)|-0*[0-9]{4}(?<=[eE]-....)")
 _SPLIT_THOUSAND = re.compile(r",000(?<=[0-9],000)(?![0-9])")

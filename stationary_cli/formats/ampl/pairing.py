@@ -4,8 +4,8 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from ..errors import InputError
-from ..numerics.arithmetic import Scalar, fraction
+from ...errors import InputError
+from ...numerics.arithmetic import Scalar, fraction
 from .nl_expressions import Polynomial, added
 from .nl_file import Interval, Model
 

@@ -4,15 +4,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..errors import InputError
-from ..model.problem import Problem
-from ..model.result import Multipliers
-from ..numerics.arithmetic import Array, Scalar, to_float
+from ...errors import InputError
+from ...model.problem import Problem
+from ...model.result import Multipliers
+from ...numerics.arithmetic import Array, Scalar, to_float
+from ..program import TwoSided, by_rows, exact_vector, program, sides
+from ..source import Source
 from .nl_expressions import Polynomial
 from .nl_file import Model, read_model
-from .nl_pairing import Pairing
-from .program import TwoSided, by_rows, exact_vector, program, sides
-from .source import Source
+from .pairing import Pairing
 
 
 def read(text: str, source: Source) -> Problem:

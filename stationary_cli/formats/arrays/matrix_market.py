@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from ..errors import InputError, counted, quoted
-from ..model.limits import check_sparse_size
-from ..model.numbers import Numbers, combine
-from ..numerics.arithmetic import Array, Indices
-from ..numerics.sparse import Sparse
-from .grid import Row, grid_numbers, is_plain
-from .source import Source
-from .text import filled_lines
+from ...errors import InputError, counted, quoted
+from ...model.limits import check_sparse_size
+from ...model.numbers import Numbers, combine
+from ...numerics.arithmetic import Array, Indices
+from ...numerics.sparse import Sparse
+from ..source import Source
+from ..tables.grid import Row, grid_numbers, is_plain
+from ..text import filled_lines
 
 _BANNER = re.compile(
     r"\s*%%?MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+"

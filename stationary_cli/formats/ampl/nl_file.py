@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..errors import InputError, counted, quoted
-from ..model.limits import check_sparse_size
-from ..model.numbers import parse_number
-from ..numerics.arithmetic import Scalar
+from ...errors import InputError, counted, quoted
+from ...model.limits import check_sparse_size
+from ...model.numbers import parse_number
+from ...numerics.arithmetic import Scalar
+from ..source import Source
+from ..text import read_text
 from .nl_expressions import Expressions, NotQuadratic, Polynomial, added, whole
-from .source import Source
-from .text import read_text
 
 Interval = tuple[Scalar, Scalar]
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import InputError, quoted
-from ..model.problem import Problem
-from ..numerics.arithmetic import Scalar
-from .cells import read_number
-from .mps_lines import Line, data_lines, fits_fixed_format, split_lines
-from .program import TwoSided, program
-from .source import Source
+from ...errors import InputError, quoted
+from ...model.problem import Problem
+from ...numerics.arithmetic import Scalar
+from ..cells import read_number
+from ..program import TwoSided, program
+from ..source import Source
+from .lines import Line, data_lines, fits_fixed_format, split_lines
 
 _INFINITE = 10**20
 _INTEGER_BOUNDS = {"BV": "binary", "LI": "integer", "UI": "integer", "SC": "semi-continuous"}

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from itertools import islice, product
 
-from ..errors import InputError, listed
-from .source import Source
+from ...errors import InputError, listed
+from ..source import Source
 from .table import Reading
 
 _AXES = {

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import InputError
-from ..model.problem import Problem
-from . import keys
-from .cells import looks_like_data
-from .delimited import aligned, is_title, split_rows
-from .grid import Row, comma_of, grid_numbers
-from .source import Source
+from ...errors import InputError
+from ...model.problem import Problem
+from .. import keys
+from ..cells import looks_like_data
+from ..source import Source
+from ..tables.delimited import aligned, is_title, split_rows
+from ..tables.grid import Row, comma_of, grid_numbers
 
 
 @dataclass

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..errors import InputError, quoted
-from .source import Source
-from .text import filled_lines
+from ...errors import InputError, quoted
+from ..source import Source
+from ..text import filled_lines
 
 _SECTIONS = {
     *("NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS"),

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from ..errors import InputError
-from .cells import SPREADSHEET_ERROR, looks_like_data
+from ...errors import InputError
+from ..cells import SPREADSHEET_ERROR, looks_like_data
+from ..keys import key_named
+from ..text import filled_lines
 from .grid import Row, is_plain, refuse_split_thousand
-from .keys import key_named
-from .text import filled_lines
 
 _BULK_LENGTH = 200  # Shorter lines gain nothing from being read in bulk.
 _SAMPLE = 60

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 from typing import Any
 
-from ..errors import InputError, needs_extra
-from ..model.limits import check_stream
-from .archive import opened
+from ...errors import InputError, needs_extra
+from ...model.limits import check_stream
+from ..archive import opened
 from .delimited import CELL_BREAK
 
 _DATES = (datetime.date, datetime.time, datetime.timedelta)

@@ -6,9 +6,9 @@ import tokenize
 
 import numpy as np
 
-from ..errors import InputError
-from ..model.limits import check_entries
-from ..numerics.arithmetic import Array
+from ...errors import InputError
+from ...model.limits import check_entries
+from ...numerics.arithmetic import Array
 
 
 def read_array(data: bytes, kinds: str = "iuf") -> Array:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..errors import InputError, listed, quoted
-from ..model.limits import check_sparse_size
-from ..model.numbers import Numbers, as_numbers, from_entries
-from ..numerics.arithmetic import Array, Indices
-from .archive import opened
+from ...errors import InputError, listed, quoted
+from ...model.limits import check_sparse_size
+from ...model.numbers import Numbers, as_numbers, from_entries
+from ...numerics.arithmetic import Array, Indices
+from ..archive import opened
 from .npy import read_array
 
 

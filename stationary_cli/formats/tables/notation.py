@@ -2,10 +2,10 @@
 
 import re
 
-from ..errors import InputError
-from .cells import ambiguous, has_inner_comma
+from ...errors import InputError
+from ..cells import ambiguous, has_inner_comma
+from ..text import filled_lines
 from .grid import Row, refuse_split_thousand
-from .text import filled_lines
 
 _BRACKETED = re.compile(
     r"\s*+(?:\w++ *=\s*+)?(?:(?:np\.|numpy\.)?(?:array|matrix)\(\s*+)?"

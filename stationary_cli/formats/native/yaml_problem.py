@@ -6,17 +6,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, quoted
-from ..model.numbers import Numbers
-from ..model.problem import Problem
-from . import keys
-from .cells import NO_BOUND, ambiguous, has_inner_comma
-from .fitting import Shape, chosen_readings, names_from_labels
-from .grid import Row, comma_of, grid_numbers
-from .matrix_file import names_a_file, read_table
-from .source import Source
-from .table import Reading, readings
-from .text import read_text
+from ...errors import InputError, quoted
+from ...model.numbers import Numbers
+from ...model.problem import Problem
+from .. import keys
+from ..arrays.matrix_file import names_a_file, read_table
+from ..cells import NO_BOUND, ambiguous, has_inner_comma
+from ..source import Source
+from ..tables.fitting import Shape, chosen_readings, names_from_labels
+from ..tables.grid import Row, comma_of, grid_numbers
+from ..tables.table import Reading, readings
+from ..text import read_text
 from .yaml_tree import Node, parse
 
 

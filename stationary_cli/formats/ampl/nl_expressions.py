@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping
 
-from ..errors import InputError, quoted
-from ..model.limits import MAX_DIGITS, check_entries
-from ..numerics.arithmetic import Scalar, fraction
+from ...errors import InputError, quoted
+from ...model.limits import MAX_DIGITS, check_entries
+from ...numerics.arithmetic import Scalar, fraction
 
 Polynomial = dict[tuple[int, ...], Scalar]
 """By the sorted indices of a term's variables."""

@@ -3,14 +3,14 @@
 import re
 from pathlib import Path
 
-from ..errors import InputError
-from ..model.numbers import Numbers, as_numbers
-from .grid import comma_of, grid_numbers
-from .keys import MATRICES
+from ...errors import InputError
+from ...model.numbers import Numbers, as_numbers
+from ..keys import MATRICES
+from ..source import Source, extension
+from ..tables.grid import comma_of, grid_numbers
+from ..tables.table import Reading, readings
+from ..text import read_bytes, read_text
 from .npy import read_array
-from .source import Source, extension
-from .table import Reading, readings
-from .text import read_bytes, read_text
 
 _EXTENSIONS = ("csv", "tsv", "txt", "xlsx", "npy", "npz", "mtx")
 
@@ -40,7 +40,7 @@ def read_table(key: str, source: Source) -> Numbers | list[Reading]:
 
             return read_market(key, read_text(source), source)
         case "xlsx":
-            from .workbook import sheet_text
+            from ..tables.workbook import sheet_text
 
             return readings(sheet_text(read_bytes(source.path)), key in MATRICES)
     return readings(read_text(source), key in MATRICES)

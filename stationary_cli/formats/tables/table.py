@@ -5,12 +5,12 @@ from collections.abc import Callable
 from itertools import islice
 from typing import Literal, NamedTuple
 
-from ..errors import InputError
-from .cells import looks_like_data
+from ...errors import InputError
+from ..cells import looks_like_data
+from ..text import filled_lines
 from .delimited import aligned, is_title, whole_rows
 from .grid import Row
 from .notation import bracketed_rows, matlab_rows
-from .text import filled_lines
 
 _INDEX_TITLE = re.compile(r"|unnamed: 0|\.\.\.1", re.IGNORECASE)
 _STOCK_LABEL = re.compile(r"(?:V|X|Var|Column|col)?_?[0-9]+|\[[0-9,]+\]")

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from ..errors import InputError, quoted
-from ..model.limits import MAX_ALIASED, MAX_DEPTH
-from .grid import refuse_split_thousand
-from .keys import LABELS, WORDS
+from ...errors import InputError, quoted
+from ...model.limits import MAX_ALIASED, MAX_DEPTH
+from ..keys import LABELS, WORDS
+from ..tables.grid import refuse_split_thousand
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _CORE_TAG = re.compile(r"!|tag:yaml\.org,2002:(?:str|int|float|null|seq|map)")

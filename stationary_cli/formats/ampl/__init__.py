@@ -1,0 +1,1 @@
+"""AMPL's formats: models in .nl files, and answers in .sol files."""

@@ -1,0 +1,1 @@
+"""Our own problem files: YAML, JSON and CSV."""

@@ -1,0 +1,1 @@
+"""Tables of text and workbooks: their cells, their labels and how they fit together."""
