@@ -11,7 +11,7 @@ import csv
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -22,7 +22,8 @@ from timing import parser_for
 from stationary_cli import Problem, Result, load, solve
 from stationary_cli.model.problem import kind_of, of_kind
 from stationary_cli.numerics.matrices import part, scaled
-from stationary_cli.solving import attempts
+from stationary_cli.solving import api
+from stationary_cli.solving.workspace import Strategy, Workspace
 
 ACCURACY = 1e-6
 """Of the objective, relative to its size or to 0.01, whichever is larger."""
@@ -54,16 +55,19 @@ def disguised(problem: Problem, shuffle: bool, rescale: bool, seed: int) -> Prob
 
 
 def with_attempts(problem: Problem, **options: Any) -> tuple[Result, int]:
-    """With the number of starts and retries that it took. A guess that is not made is none."""
-    in_order, made = attempts._in_order, []
+    """Returns the result, and the number of strategies that failed or answered."""
+    order, made = api.with_last_resort, []
 
-    def counting(run: attempts.Attempts) -> Iterator[attempts.Attempt]:
-        for attempt in in_order(run):
-            if run.has_last_resort and (attempt != run.guess or run._may_guess):
-                made.append(attempt)
-            yield attempt
+    def counted(strategy: Strategy, work: Workspace) -> Any:
+        made.append(strategy)
+        if (found := strategy(work)) is None:  # It did not apply.
+            made.pop()
+        return found
 
-    with mock.patch.object(attempts, "_in_order", counting):
+    def counting(work: Workspace) -> list[Strategy]:
+        return [partial(counted, strategy) for strategy in order(work)]
+
+    with mock.patch.object(api, "with_last_resort", counting):
         return solve(problem, **options), len(made)
 
 

@@ -54,17 +54,16 @@ class Tolerances:
 
 EXACT = Tolerances()
 
-ATTEMPTS = (
-    Tolerances(feasible=1e-10, zero=1e-10, independent=1e-4, perturbation=1e-8, drift=1e-10),
-    Tolerances(
-        feasible=1e-10,
-        zero=1e-9,
-        independent=1e-2,
-        perturbation=1e-6,
-        drift=1e-11,
-        always_scale=True,
-        seed=2,
-    ),
+STANDARD = Tolerances(feasible=1e-10, zero=1e-10, independent=1e-4, perturbation=1e-8, drift=1e-10)
+"""What the five steps use in floats."""
+CAUTIOUS = Tolerances(
+    feasible=1e-10,
+    zero=1e-9,
+    independent=1e-2,
+    perturbation=1e-6,
+    drift=1e-11,
+    always_scale=True,
+    seed=2,
 )
-"""What the five steps use in floats. The second is for a path that rounding has lost: a larger
-perturbation survives it, and the path from the last basis then makes the answer accurate."""
+"""For a path that rounding has lost: a larger perturbation survives it, and the path from the last
+basis then makes the answer accurate."""

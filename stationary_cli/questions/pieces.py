@@ -21,8 +21,8 @@ from ..numerics.tolerances import CLEAN
 from ..pivoting.walk import Step, Walk
 from ..proof.verify import Verifier
 from ..solving.evidence import Outcome
+from ..solving.formulation import Formulation
 from ..solving.settings import Settings
-from ..solving.workspace import Workspace
 
 _SAME_T = 1e-13  # Of the range. Closer breakpoints are one.
 _LEEWAY = 1e-13
@@ -70,26 +70,26 @@ class Follower:
 
     def corners(self, start: Outcome, first: Scalar, last: Scalar) -> Iterator[Corner]:
         """From a solution at `first`. Raises `Fold`, `DeadEnd` or `NumericalTrouble`."""
-        work, waiting = self._workspace(first), list[_State]()
+        form, waiting = self._formulation(first), list[_State]()
         try:
-            for state in self._states(work, start, first, last):
+            for state in self._states(form, start, first, last):
                 waiting.append(state)
-                if len(waiting) * len(work.mixed.q) >= _BATCH:
+                if len(waiting) * len(form.mixed.q) >= _BATCH:
                     full, waiting = waiting, []
-                    yield from self._verified(work, full)
+                    yield from self._verified(form, full)
         except (Fold, DeadEnd, NumericalTrouble, LimitReached):
-            yield from self._verified(work, waiting)
+            yield from self._verified(form, waiting)
             raise
-        yield from self._verified(work, waiting)
+        yield from self._verified(form, waiting)
 
     def _states(
-        self, work: Workspace, start: Outcome, first: Scalar, last: Scalar
+        self, form: Formulation, start: Outcome, first: Scalar, last: Scalar
     ) -> Iterator[_State]:
-        walk, unit = self._walk(work, start, last - first)
+        walk, unit = self._walk(form, start, last - first)
 
         def state() -> _State:
             start, w = walk.state()
-            return _State(t, *work.mixed.point(start.z, w))
+            return _State(t, *form.mixed.point(start.z, w))
 
         noise = 0 if self._exact else _SAME_T * abs(last - first)
         way, t = 1 if last >= first else -1, first
@@ -109,13 +109,13 @@ class Follower:
             if t == last:
                 return
 
-    def _workspace(self, t: Scalar) -> Workspace:
+    def _formulation(self, t: Scalar) -> Formulation:
         rough = self._with_rows(self._family.data_at(t, False))
-        floats = Workspace(rough, scale(rough, False), self._settings)
+        floats = Formulation(rough, scale(rough, False), self._settings)
         if not self._exact:
             return floats
         data = self._with_rows(self._family.data_at(t, True))
-        return Workspace(data, unscaled(data), self._settings, floats=floats)
+        return Formulation(data, unscaled(data), self._settings, floats=floats)
 
     def _with_rows(self, data: Data) -> Data:
         below, above = self._moving
@@ -128,16 +128,16 @@ class Follower:
         a = np.concatenate([data.a, -data.lower[below], data.upper[above]])
         return replace(data, A=joined([[data.A], [units]]), a=a, lower=lower, upper=upper)
 
-    def _walk(self, work: Workspace, outcome: Outcome, span: Scalar) -> tuple[Walk, Scalar]:
+    def _walk(self, form: Formulation, outcome: Outcome, span: Scalar) -> tuple[Walk, Scalar]:
         """With the unit of its t."""
-        (below, above), mixed, y = self._moving, work.mixed, outcome.answer.multipliers
+        (below, above), mixed, y = self._moving, form.mixed, outcome.answer.multipliers
         assert y is not None
         on_rows = replace(y, A=np.concatenate([y.A, y.lower[below], y.upper[above]]))
         answer = Answer(x=outcome.answer.x, multipliers=on_rows)
-        start = work.start_from(answer, None if len(below) + len(above) else outcome.inside)
+        start = form.start_from(answer, None if len(below) + len(above) else outcome.inside)
         if self._exact:
             start = Start(np.concatenate([answer.x, y.Aeq, on_rows.A]), start.inside)
-        start = work.repaired(start)
+        start = form.repaired(start)
         dc, daeq, da, dlower, dupper = (
             self._family.rate(key, self._exact) for key in ("c", "aeq", "a", "lower", "upper")
         )
@@ -145,24 +145,24 @@ class Follower:
         w = np.where(start.inside, 0, mixed.w(start.z))
         if self._exact:
             return Walk(mixed, start, w, d, 0, span, 0), 1
-        d *= work.scaling.z / work.scaling.work
+        d *= form.scaling.z / form.scaling.work
         unit = 2.0 ** -math.frexp(largest(d))[1]
         return Walk(mixed, start, w, d * unit, 0.0, span / unit, _LEEWAY), unit
 
-    def _verified(self, work: Workspace, states: list[_State]) -> Iterator[Corner]:
+    def _verified(self, form: Formulation, states: list[_State]) -> Iterator[Corner]:
         """All together, which is far quicker; or one by one, if some need more care."""
         if not states:
             return
         ts, xs, ys = (
-            np.array(part, dtype=work.data.c.dtype).T for part in zip(*states, strict=True)
+            np.array(part, dtype=form.data.c.dtype).T for part in zip(*states, strict=True)
         )
         data = self._family.data_at(ts, self._exact)
-        evidence = work.evidence.moved_to(self._with_rows(data))
-        found = evidence.stationary(work.mixed.rows, [(xs, ys)])
+        evidence = form.evidence.moved_to(self._with_rows(data))
+        found = evidence.stationary(form.mixed.rows, [(xs, ys)])
         found = found and self._with_bounds(data, found)
         if len(states) > 1 and (found is None or (found.residual or 0) > CLEAN):
             for state in states:
-                yield from self._verified(work, [state])
+                yield from self._verified(form, [state])
             return
         if found is None or (x := found.answer.x) is None or found.answer.multipliers is None:
             raise NumericalTrouble("a breakpoint did not pass the verifier")

@@ -13,10 +13,10 @@ from ..model.problem import Problem, data_of
 from ..model.result import Answer, Result, SearchReport, Status, in_floats
 from ..numerics.budget import LimitReached, watching
 from ..numerics.tolerances import VERIFY
-from .attempts import Attempts
 from .evidence import Outcome
 from .five_steps import Observer
 from .messages import message
+from .orders import with_last_resort, workspace_for
 from .settings import Arithmetic, Method, Settings, checked_settings
 from .start import check_choices, warm_start
 
@@ -85,7 +85,7 @@ def decided(
     problem: Problem, settings: Settings, search: bool = False, observer: Observer | None = None
 ) -> tuple[Outcome, SearchReport | None]:
     # What is seldom needed is imported late, since start-up time counts.
-    outcome = Attempts(problem, settings, observer).outcome()
+    outcome = workspace_for(problem, settings, observer).solve(with_last_resort)
     if outcome.doubt and outcome.status != Status.FAILED:
         from .close_calls import settled
 

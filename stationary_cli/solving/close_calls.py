@@ -10,10 +10,11 @@ from ..model.result import Answer, in_floats
 from ..numerics.arithmetic import NumericalTrouble
 from ..numerics.budget import LimitReached, TooSlow
 from ..numerics.matrices import absolute_times
-from ..numerics.tolerances import CLOSE, EXACT, VERIFY
-from .attempts import EXACT_AS_LAST_RESORT, Attempts
+from ..numerics.tolerances import CLOSE, VERIFY
 from .evidence import Outcome
+from .orders import workspace_for
 from .settings import Settings, is_within
+from .strategies import EXACT_AS_LAST_RESORT, exact_path, make_exact
 
 _SECONDS = 1.0
 _MOST_ROWS = (3_000, 10_000)  # Variables and constraints. Beyond them no second is enough.
@@ -24,12 +25,12 @@ def settled(problem: Problem, settings: Settings, rough: Outcome) -> Outcome:
     chosen = settings.arithmetic == "float" or settings.tolerance > VERIFY
     if chosen or not is_within(problem, *_MOST_ROWS):
         return rough
-    run, found = Attempts(problem, replace(settings, arithmetic="exact", start=None), depth=1), None
+    work, found = workspace_for(problem, replace(settings, arithmetic="exact", start=None)), None
     with suppress(TooSlow, LimitReached), settings.budget.at_most(_SECONDS):
         with suppress(NumericalTrouble):
-            found = run.exactly_from(rough)
+            found = make_exact(work, rough)
         if found is None and is_within(problem, *EXACT_AS_LAST_RESORT):
-            found = run.paper(EXACT)
+            found = exact_path(work)
     if found is None or found.residual is None:
         return rough
     denied = rough.answer.x is not None and found.answer.x is None

@@ -10,57 +10,57 @@ from ..model.result import Status
 from ..numerics.arithmetic import NumericalTrouble
 from ..numerics.shifted import shifted
 from .evidence import Outcome, better
-from .from_basis import Feasibility, from_basis
-from .workspace import Workspace
+from .formulation import Formulation
+from .from_basis import PhaseOne, from_basis
 
 _POLISHING_ROUNDS = 6
 _WARM_ROUNDS = 12
 _CONVERGED = 1e-6  # With a larger error, the interior point suggests that there is no solution.
 
 
-def by_exchange(work: Workspace, start: Start | None) -> Outcome:
+def by_exchange(form: Formulation, start: Start | None) -> Outcome:
     """For dense problems."""
-    start, w = dense_guess(work.mixed, start)
-    found = work.stationary(start, w)
-    return found if found and found.is_clean else from_basis(work, start, None)
+    start, w = dense_guess(form.mixed, start)
+    found = form.stationary(start, w)
+    return found if found and found.is_clean else from_basis(form, start, None)
 
 
-def from_start(work: Workspace, start: Start) -> Outcome:
+def from_start(form: Formulation, start: Start) -> Outcome:
     """For dense problems and a warm start."""
-    found = work.stationary(start)
-    return found if found and found.is_clean else by_exchange(work, start)
+    found = form.stationary(start)
+    return found if found and found.is_clean else by_exchange(form, start)
 
 
-def by_polishing(work: Workspace, start: Start) -> Outcome | None:
+def by_polishing(form: Formulation, start: Start) -> Outcome | None:
     """For sparse monotone problems and a warm start."""
-    if (found := work.stationary(start)) and found.is_clean:
+    if (found := form.stationary(start)) and found.is_clean:
         return found
-    for nearer in polished(work.mixed, shifted(work.mixed.M), start, _WARM_ROUNDS):
-        if (found := work.stationary(nearer)) and found.is_clean:
+    for nearer in polished(form.mixed, shifted(form.mixed.M), start, _WARM_ROUNDS):
+        if (found := form.stationary(nearer)) and found.is_clean:
             return found
     return None
 
 
-def by_interior_point(work: Workspace, monotone: bool, feasibility: Feasibility | None) -> Outcome:
+def by_interior_point(form: Formulation, monotone: bool, phase_one: PhaseOne | None) -> Outcome:
     """Made for monotone problems, but it converges on many others too, such as friction."""
-    mixed, system = work.mixed, shifted(work.mixed.M)
+    mixed, system = form.mixed, shifted(form.mixed.M)
     method, best, last = InteriorPoint(mixed, system), None, None
     for last in method.guesses():
         if method.error > _CONVERGED and method.has_bounds:
             break
         for start in polished(mixed, system, last, _POLISHING_ROUNDS):
-            if (best := better(best, work.stationary(start))) and best.is_clean:
+            if (best := better(best, form.stationary(start))) and best.is_clean:
                 return best
     assert last is not None
     if best is None and not monotone and method.error > _CONVERGED:
         raise NumericalTrouble("the interior point did not converge")
-    if feasibility and best is None and method.error > _CONVERGED:
+    if phase_one and best is None and method.error > _CONVERGED:
         with suppress(NumericalTrouble):
-            if isinstance(empty := feasibility(), Outcome):
+            if isinstance(empty := phase_one(), Outcome):
                 return empty
-    work.budget.enter("the path from the guess")
+    form.budget.enter("the path from the guess")
     try:
-        finished = from_basis(work, last, feasibility)
+        finished = from_basis(form, last, phase_one)
     except NumericalTrouble:
         if best is None:
             raise

@@ -15,11 +15,11 @@ from ..model.result import Answer, SearchReport, Status
 from ..numerics.arithmetic import NumericalTrouble, largest
 from ..numerics.budget import LimitReached
 from ..numerics.matrices import row_sizes
-from ..numerics.tolerances import ATTEMPTS, EXACT, Tolerances
+from ..numerics.tolerances import CAUTIOUS, EXACT, STANDARD, Tolerances
 from ..steps.frame import Frame
-from .attempts import Attempts
 from .evidence import Outcome
 from .from_basis import from_basis
+from .orders import with_last_resort, workspace_for
 from .relaxation import Relaxation
 from .settings import Settings
 
@@ -55,12 +55,12 @@ def search(problem: Problem, settings: Settings, ray: Outcome) -> tuple[Outcome,
 
 def _free_variables_basic(problem: Problem, settings: Settings) -> Outcome | None:
     """The paper's start moves free variables one way only, and so may miss even -x + 1 = 0."""
-    data, run = data_of(problem, False), Attempts(problem, settings)
+    data = data_of(problem, False)
     if (np.isfinite(data.lower) | np.isfinite(data.upper)).all():
         return None
-    work = run.fractions if run.exact else run.floats
+    form = workspace_for(problem, settings).formulation
     try:
-        return from_basis(work, work.start_from(Answer(x=np.zeros(len(data.c)))), None)
+        return from_basis(form, form.start_from(Answer(x=np.zeros(len(data.c)))), None)
     except NumericalTrouble:
         return None
 
@@ -74,7 +74,7 @@ def _other_starts(problem: Problem, settings: Settings, tally: _Tally) -> Outcom
     for start in range(_STARTS):
         span = int(min(reach, 1e9)) * 2 ** (1 + start % 4)
         x0 = [generator.randint(-span, span) for _ in problem.c]
-        outcome = Attempts(started_at(problem, x0), settings).outcome()
+        outcome = workspace_for(started_at(problem, x0), settings).solve(with_last_resort)
         if outcome.status == Status.LIMIT:
             raise LimitReached(outcome.reason)
         tally.starts += 1
@@ -89,7 +89,9 @@ def _branch(problem: Problem, settings: Settings, tally: _Tally) -> Outcome | No
     built: dict[Tolerances, Relaxation] = {}
 
     def afresh() -> Iterator[tuple[Relaxation, None]]:
-        for tolerances in [EXACT] if settings.is_exact_for(problem) else [*ATTEMPTS, EXACT]:
+        for tolerances in (
+            [EXACT] if settings.is_exact_for(problem) else [STANDARD, CAUTIOUS, EXACT]
+        ):
             if tolerances not in built:
                 built[tolerances] = Relaxation(problem, tolerances, settings)
             yield built[tolerances], None

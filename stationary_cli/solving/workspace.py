@@ -1,75 +1,103 @@
-"""A problem as a mixed LCP in one arithmetic, with the verifier at hand."""
+"""What the strategies share while they work on one problem, and the loop that tries them."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache, cached_property, partial
 
-import numpy as np
+from ..model.problem import Problem, data_of
+from ..model.result import Answer, Status
+from ..model.scaling import scale, unscaled
+from ..numerics.arithmetic import Array, NumericalTrouble
+from ..numerics.budget import LimitReached
+from .evidence import Closest, Outcome
+from .five_steps import Observer
+from .formulation import Formulation
+from .settings import Arithmetic, Settings
 
-from ..model.data import Data
-from ..model.mixed import Mixed, Start
-from ..model.numbers import Numbers
-from ..model.result import Answer, in_floats
-from ..model.scaling import Scaling
-from ..numerics.arithmetic import Array, is_exact
-from ..numerics.factors import nonsingular_part
-from ..numerics.matrices import part
-from .evidence import Closest, Evidence, Outcome
-from .settings import Settings
-
-_FAR = 1e30  # A start further off says nothing, and would overflow.
-_NEAR = 1e-7
+Strategy = Callable[["Workspace"], Outcome | None]
+"""Returns a verified outcome. It passes the problem on by returning None, or by raising
+`NumericalTrouble`."""
+Order = Callable[["Workspace"], Sequence[Strategy]]
+"""Returns the table of strategies for a kind of problem; see `orders`."""
 
 
 class Workspace:
-    """An exact workspace leans on a scaled one in floats, to tell which bases are singular."""
-
     def __init__(
         self,
-        data: Data,
-        scaling: Scaling,
+        problem: Problem,
         settings: Settings,
-        closest: Closest | None = None,
-        floats: "Workspace | None" = None,
+        phase_one_order: Order | None,
+        observer: Observer | None = None,
     ) -> None:
-        self.data, self.scaling, self.budget = data, scaling, settings.budget
-        self.mixed, self.floats = Mixed(scaling.data), floats or self
-        self.evidence = Evidence(data, scaling, settings.tolerance, closest)
-        self.exact = is_exact(data.c)
+        """`phase_one_order` solves the Phase I program. That program itself needs none."""
+        self.problem, self.settings, self.observer = problem, settings, observer
+        self.data, self.budget = data_of(problem, False), settings.budget
+        self.exact = settings.is_exact_for(problem)
+        self.closest = Closest()
+        self._phase_one_order = phase_one_order
 
-    def stationary(self, start: Start, w: Array | None = None) -> Outcome | None:
-        found = self.evidence.stationary(self.mixed.rows, [self.mixed.point(start.z, w)])
-        return found and replace(found, inside=start.inside)
+    def solve(self, order: Order) -> Outcome:
+        """Returns the outcome of the first strategy that has one, or else a limit or a failure."""
+        reason, budget, closest = "", self.budget, self.closest
+        try:
+            for strategy in order(self):
+                try:
+                    if found := strategy(self):
+                        return found
+                except NumericalTrouble as trouble:
+                    reason = str(trouble)
+        except LimitReached as limit:
+            return Outcome(Status.LIMIT, self.exact, pivot_count=budget.pivots, reason=str(limit))
+        return Outcome(
+            Status.FAILED,
+            self.exact,
+            Answer(x=closest.answer.x if closest.answer else None),
+            pivot_count=budget.pivots,
+            reason=reason,
+            doubt=closest.condition,
+        )
 
-    def start_from(self, answer: Answer, inside: Array | None = None) -> Start:
-        """The basis of a point, in which the rows with a multiplier are tight.
+    def auxiliary(self, problem: Problem, settings: Settings) -> "Workspace":
+        """Returns a workspace for a problem that helps to solve this one. It is not observed."""
+        return Workspace(problem, settings, self._phase_one_order)
 
-        Without multipliers, the rows that x reaches or breaks are.
-        """
-        mixed, rough = self.floats.mixed, in_floats(answer)
-        data, x, y = self.floats.data, rough.x, rough.multipliers
-        assert x is not None
-        if y is None:
-            z = np.concatenate([x, np.zeros(data.order - len(x))])
-        else:
-            x = np.where((y.lower > 0) & np.isfinite(data.lower), data.lower, x)
-            x = np.where((y.upper > 0) & np.isfinite(data.upper), data.upper, x)
-            z = np.concatenate([x, y.Aeq, y.A])
-        z = np.clip(np.nan_to_num(z / self.floats.scaling.z), -_FAR, _FAR)
-        start = mixed.start_at(z)
-        if y is None:
-            slacks = mixed.w(start.z)[mixed.first_A :]
-            start.inside[mixed.first_A :] = slacks <= _NEAR * (1 + abs(mixed.data.a))
-        start = Start(start.z, start.inside if inside is None else inside | start.inside)
-        return self._in_fractions(start) if self.exact else start
+    @property
+    def is_monotone(self) -> bool:
+        return self.problem.definition.is_monotone
 
-    def _in_fractions(self, start: Start) -> Start:
-        rough, mixed = self.floats.mixed, self.mixed
-        z = Numbers.from_floats(start.z * self.floats.scaling.z).exact()
-        z = np.where(start.z == rough.upper, mixed.upper, z)
-        return Start(mixed.clipped(np.where(start.z == rough.lower, mixed.lower, z)), start.inside)
+    @cached_property
+    def unscaled(self) -> Formulation:
+        return Formulation(self.data, unscaled(self.data), self.settings)
 
-    def repaired(self, start: Start) -> Start:
-        """Dependent variables leave the basis, and are pinned where they are."""
-        wanted = start.inside & (self.mixed.lower != self.mixed.upper)
-        chosen, inside = wanted.nonzero()[0], np.zeros_like(wanted)
-        inside[chosen] = nonsingular_part(part(self.floats.mixed.M, chosen, chosen))
-        return Start(self.mixed.clipped(start.z), inside)
+    @cached_property
+    def floats(self) -> Formulation:
+        return Formulation(self.data, scale(self.data, True), self.settings, self.closest)
+
+    @cached_property
+    def fractions(self) -> Formulation:
+        data = data_of(self.problem, True)
+        return Formulation(data, unscaled(data), self.settings, floats=self.floats)
+
+    @property
+    def formulation(self) -> Formulation:
+        """The one in the arithmetic that the settings ask for."""
+        return self.fractions if self.exact else self.floats
+
+    def phase_one(self, form: Formulation) -> Callable[[], Outcome | Array] | None:
+        """Returns a function that finds a point of X, or proves that there is none."""
+        from .phase_one import solve_phase_one
+
+        if (order := self._phase_one_order) is None:
+            return None
+        arithmetic: Arithmetic = "exact" if form.exact else "float"
+        settings = replace(self.settings, arithmetic=arithmetic, start=None)
+
+        def solve(program: Problem) -> Outcome:
+            return Workspace(program, settings, None).solve(order)
+
+        return cache(partial(solve_phase_one, form, solve))
+
+    def phase_one_for_rays(self, form: Formulation) -> Callable[[], Outcome | Array] | None:
+        """Returns a Phase I solver if C is monotone, since a ray's certificate needs a feasible
+        point. With any other C, a ray from a basis proves nothing."""
+        return self.phase_one(form) if self.is_monotone else None

@@ -9,7 +9,7 @@ from stationary_cli.pivoting.exact import ExactTableau
 from stationary_cli.pivoting.floating import DelayedTableau, LazyTableau, PlainTableau
 from stationary_cli.pivoting.perturbed import PerturbedBasis
 from stationary_cli.proof.verify import Condition, Verdict, Verifier
-from stationary_cli.solving import attempts, restarts
+from stationary_cli.solving import restarts, strategies
 
 
 @pytest.mark.parametrize("kind", [PlainTableau, DelayedTableau, LazyTableau])
@@ -116,7 +116,7 @@ def test_exact_pivots_are_the_last_resort_and_failed_comes_after(monkeypatch):
     problem = lcp([[2, 1], [1, 2]], [-4, 1])
     result = solve(problem, arithmetic="float")
     assert (result.status, result.arithmetic) == ("stationary", "exact")
-    monkeypatch.setattr(attempts, "LAST_RESORT_SECONDS", 0)
+    monkeypatch.setattr(strategies, "LAST_RESORT_SECONDS", 0)
     result = solve(problem, arithmetic="float")
     assert (result.status, result.x, result.exists) == ("failed", None, None)
 

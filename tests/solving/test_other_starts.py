@@ -9,8 +9,8 @@ from support import ARITHMETICS, GALLERY, assert_proved, degenerate, dense_monot
 from stationary_cli import InputError, Problem, lcp, solve
 from stationary_cli.model.mixed import Start
 from stationary_cli.solving.api import as_result
-from stationary_cli.solving.attempts import Attempts
 from stationary_cli.solving.from_basis import from_basis
+from stationary_cli.solving.orders import workspace_for
 from stationary_cli.solving.settings import Settings
 
 KEYS = ("C", "c", "A", "a", "lower", "upper")
@@ -31,11 +31,11 @@ def test_for_monotone_c_every_basis_leads_to_an_answer_or_a_proof(arithmetic):
                 problem, a=problem.a - 2, lower=-1, upper=[1, None, 2, None][: len(problem.c)]
             )
         for _ in range(4):
-            run = Attempts(problem, settings := Settings(arithmetic))
-            work = run.fractions if run.exact else run.floats
+            run = workspace_for(problem, settings := Settings(arithmetic))
+            work = run.formulation
             z = rng.integers(-2, 3, len(work.mixed.q)).astype(work.mixed.q.dtype)
             start = Start(work.mixed.clipped(z), rng.random(len(z)) < 0.5)
-            result = as_result(problem, settings, from_basis(work, start, run._feasibility(work)))
+            result = as_result(problem, settings, from_basis(work, start, run.phase_one(work)))
             assert_proved(problem, result)
             assert result.exists is not None
             statuses.add(result.status)

@@ -1,4 +1,4 @@
-"""Whether X is empty, as a linear program that always has a solution."""
+"""Phase I as a linear program, which decides whether X is empty and always has a solution."""
 
 from collections.abc import Callable
 
@@ -11,17 +11,17 @@ from ..numerics.arithmetic import Array, NumericalTrouble
 from ..numerics.budget import LimitReached
 from ..numerics.matrices import diagonal_matrix, joined, part, sparse
 from .evidence import Outcome
-from .workspace import Workspace
+from .formulation import Formulation
 
 
-def feasibility(work: Workspace, solve: Callable[[Problem], Outcome]) -> Outcome | Array:
-    """Proof that X is empty, or a point of X in the user's units.
+def solve_phase_one(form: Formulation, solve: Callable[[Problem], Outcome]) -> Outcome | Array:
+    """Returns proof that X is empty, or a point of X in the user's units.
 
-    The least sum of violations is zero, or else its multipliers are a certificate.
+    The least sum of violations is zero, or else its multipliers are a Farkas certificate.
     """
-    data, n = work.mixed.data, work.mixed.n
+    data, n = form.mixed.data, form.mixed.n
     if data.order == n and not (data.lower > data.upper).any():
-        return np.asarray(work.mixed.clipped(0 * data.c) * work.scaling.x)
+        return np.asarray(form.mixed.clipped(0 * data.c) * form.scaling.x)
     below, above = (diagonal_matrix(0 * side + 1) for side in (data.a, data.aeq))
     added = np.ones(len(data.a) + 2 * len(data.aeq), dtype=data.c.dtype)
     G = joined([[sparse(data.A), -below, None, None], [data.Aeq, None, -above, above]])
@@ -40,8 +40,8 @@ def feasibility(work: Workspace, solve: Callable[[Problem], Outcome]) -> Outcome
     if outcome.status == Status.LIMIT:
         raise LimitReached(outcome.reason)
     x, y = outcome.answer.x, outcome.answer.multipliers
-    if x is None or y is None or outcome.exact != work.exact:
+    if x is None or y is None or outcome.exact != form.exact:
         raise NumericalTrouble("it is open whether X is empty")
     z = np.concatenate([x[:n], y.Aeq, y.A])
-    weights = work.mixed.weights(z, (y.lower - y.upper)[:n])
-    return work.evidence.infeasible(work.mixed.rows, weights) or x[:n] * work.scaling.x
+    weights = form.mixed.weights(z, (y.lower - y.upper)[:n])
+    return form.evidence.infeasible(form.mixed.rows, weights) or x[:n] * form.scaling.x

@@ -1,0 +1,75 @@
+"""A problem as a mixed LCP in one arithmetic, with the verifier at hand."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.data import Data
+from ..model.mixed import Mixed, Start
+from ..model.numbers import Numbers
+from ..model.result import Answer, in_floats
+from ..model.scaling import Scaling
+from ..numerics.arithmetic import Array, is_exact
+from ..numerics.factors import nonsingular_part
+from ..numerics.matrices import part
+from .evidence import Closest, Evidence, Outcome
+from .settings import Settings
+
+_FAR = 1e30  # A start further off says nothing, and would overflow.
+_NEAR = 1e-7
+
+
+class Formulation:
+    """An exact formulation uses a scaled one in floats to tell which bases are singular."""
+
+    def __init__(
+        self,
+        data: Data,
+        scaling: Scaling,
+        settings: Settings,
+        closest: Closest | None = None,
+        floats: "Formulation | None" = None,
+    ) -> None:
+        self.data, self.scaling, self.budget = data, scaling, settings.budget
+        self.mixed, self.floats = Mixed(scaling.data), floats or self
+        self.evidence = Evidence(data, scaling, settings.tolerance, closest)
+        self.exact = is_exact(data.c)
+
+    def stationary(self, start: Start, w: Array | None = None) -> Outcome | None:
+        found = self.evidence.stationary(self.mixed.rows, [self.mixed.point(start.z, w)])
+        return found and replace(found, inside=start.inside)
+
+    def start_from(self, answer: Answer, inside: Array | None = None) -> Start:
+        """The basis of a point, in which the rows with a multiplier are tight.
+
+        Without multipliers, the rows that x reaches or breaks are.
+        """
+        mixed, rough = self.floats.mixed, in_floats(answer)
+        data, x, y = self.floats.data, rough.x, rough.multipliers
+        assert x is not None
+        if y is None:
+            z = np.concatenate([x, np.zeros(data.order - len(x))])
+        else:
+            x = np.where((y.lower > 0) & np.isfinite(data.lower), data.lower, x)
+            x = np.where((y.upper > 0) & np.isfinite(data.upper), data.upper, x)
+            z = np.concatenate([x, y.Aeq, y.A])
+        z = np.clip(np.nan_to_num(z / self.floats.scaling.z), -_FAR, _FAR)
+        start = mixed.start_at(z)
+        if y is None:
+            slacks = mixed.w(start.z)[mixed.first_A :]
+            start.inside[mixed.first_A :] = slacks <= _NEAR * (1 + abs(mixed.data.a))
+        start = Start(start.z, start.inside if inside is None else inside | start.inside)
+        return self._in_fractions(start) if self.exact else start
+
+    def _in_fractions(self, start: Start) -> Start:
+        rough, mixed = self.floats.mixed, self.mixed
+        z = Numbers.from_floats(start.z * self.floats.scaling.z).exact()
+        z = np.where(start.z == rough.upper, mixed.upper, z)
+        return Start(mixed.clipped(np.where(start.z == rough.lower, mixed.lower, z)), start.inside)
+
+    def repaired(self, start: Start) -> Start:
+        """Dependent variables leave the basis, and are pinned where they are."""
+        wanted = start.inside & (self.mixed.lower != self.mixed.upper)
+        chosen, inside = wanted.nonzero()[0], np.zeros_like(wanted)
+        inside[chosen] = nonsingular_part(part(self.floats.mixed.M, chosen, chosen))
+        return Start(self.mixed.clipped(start.z), inside)

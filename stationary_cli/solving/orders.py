@@ -1,0 +1,86 @@
+"""Which strategy is tried when. Each is tried only if all before it have failed."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ..model.problem import Problem, kind_of
+from ..numerics.arithmetic import everywhere
+from ..numerics.matrices import is_sparse
+from . import strategies as s
+from .five_steps import Observer
+from .settings import Settings
+from .workspace import Strategy, Workspace
+
+LARGE_FROM = 100
+"""Variables. Below this the paper's path is quick, and short enough to be worth showing."""
+
+_FIRST_PATH = (s.float_path, s.path_from_best_point)
+_SECOND_PATH = (s.cautious_float_path, s.path_from_best_point)
+_PATHS = (*_FIRST_PATH, *_SECOND_PATH)
+_PATHS_OR_INTERIOR = (*_FIRST_PATH, s.interior_point, *_SECOND_PATH)
+
+IN_FLOATS: dict[str, Sequence[Strategy]] = {
+    "paper": _PATHS,
+    "small": (s.warm_path, *_PATHS_OR_INTERIOR),
+    # A guess could land on a saddle or a maximum.
+    "nonconvex": (s.warm_path, *_PATHS),
+    "dense": (s.warm_block_pivoting, s.short_warm_path, s.block_pivoting, *_PATHS_OR_INTERIOR),
+    "sparse, monotone": (s.warm_polishing, s.short_warm_path, s.interior_point, *_PATHS),
+    "sparse": (s.warm_path, s.interior_point, s.path_from_origin, *_PATHS),
+}
+
+
+def in_floats(work: Workspace) -> Sequence[Strategy]:
+    if _keeps_to_the_paper(work):
+        kind = "paper"
+    elif kind_of(work.problem).name == "qp" and not work.is_monotone:
+        kind = "nonconvex"
+    elif len(work.data.c) < LARGE_FROM:
+        kind = "small"
+    elif not is_sparse(work.data.C):
+        kind = "dense"
+    else:
+        kind = "sparse, monotone" if work.is_monotone else "sparse"
+    return IN_FLOATS[kind]
+
+
+_EXACT_FINISH = partial(s.exact_finish, float_order=in_floats)
+
+EXACTLY: dict[str, Sequence[Strategy]] = {
+    "paper": (s.exact_path,),
+    "small": (s.warm_path, s.quick_exact_path, _EXACT_FINISH, s.exact_path),
+    "large": (_EXACT_FINISH, s.exact_path),
+}
+
+
+def exactly(work: Workspace) -> Sequence[Strategy]:
+    size = "small" if len(work.data.c) < LARGE_FROM else "large"
+    return EXACTLY["paper" if _keeps_to_the_paper(work) else size]
+
+
+def in_own_arithmetic(work: Workspace) -> Sequence[Strategy]:
+    """The order for auxiliary problems."""
+    return exactly(work) if work.exact else in_floats(work)
+
+
+def with_last_resort(work: Workspace) -> Sequence[Strategy]:
+    """The order for the user's problem."""
+    return exactly(work) if work.exact else (*in_floats(work), s.last_resort)
+
+
+def workspace_for(
+    problem: Problem, settings: Settings, observer: Observer | None = None
+) -> Workspace:
+    return Workspace(problem, settings, in_own_arithmetic, observer)
+
+
+def _keeps_to_the_paper(work: Workspace) -> bool:
+    """Whether the user has asked for the five steps, or the bounds cross, which Step One proves."""
+    return (
+        work.settings.method == "paper"
+        or work.budget.max_pivots < np.inf
+        or work.data.has_chosen_path
+        or not everywhere(work.data.lower <= work.data.upper)
+    )
