@@ -22,8 +22,8 @@ from .sparse import Sparse, has_scipy
 _MARGIN = 8  # Times the rounding of a sum of as many terms as a row has.
 
 
-def is_monotone(C: Matrix, allowance: float = 0) -> bool:
-    """But for rounding, or for relative errors of `allowance` in the entries.
+def is_monotone(C: Matrix) -> bool:
+    """Whether C is monotone to within rounding.
 
     Each variable is judged by its own diagonal entry, so units do not matter. But a row that is
     all rounding beside the largest entry of C has no size of its own, and is judged by that. A
@@ -38,7 +38,7 @@ def is_monotone(C: Matrix, allowance: float = 0) -> bool:
     noise = rounding * largest_entry(C)
     own = np.where(sizes <= noise, np.maximum(diagonal, largest_entry(C)), diagonal)
     used = (sizes > 0).nonzero()[0]
-    return _is_definite(part(S, used, used), own[used], max(rounding, allowance))
+    return _is_definite(part(S, used, used), own[used], rounding)
 
 
 def is_strongly_monotone(C: Matrix) -> bool:

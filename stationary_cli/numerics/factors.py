@@ -1,7 +1,6 @@
 """Factors of square matrices in floats: NumPy's for dense ones, SuperLU's for sparse ones."""
 
 from abc import ABC, abstractmethod
-from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
@@ -16,8 +15,6 @@ _NUDGE = 1e-13  # On the diagonal, so that a singular matrix has factors whose p
 _DEPENDENT = 1e-9  # A smaller pivot, in a scaled matrix, shows a column that depends on others.
 _SOUND = 1e-7  # The error of a trial solve up to which no column need be looked at.
 _PIVOT_THRESHOLD = 0.1
-_WHOLE = 64  # The order up to which a block is not halved.
-_ACCURATE = 1e-13
 
 
 class Factor(ABC):
@@ -49,29 +46,7 @@ def solve_linear(matrix: Array, right: Array) -> Array:
 
 
 def inverse_of(matrix: Array) -> Array:
-    """By halves, if a trial shows that accurate, as it is for most monotone matrices. The work is
-    then matrix products, which take a third less time than LAPACK's inverse."""
-    if len(matrix) > 4 * _WHOLE:
-        known = scatter(len(matrix), 0) - 1.5
-        with suppress(NumericalTrouble):
-            inverse = _by_halves(matrix)
-            if largest(inverse.dot(matrix.dot(known)) - known) <= _ACCURATE:
-                return inverse
     return solve_linear(matrix, np.eye(len(matrix)))
-
-
-def _by_halves(matrix: Array) -> Array:
-    """[[P, Q], [R, S]] is inverted through P and its Schur complement S - R P^-1 Q."""
-    if len(matrix) <= _WHOLE:
-        return solve_linear(matrix, np.eye(len(matrix)))
-    k, inverse = len(matrix) // 2, np.empty(matrix.shape)
-    first = _by_halves(matrix[:k, :k])
-    right, left = first @ -matrix[:k, k:], matrix[k:, :k] @ first
-    inverse[k:, k:] = last = _by_halves(matrix[k:, k:] + matrix[k:, :k] @ right)
-    np.matmul(right, last, out=inverse[:k, k:])
-    np.matmul(-last, left, out=inverse[k:, :k])
-    np.subtract(first, inverse[:k, k:] @ left, out=inverse[:k, :k])
-    return inverse
 
 
 def _finite(solution: Array) -> Array:
@@ -105,7 +80,7 @@ class DenseFactor(Factor):
             self._direct_solves -= 1
             return solve_linear(matrix, right)
         if self._inverse is None:
-            self._inverse = solve_linear(self._matrix, np.eye(len(matrix)))
+            self._inverse = inverse_of(self._matrix)
         inverse = self._inverse.T if transposed else self._inverse
         solution: Array = inverse.dot(right)
         solution += inverse.dot(right - matrix.dot(solution))

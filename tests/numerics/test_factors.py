@@ -1,4 +1,4 @@
-"""An inverse is accurate, whether or not it can be taken by halves."""
+"""An inverse is accurate, whatever its leading block."""
 
 import numpy as np
 import pytest
