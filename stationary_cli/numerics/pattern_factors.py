@@ -51,7 +51,7 @@ class _Band(Elimination):
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 
         found = reverse_cuthill_mckee(compressed(pattern), symmetric_mode=True).astype(np.intp)
-        orders = [np.arange(len(pattern)), found]
+        orders = [np.arange(len(pattern), dtype=np.intp), found]
         self.order = min(orders, key=lambda order: largest(np.subtract(*_places(pattern, order))))
         rows, columns = _places(pattern, self.order)
         self.width = int((rows - columns).max()) + 1

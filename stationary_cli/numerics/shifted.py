@@ -68,8 +68,10 @@ class _Condensed(Shifted):
             sparse(part(off, self._leaves, core)),
         )
         starts, first, second = _pairs(down, across)
-        rows = np.concatenate([np.arange(size), own.rows, down.columns[first]])
-        columns = np.concatenate([np.arange(size), own.columns, across.columns[second]])
+        rows = np.concatenate([np.arange(size, dtype=np.intp), own.rows, down.columns[first]])
+        columns = np.concatenate(
+            [np.arange(size, dtype=np.intp), own.columns, across.columns[second]]
+        )
         keys, places = _distinct(rows * size + columns, size * size)
         self._on_diagonal, on_own, on_terms = np.split(places, [size, size + len(own.values)])
         terms = -down.values[first] * across.values[second]

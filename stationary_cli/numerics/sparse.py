@@ -27,7 +27,12 @@ class Sparse:
     _products = 0
 
     def __init__(self, shape: tuple[int, ...], rows: Indices, columns: Indices, values: Array):
-        self.shape, self.rows, self.columns, self.values = shape, rows, columns, values
+        # Indices get multiplied, and NumPy 1's default integers have only 32 bits on Windows.
+        self.rows, self.columns = (
+            rows.astype(np.intp, copy=False),
+            columns.astype(np.intp, copy=False),
+        )
+        self.shape, self.values = shape, values
         self.dtype, self.size = values.dtype, shape[0] * shape[1]
 
     @staticmethod

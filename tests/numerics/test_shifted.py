@@ -5,6 +5,7 @@ import pytest
 
 from stationary_cli.numerics.matrices import sparse
 from stationary_cli.numerics.shifted import shifted
+from stationary_cli.numerics.sparse import Sparse
 
 
 def saddle(C, G):
@@ -46,3 +47,9 @@ def test_principal_submatrices_with_one_shift_after_another(name, storage, share
         right, expected = rng.normal(size=len(M)), np.zeros(len(M))
         expected[kept] = np.linalg.solve((M + np.diag(shift))[np.ix_(kept, kept)], right[kept])
         assert system.solver(shift, kept)(right) == pytest.approx(expected, abs=1e-8)
+
+
+def test_short_indices_do_not_overflow():
+    n, places = 50_000, np.array([0, 49_999], dtype=np.int32)
+    corners = Sparse((n, n), places, places[::-1], np.array([1.0, -1.0]))
+    assert (corners.rows * n + corners.columns).tolist() == [49_999, 49_999 * n]
