@@ -1,28 +1,21 @@
 """The guess for dense problems: block exchange, on the multipliers where there are many rows."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, Indices, NumericalTrouble, largest
-from ..numerics.budget import checkpoint
 from ..numerics.factors import inverse_of, solve_linear
 from ..numerics.matrices import dense
-from .exchange import exchanged
+from .block_pivoting import BasisSolver, block_pivots
 from .gradient import approached
 
 _MOST_SOLVES = 20
-_SETBACKS = 2  # Exchanges may cycle, so they end once the wrong signs have failed to fall so often.
-_PROGRESS = 0.9
-_FEW = 3
+_SETBACKS = 2
 _FEW_ROWS = 20  # With this many bounds for each row, the exchanges are made on x itself.
 _STEPS = (14, 24)  # Projected steps before the exchanges: on x, and on the multipliers.
-_SHIFT = 1e-3  # Of the diagonal, where more rows are tight than there are variables.
-
-Solver = Callable[[Start], tuple[Array, Array]]
-"""z and w of a basis."""
+_SURPLUS_SHIFT = 1e-3  # Of the diagonal, where more rows are tight than there are variables.
 
 
 def dense_guess(mixed: Mixed, start: Start | None) -> tuple[Start, Array | None]:
@@ -52,28 +45,20 @@ def _positive(slopes: Array) -> Array:
     return np.where(slopes > 0, slopes, largest(slopes) or 1)
 
 
-def _settled(solve: Solver, lower: Array, upper: Array, start: Start) -> tuple[Start, Array]:
-    fewest, setbacks = len(lower) + 1, 0
-    for _ in range(_MOST_SOLVES):
-        checkpoint()
-        z, w = solve(start)
-        start, wrong = exchanged(lower, upper, Start(z, start.inside), w)
-        if not wrong:
-            return start, w
-        setbacks += wrong >= _PROGRESS * fewest and wrong > _FEW
-        if setbacks > _SETBACKS:
-            break
-        fewest = min(fewest, wrong)
+def _settled(solve: BasisSolver, lower: Array, upper: Array, start: Start) -> tuple[Start, Array]:
+    for step in block_pivots(solve, lower, upper, start, _MOST_SOLVES, _SETBACKS):
+        if not step.wrong:
+            return step.start, step.w
     raise NumericalTrouble("the guess did not settle")
 
 
-def _solved(C: Array, c: Array, start: Start) -> tuple[Array, Array]:
+def _solved(C: Array, c: Array, start: Start) -> tuple[Array, Array, float]:
     inside, z = start.inside.nonzero()[0], start.z.copy()
     z[inside] = 0
     rows = C.take(inside, axis=0)
     right = c[inside] + rows.dot(z) if z.any() else c[inside]
     z[inside] = solve_linear(rows.take(inside, axis=1), -right)
-    return z, C.dot(z) + c
+    return z, C.dot(z) + c, 0
 
 
 class _Multipliers:
@@ -108,7 +93,7 @@ class _Multipliers:
         W[:old, old:new] = moved[:old] @ G[old:new].T
         self._slot[wanted], self._formed = np.arange(old, new), new
 
-    def solved(self, start: Start) -> tuple[Array, Array]:
+    def solved(self, start: Start) -> tuple[Array, Array, float]:
         inside = start.inside.nonzero()[0]
         if len(wanted := inside[self._slot[inside] < 0]):
             self._form(wanted)
@@ -116,7 +101,7 @@ class _Multipliers:
         slots = self._slot[inside]
         block = self._W[slots, : self._formed].take(slots, axis=1)
         if len(inside) > len(self._c):
-            block.ravel()[:: len(inside) + 1] *= 1 + _SHIFT
+            block.ravel()[:: len(inside) + 1] *= 1 + _SURPLUS_SHIFT
         y = np.zeros(len(self._q))
         y[inside] = solve_linear(block, -self._q[inside])
-        return y, self.slacks(y)
+        return y, self.slacks(y), 0

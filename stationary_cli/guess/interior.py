@@ -8,8 +8,8 @@ import numpy as np
 from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, NumericalTrouble, inner, largest
 from ..numerics.matrices import absolute_times
-from ..numerics.shifted import Shifted
-from .exchange import balance
+from ..numerics.shifted import Factoriser
+from .block_pivoting import balance
 from .newton import Newton
 
 _MOST_STEPS = 200
@@ -48,11 +48,11 @@ class InteriorPoint:
     and slack_k weight_k goes to zero while both stay positive.
     """
 
-    def __init__(self, mixed: Mixed, shifted: Shifted) -> None:
+    def __init__(self, mixed: Mixed, factoriser: Factoriser) -> None:
         self._mixed = mixed
         self._fixed = mixed.lower == mixed.upper
         self._moving = ~self._fixed
-        self._newton = Newton(mixed.M, shifted, self._moving)
+        self._newton = Newton(mixed.M, factoriser, self._moving)
         lower, upper = (
             (np.isfinite(b) & ~self._fixed).nonzero()[0] for b in (mixed.lower, mixed.upper)
         )

@@ -7,7 +7,7 @@ import numpy as np
 from ..numerics.arithmetic import Array, NumericalTrouble, largest, scatter
 from ..numerics.krylov import accelerated
 from ..numerics.matrices import Matrix, absolute_times
-from ..numerics.shifted import Shifted
+from ..numerics.shifted import Factoriser
 
 _REGULARISATION = (1e-11, 1e-5)  # On the diagonal: at first, and at most.
 _PROXIMAL = 1e-14  # What stays of it in the equations, which may be singular.
@@ -21,8 +21,8 @@ class Newton:
     inaccurate, the factors are put to a trial, and the shift grows until they pass.
     """
 
-    def __init__(self, M: Matrix, shifted: Shifted, moving: Array) -> None:
-        self._M, self._shifted, self._moving = M, shifted, moving
+    def __init__(self, M: Matrix, factoriser: Factoriser, moving: Array) -> None:
+        self._M, self._factoriser, self._moving = M, factoriser, moving
         self._probe = (scatter(len(moving), 0) - 1.5) * moving
         self._regularisation = _REGULARISATION[0]
 
@@ -32,7 +32,7 @@ class Newton:
         while True:
             self._shift = diagonal + self._regularisation * shares
             with suppress(NumericalTrouble):
-                self._solve = self._shifted.solver(self._shift, self._moving)
+                self._solve = self._factoriser(self._shift, self._moving).solve
                 return
             self._regularise()
 

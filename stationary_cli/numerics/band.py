@@ -9,17 +9,27 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
+import numpy as np
+
 from .arithmetic import Array, NumericalTrouble
+from .factors import Factor
 
 
-def factorise_band(band: Array) -> None:
-    """In place. Row j of this contiguous array is column j, from the diagonal down."""
-    routine, integer = _dpbtrf()
-    size, width = band.shape
-    counts, failed = [ctypes.byref(integer(n)) for n in (size, width - 1, width)], integer()
-    routine(b"L", counts[0], counts[1], band.ctypes.data, counts[2], ctypes.byref(failed))
-    if failed.value:
-        raise NumericalTrouble("a basis is singular")
+class BandCholesky(Factor):
+    def __init__(self, band: Array) -> None:
+        """Works in place. Row j of this contiguous array is column j, from the diagonal down."""
+        routine, integer = _dpbtrf()
+        size, width = band.shape
+        counts, failed = [ctypes.byref(integer(n)) for n in (size, width - 1, width)], integer()
+        routine(b"L", counts[0], counts[1], band.ctypes.data, counts[2], ctypes.byref(failed))
+        if failed.value:
+            raise NumericalTrouble("a basis is singular")
+        self._band, self.fill = band, band.size
+
+    def solve(self, right: Array) -> Array:
+        from scipy.linalg.lapack import dpbtrs
+
+        return np.asarray(dpbtrs(self._band.T, right, lower=1)[0])
 
 
 @cache

@@ -18,20 +18,23 @@ _PIVOT_THRESHOLD = 0.1
 
 
 class Factor(ABC):
-    fill: int
+    """A factorised square matrix. This is the one interface to every kind of factors."""
+
+    fill: int = 0
     """The entries that a solve goes through."""
 
     @abstractmethod
-    def solve(self, right: Array) -> Array: ...
+    def solve(self, right: Array, /) -> Array: ...
 
-    @abstractmethod
-    def solve_transposed(self, right: Array) -> Array: ...
+    def solve_transposed(self, right: Array, /) -> Array:
+        """Only the factors of Phase I's bases are asked for this."""
+        raise NotImplementedError
 
 
 def factorise(matrix: Matrix) -> Factor:
     """Raises `NumericalTrouble` if the matrix is singular, now or at a solve."""
     checkpoint()
-    return SparseFactor(matrix) if _stays_sparse(matrix) else DenseFactor(dense(matrix))
+    return _sparse_lu(matrix) if _stays_sparse(matrix) else DenseFactor(dense(matrix))
 
 
 def _stays_sparse(matrix: Matrix) -> bool:
@@ -116,17 +119,19 @@ def _superlu(
         raise MemoryError from None  # Its other errors are all allocations that failed.
 
 
-class SparseFactor(Factor):
+def _sparse_lu(matrix: Matrix) -> Factor:
     """With row exchanges, for any matrix."""
+    from scipy.sparse.csgraph import structural_rank
 
-    def __init__(self, matrix: Matrix) -> None:
-        from scipy.sparse.csgraph import structural_rank
+    columns = compressed(matrix)
+    if structural_rank(columns.T) < len(matrix):  # SuperLU may crash on such a matrix.
+        raise _singular()
+    return SuperLUFactor(_superlu(columns, "COLAMD", _PIVOT_THRESHOLD))
 
-        columns = compressed(matrix)
-        if structural_rank(columns.T) < len(matrix):  # SuperLU may crash on such a matrix.
-            raise _singular()
-        self.lu = _superlu(columns, "COLAMD", _PIVOT_THRESHOLD)
-        self.fill = self.lu.nnz
+
+class SuperLUFactor(Factor):
+    def __init__(self, lu: Any) -> None:
+        self.lu, self.fill = lu, lu.nnz
 
     def solve(self, right: Array) -> Array:
         return _finite(self.lu.solve(right))

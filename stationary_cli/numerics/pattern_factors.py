@@ -1,17 +1,12 @@
 """Factors without row exchanges, of one sparse pattern with one set of values after another."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-
 import numpy as np
 
 from .arithmetic import Array, Indices, largest
-from .band import factorise_band
-from .factors import compressed, unpivoted
+from .band import BandCholesky
+from .factors import Factor, SuperLUFactor, compressed, unpivoted
 from .matrices import part
 from .sparse import Sparse
-
-Solver = Callable[[Array], Array]
 
 _CROWDED = 20  # A row with this many times the root of the order in entries stalls the ordering.
 _THIN = 12  # Entries of the factors for each row, below which supernodes only cost time.
@@ -19,17 +14,12 @@ _NARROW = 20  # A band up to this wide beats SuperLU on any pattern.
 _BAND_ENTRIES = 5  # What a band may hold for each entry of SuperLU's factors, and be quicker.
 
 
-class Elimination(ABC):
-    order: Indices
-    """The rows, as they are eliminated. Solves take and give vectors in this order."""
+def ordered_pattern(pattern: Sparse) -> "_Band | _Scattered":
+    """Returns the pattern in the order that is cheapest to factorise. Its `factorise` takes values
+    in the places of the pattern's entries, and the factors take and give vectors in its `order`.
 
-    @abstractmethod
-    def solver(self, values: Array) -> Solver:
-        """For values in the places of the pattern's entries."""
-
-
-def elimination_for(pattern: Sparse) -> Elimination:
-    """The pattern has its whole diagonal. If its values are symmetric, all later ones are."""
+    The pattern has its whole diagonal. If its values are symmetric, all later ones are.
+    """
     band = _Band(pattern) if _is_symmetric(pattern) else None
     if band and band.width <= _NARROW:
         return band
@@ -44,7 +34,7 @@ def _is_symmetric(matrix: Sparse) -> bool:
     return bool(largest((columns - columns.T).data) <= 1e-14 * largest(matrix.values))
 
 
-class _Band(Elimination):
+class _Band:
     """LAPACK's Cholesky factors, in Cuthill and McKee's order."""
 
     def __init__(self, pattern: Sparse) -> None:
@@ -58,16 +48,13 @@ class _Band(Elimination):
         self._lower = (rows >= columns).nonzero()[0]
         self._places = (columns * self.width + rows - columns)[self._lower]
 
-    def solver(self, values: Array) -> Solver:
-        from scipy.linalg.lapack import dpbtrs
-
+    def factorise(self, values: Array) -> Factor:
         band = np.zeros((len(self.order), self.width))
         band.ravel()[self._places] = values[self._lower]
-        factorise_band(band)
-        return lambda right: np.asarray(dpbtrs(band.T, right, lower=1)[0])
+        return BandCholesky(band)
 
 
-class _Scattered(Elimination):
+class _Scattered:
     """SuperLU's factors, in the order of minimum degree."""
 
     def __init__(self, pattern: Sparse) -> None:
@@ -77,14 +64,13 @@ class _Scattered(Elimination):
         self._sources = self._columns.data
         self._panel = 1 if self.fill < _THIN * size else 4 if self.fill < 100 * size else 16
 
-    def solver(self, values: Array) -> Solver:
+    def factorise(self, values: Array) -> Factor:
         columns = self._columns
         columns.data = values[self._sources]
         if np.count_nonzero(values) < 0.8 * len(values):
             columns = columns.copy()
             columns.eliminate_zeros()
-        solve: Solver = unpivoted(columns, "NATURAL", self._panel).solve
-        return solve
+        return SuperLUFactor(unpivoted(columns, "NATURAL", self._panel))
 
 
 def _places(pattern: Sparse, order: Indices) -> tuple[Indices, Indices]:

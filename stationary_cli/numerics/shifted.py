@@ -4,105 +4,122 @@ Such a matrix has LU factors in any symmetric order, without row exchanges. So t
 once, for the least fill, and serves every D and every principal submatrix.
 """
 
-from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from .arithmetic import Array, Indices, everywhere, scatter
 from .budget import checkpoint
-from .factors import DenseFactor
+from .factors import DenseFactor, Factor
 from .matrices import Matrix, dense, part, plus_diagonal, scaled, sparse
-from .pattern_factors import Solver, elimination_for
+from .pattern_factors import ordered_pattern
 from .sparse import Sparse, has_scipy
 
 _LEAF_DEGREE = 20  # A leaf with d neighbours leaves d^2 terms in the core.
 _LEAF_ROUNDS = 2
 
 
-class Shifted(ABC):
-    @abstractmethod
-    def solver(self, shift: Array, kept: Array) -> Solver:
-        """For the rows and columns that `kept` marks; the others get zeros."""
+Factoriser = Callable[[Array, Array], Factor]
+"""Takes D's diagonal and a mask, and factorises the rows and columns of M + D that the mask keeps.
+A solve gives zeros in the others."""
 
 
-def shifted(matrix: Matrix) -> Shifted:
-    return _Condensed(matrix) if isinstance(matrix, Sparse) and has_scipy() else _Dense(matrix)
+def shifted(matrix: Matrix) -> Factoriser:
+    if isinstance(matrix, Sparse) and has_scipy():
+        return _Condensed(matrix).factorise
+    return partial(_DenseSubmatrix, matrix)
 
 
-class _Dense(Shifted):
-    def __init__(self, matrix: Matrix) -> None:
-        self._matrix = matrix
-
-    def solver(self, shift: Array, kept: Array) -> Solver:
+class _DenseSubmatrix(Factor):
+    def __init__(self, matrix: Matrix, shift: Array, kept: Array) -> None:
         checkpoint()
-        chosen = kept.nonzero()[0]
-        units = 1 / np.sqrt(np.maximum(shift[chosen], 1))
-        block = plus_diagonal(dense(part(self._matrix, chosen, chosen)), shift[chosen])
-        factor = DenseFactor(dense(scaled(block, units, units)), 0)
+        self._chosen = chosen = kept.nonzero()[0]
+        self._units = units = 1 / np.sqrt(np.maximum(shift[chosen], 1))
+        block = plus_diagonal(dense(part(matrix, chosen, chosen)), shift[chosen])
+        self._factor = DenseFactor(dense(scaled(block, units, units)), 0)
 
-        def solved(right: Array) -> Array:
-            solution = np.zeros(len(right))
-            solution[chosen] = units * factor.solve(units * right[chosen])
-            return solution
-
-        return solved
+    def solve(self, right: Array) -> Array:
+        solution, units = np.zeros(len(right)), self._units
+        solution[self._chosen] = units * self._factor.solve(units * right[self._chosen])
+        return solution
 
 
-class _Condensed(Shifted):
-    """Rows that touch few others, and not one another, are eliminated first, all at once.
+class _Condensed:
+    """Static condensation: rows that touch few others, and not one another, are eliminated first.
 
-    With these leaves l and the core k, that leaves S = (M + D)_kk - M_kl (M + D)_ll^-1 M_lk, whose
-    entries are a fixed linear map of the leaves' inverse pivots. For a QP with a diagonal Hessian,
-    S is the matrix of the normal equations.
+    With these leaves l and the core k, that leaves the Schur complement
+
+        S = (M + D)_kk - M_kl (M + D)_ll^-1 M_lk,
+
+    where (M + D)_ll is diagonal. For a QP with a diagonal Hessian, S is the matrix of the normal
+    equations.
     """
 
     def __init__(self, matrix: Sparse) -> None:
-        from scipy.sparse import csc_array
-
         self._diagonal, off = matrix.diagonal(), matrix.only(matrix.rows != matrix.columns)
         is_leaf = _leaves(off)
-        self._leaves, core = is_leaf.nonzero()[0], (~is_leaf).nonzero()[0]
-        size, own = len(core), sparse(part(off, core, core))
-        down, across = (
-            sparse(part(off.T, self._leaves, core)),
-            sparse(part(off, self._leaves, core)),
-        )
-        starts, first, second = _pairs(down, across)
-        rows = np.concatenate([np.arange(size, dtype=np.intp), own.rows, down.columns[first]])
-        columns = np.concatenate(
-            [np.arange(size, dtype=np.intp), own.columns, across.columns[second]]
-        )
-        keys, places = _distinct(rows * size + columns, size * size)
-        self._on_diagonal, on_own, on_terms = np.split(places, [size, size + len(own.values)])
-        terms = -down.values[first] * across.values[second]
-        self._terms = csc_array((terms, on_terms, starts), shape=(len(keys), len(self._leaves)))
-        self._own = np.bincount(on_own, own.values, len(keys))
-        rows, columns = np.divmod(keys, size)
-        sample = self._own + self._terms @ scatter(len(self._leaves), 0)
-        sample[self._on_diagonal] = 1
-        self._elimination = elimination_for(Sparse((size, size), rows, columns, sample))
-        order = self._elimination.order
-        self._core, self._on_diagonal = core[order], self._on_diagonal[order]
-        self._ends = core[rows], core[columns]
-        self._down, self._across = part(down.T, order), part(across, None, order)
+        self.leaves, core = is_leaf.nonzero()[0], (~is_leaf).nonzero()[0]
+        down, across = (sparse(part(side, self.leaves, core)) for side in (off.T, off))
+        self._schur = schur = _SchurEntries(sparse(part(off, core, core)), down, across)
+        sample = schur.values(scatter(len(self.leaves), 0))
+        sample[schur.on_diagonal] = 1
+        self._pattern = ordered_pattern(Sparse((len(core),) * 2, schur.rows, schur.columns, sample))
+        order = self._pattern.order
+        self.core, self._on_diagonal = core[order], schur.on_diagonal[order]
+        self._ends = core[schur.rows], core[schur.columns]
+        self.M_kl, self.M_lk = part(down.T, order), part(across, None, order)
 
-    def solver(self, shift: Array, kept: Array) -> Solver:
+    def factorise(self, shift: Array, kept: Array) -> Factor:
         checkpoint()
-        leaves, core, diagonal = self._leaves, self._core, self._diagonal + shift
-        inverse, in_core = kept[leaves] / diagonal[leaves], kept[core]
-        values = self._own + self._terms @ inverse
+        diagonal = self._diagonal + shift
+        inverse, in_core = kept[self.leaves] / diagonal[self.leaves], kept[self.core]
+        values = self._schur.values(inverse)
         if not everywhere(in_core):
             values *= kept[self._ends[0]] & kept[self._ends[1]]
-        values[self._on_diagonal] += np.where(in_core, diagonal[core], 1)
-        solve = self._elimination.solver(values)
+        values[self._on_diagonal] += np.where(in_core, diagonal[self.core], 1)
+        return _CondensedFactor(self, inverse, in_core, self._pattern.factorise(values))
 
-        def solved(right: Array) -> Array:
-            solution, on_leaves = np.empty(len(right)), inverse * right[leaves]
-            solution[core] = on_core = solve((right[core] - self._down @ on_leaves) * in_core)
-            solution[leaves] = on_leaves - inverse * (self._across @ on_core)
-            return solution
 
-        return solved
+class _SchurEntries:
+    """The entries of `own` - down' diag(p) across, which are a fixed linear map of p.
+
+    They are listed by `rows` and `columns`, with a place for every diagonal entry.
+    """
+
+    def __init__(self, own: Sparse, down: Sparse, across: Sparse) -> None:
+        from scipy.sparse import csc_array
+
+        size, (starts, first, second) = len(own), _pairs(down, across)
+        diagonal = np.arange(size, dtype=np.intp)
+        rows = np.concatenate([diagonal, own.rows, down.columns[first]])
+        columns = np.concatenate([diagonal, own.columns, across.columns[second]])
+        keys, places = _distinct(rows * size + columns, size * size)
+        self.rows, self.columns = np.divmod(keys, size)
+        self.on_diagonal, on_own, on_terms = np.split(places, [size, size + len(own.values)])
+        terms = -down.values[first] * across.values[second]
+        self._map = csc_array((terms, on_terms, starts), shape=(len(keys), len(down)))
+        self._own = np.bincount(on_own, own.values, len(keys))
+
+    def values(self, p: Array) -> Array:
+        return np.asarray(self._own + self._map @ p)
+
+
+@dataclass
+class _CondensedFactor(Factor):
+    split: _Condensed
+    inverse_pivots: Array
+    in_core: Array
+    schur: Factor
+
+    def solve(self, right: Array) -> Array:
+        split, inverse = self.split, self.inverse_pivots
+        solution, on_leaves = np.empty(len(right)), inverse * right[split.leaves]
+        on_core = self.schur.solve((right[split.core] - split.M_kl @ on_leaves) * self.in_core)
+        solution[split.core] = on_core
+        solution[split.leaves] = on_leaves - inverse * (split.M_lk @ on_core)
+        return solution
 
 
 def _leaves(off: Sparse) -> Array:

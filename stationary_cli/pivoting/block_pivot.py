@@ -1,5 +1,6 @@
 """Any basis of a tableau, reached from its first form by one block pivot."""
 
+from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
@@ -47,8 +48,19 @@ class FirstTableau:
         return sparse(self.matrix) if is_exact(self.values) else self.matrix
 
 
-class BlockPivot:
-    """Only the block of the exchanged rows and columns is factorised. Vectors go by variable."""
+class BasisFactor(Factor):
+    """A system of equations, factorised for one basis. Vectors have an entry for each variable.
+
+    `solve` takes moves of the nonbasic variables, and returns those of the basic ones.
+    """
+
+    @abstractmethod
+    def values(self) -> Array:
+        """Returns the basic solution."""
+
+
+class BlockPivot(BasisFactor):
+    """Only the block of the exchanged rows and columns is factorised."""
 
     def __init__(self, first: FirstTableau, basic: Indices) -> None:
         self._first = first
@@ -63,7 +75,10 @@ class BlockPivot:
             self._factor = factorise(block)
         self.fill = self._factor.fill
 
-    def respond(self, moves: Array, constants: bool = False) -> Array:
+    def values(self) -> Array:
+        return self.solve(self._first.zeros, constants=True)
+
+    def solve(self, moves: Array, constants: bool = False) -> Array:
         first, result = self._first, self._first.zeros.copy()
         inputs = moves[first.nonbasic]
         if len(used := (inputs != 0).nonzero()[0]) == 1:
@@ -79,8 +94,8 @@ class BlockPivot:
         result[first.basic] = outputs
         return result
 
-    def weigh(self, weights: Array) -> Array:
-        """The rate at which each nonbasic variable moves a weighted sum of the basic ones."""
+    def solve_transposed(self, weights: Array) -> Array:
+        """Returns the rate at which each nonbasic variable moves a weighted sum of the basic ones."""
         first, result = self._first, self._first.zeros.copy()
         on_rows = weights[first.basic]
         if len(self._left):

@@ -1,25 +1,16 @@
-"""A tableau that is never formed: a factorised basis, and the pivots since as a correction."""
+"""A tableau that is never formed: a factorised basis, and the pivots since in product form."""
 
 import copy
 from collections.abc import Callable
-from typing import Protocol, Self
+from typing import Self
 
 import numpy as np
 
 from ..numerics.arithmetic import Array, Indices, NumericalTrouble, is_exact, quotient, reciprocal
-from .block_pivot import BlockPivot, FirstTableau
+from .block_pivot import BasisFactor, FirstTableau
 from .tableau import RowTableau, Tableau
 
 _MOST_HELD = 200
-
-
-class Solved(Protocol):
-    """A system of equations, factorised for one basis. Vectors go by variable."""
-
-    fill: int
-
-    def respond(self, moves: Array, constants: bool = False) -> Array:
-        """The basic variables, given the nonbasic ones; with or without the system's constants."""
 
 
 class FactoredTableau(Tableau):
@@ -28,7 +19,7 @@ class FactoredTableau(Tableau):
 
     def __init__(
         self,
-        solve_for: Callable[[Indices], Solved],
+        solve_for: Callable[[Indices], BasisFactor],
         zeros: Array,
         basic: Indices,
         nonbasic: Indices,
@@ -39,11 +30,11 @@ class FactoredTableau(Tableau):
         self.refactorise()
 
     def refactorise(self) -> None:
-        self._solved = self._solve_for(self.basic)
+        self._factor = self._solve_for(self.basic)
         self._base, self._base_row = self.basic.copy(), np.full(len(self._zeros), -1)
         self._base_row[self.basic] = np.arange(len(self.basic))
         # Factorising costs some dozens of solves, and each held pivot a part of one.
-        worthwhile = 12 * (10 + self._solved.fill / max(len(self.basic), 1)) ** 0.5
+        worthwhile = 12 * (10 + self._factor.fill / max(len(self.basic), 1)) ** 0.5
         self._capacity = 1 if is_exact(self._zeros) else min(int(worthwhile), _MOST_HELD)
         self.held = 0
         self._allocate(self._capacity)
@@ -66,7 +57,7 @@ class FactoredTableau(Tableau):
 
     def values(self) -> Array:
         if self._values is None:
-            self._values = self._carried(self._solved.respond(self._zeros, True)[self._base])
+            self._values = self._carried(self._factor.values()[self._base])
         return self._values
 
     def column(self, j: int) -> Array:
@@ -74,7 +65,7 @@ class FactoredTableau(Tableau):
         moves[variable] = 1
         if self._base_row[variable] >= 0:
             return self._carried(-moves[self._base])
-        return self._carried(self._solved.respond(moves)[self._base])
+        return self._carried(self._factor.solve(moves)[self._base])
 
     def times(self, moves: Array) -> Array:
         spread = self._zeros.copy()
@@ -85,7 +76,7 @@ class FactoredTableau(Tableau):
         """How the basic variables make up for moves of any variables, which go by variable."""
         own, outside = moves[self._base], moves.copy()
         outside[self._base] = 0
-        return self._carried(self._solved.respond(outside)[self._base] - own)
+        return self._carried(self._factor.solve(outside)[self._base] - own)
 
     def _eliminate(self, i: int, j: int, column: Array) -> None:
         k = self.held
@@ -110,8 +101,6 @@ class FactoredTableau(Tableau):
 
 
 class FactoredRows(FactoredTableau, RowTableau):
-    _solved: BlockPivot
-
     def __init__(self, first: FirstTableau, basic: Indices, nonbasic: Indices) -> None:
         super().__init__(first.solved_for, first.zeros, basic, nonbasic)
 
@@ -123,7 +112,7 @@ class FactoredRows(FactoredTableau, RowTableau):
         spread[self._base[chosen]] = weights
         shares = self._U[:k, chosen].dot(weights).dot(self._L[:k, :k])
         np.add.at(spread, self._base[self._rows[:k]], shares)
-        rates = self._solved.weigh(spread)
+        rates = self._factor.solve_transposed(spread)
         rates[self._base] = -spread[self._base]
         return np.asarray(rates[self.nonbasic])
 

@@ -8,13 +8,14 @@ from ..numerics.arithmetic import Array, Indices, NumericalTrouble
 from ..numerics.factors import factorise
 from ..numerics.matrices import is_sparse, joined, part, scaled
 from .basis import Point, System, residual
+from .block_pivot import BasisFactor
 
 _REFINEMENTS = 3
 _LAST = 2.0**-20
 """On Step Two's last row, which may be dense, so that sparse elimination leaves it to the end."""
 
 
-class BasisEquations:
+class BasisEquations(BasisFactor):
     """System (2) in the unknowns of one basis: x, the basic multipliers, and theta if basic.
 
     A tight bound fixes its variable, and a bound's multiplier appears in one equation alone, so
@@ -76,7 +77,10 @@ class BasisEquations:
         slacks[self._tight] = slacks[rows.first_bound + pinned] = 0
         return Point(x, slacks, y, theta)
 
-    def respond(self, moves: Array, constants: bool = False) -> Array:
+    def values(self) -> Array:
+        return self.solve(np.zeros(2 * self._rows.count + 1), constants=True)
+
+    def solve(self, moves: Array, constants: bool = False) -> Array:
         """The basic variables, given the nonbasic ones, or each column of them."""
         count, x = self._rows.count, np.zeros((len(self._rows.data.c), *moves.shape[1:]))
         moved = Point(x, moves[:count], moves[count:-1], moves[-1:])
@@ -86,8 +90,7 @@ class BasisEquations:
         """T and the values."""
         units = np.zeros((2 * self._rows.count + 1, len(nonbasic)))
         units[nonbasic, np.arange(len(nonbasic))] = 1
-        values = self.respond(np.zeros(len(units)), constants=True)
-        return self.respond(units)[self._basic], values[self._basic]
+        return self.solve(units)[self._basic], self.values()[self._basic]
 
     def refinements(self, estimate: Point, direction: bool) -> Iterator[Point]:
         """The basic solution, or a direction, after each step of refinement."""

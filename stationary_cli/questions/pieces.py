@@ -18,7 +18,7 @@ from ..numerics.budget import LimitReached
 from ..numerics.matrices import joined
 from ..numerics.sparse import Sparse
 from ..numerics.tolerances import CLEAN
-from ..pivoting.walk import Step, Walk
+from ..pivoting.lemke import Step, Walk
 from ..proof.verify import Verifier
 from ..solving.evidence import Outcome
 from ..solving.formulation import Formulation

@@ -16,7 +16,7 @@ from ..numerics.arithmetic import (
     to_exact,
     to_float,
 )
-from ..pivoting.walk import Step, Walk
+from ..pivoting.lemke import Step, Walk
 from .evidence import Outcome, better
 from .formulation import Formulation
 

@@ -2,8 +2,8 @@
 
 from contextlib import suppress
 
+from ..guess.block_pivoting import polish
 from ..guess.dense import dense_guess
-from ..guess.exchange import polished
 from ..guess.interior import InteriorPoint
 from ..model.mixed import Start
 from ..model.result import Status
@@ -35,7 +35,7 @@ def by_polishing(form: Formulation, start: Start) -> Outcome | None:
     """For sparse monotone problems and a warm start."""
     if (found := form.stationary(start)) and found.is_clean:
         return found
-    for nearer in polished(form.mixed, shifted(form.mixed.M), start, _WARM_ROUNDS):
+    for nearer in polish(form.mixed, shifted(form.mixed.M), start, _WARM_ROUNDS):
         if (found := form.stationary(nearer)) and found.is_clean:
             return found
     return None
@@ -48,7 +48,7 @@ def by_interior_point(form: Formulation, monotone: bool, phase_one: PhaseOne | N
     for last in method.guesses():
         if method.error > _CONVERGED and method.has_bounds:
             break
-        for start in polished(mixed, system, last, _POLISHING_ROUNDS):
+        for start in polish(mixed, system, last, _POLISHING_ROUNDS):
             if (best := better(best, form.stationary(start))) and best.is_clean:
                 return best
     assert last is not None

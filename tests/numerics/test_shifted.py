@@ -46,7 +46,7 @@ def test_principal_submatrices_with_one_shift_after_another(name, storage, share
         shift, kept = 10 ** rng.uniform(-2, 2, len(M)), rng.random(len(M)) < share_kept
         right, expected = rng.normal(size=len(M)), np.zeros(len(M))
         expected[kept] = np.linalg.solve((M + np.diag(shift))[np.ix_(kept, kept)], right[kept])
-        assert system.solver(shift, kept)(right) == pytest.approx(expected, abs=1e-8)
+        assert system(shift, kept).solve(right) == pytest.approx(expected, abs=1e-8)
 
 
 def test_short_indices_do_not_overflow():
