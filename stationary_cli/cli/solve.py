@@ -9,7 +9,7 @@ from . import options as shared
 from .streams import output_page, show
 
 _MOST_PIVOTS = 12  # From each end of the path.
-_MOST_ROWS = 80
+_MOST_ITERATE_ROWS = 80
 
 
 @click.command("solve", short_help="Solve problems, and show the work.")
@@ -81,7 +81,7 @@ def _solve_one(path: str, options: shared.Options, digits: int | None, quiet: bo
     from ..solving.trace import Trace
     from .task import solve_aloud
 
-    trace = Trace(whole_path=False, most=_MOST_PIVOTS, most_rows=_MOST_ROWS)
+    trace = Trace(whole_path=False, most=_MOST_PIVOTS, most_rows=_MOST_ITERATE_ROWS)
     shown = None if quiet or options.all_points else trace
     problem, result, _ = solve_aloud(path, options, shown, quiet)
     page = output_page(digits, options.fractions)

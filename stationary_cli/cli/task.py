@@ -36,7 +36,7 @@ class Report(NamedTuple):
 def prepared(
     path: str, options: Options, progress: Progress | None, previous: Answer | None = None
 ) -> tuple[Problem, Settings, Source]:
-    """`previous` is the start if its shape fits."""
+    """Reads a file, and applies the options. `previous` is the start if its shape fits."""
     problem, source = read(path, options.format)
     exact = options.exact or options.fractions
     arithmetic: Arithmetic = "exact" if exact else "float" if options.floats else "auto"
@@ -89,7 +89,7 @@ def _restarted(problem: Problem, x0: str, source: Source) -> Problem:
 def solve_aloud(
     path: str, options: Options, observer: Observer | None, quiet: bool = False
 ) -> Solved:
-    """With progress and warnings on standard error."""
+    """Solves a file, with progress and warnings on standard error."""
     with ProgressLine(not quiet) as progress:
         solved = solve_file(path, options, progress.pivots, observer)
     for warning in [] if quiet else solved.warnings:
@@ -100,8 +100,8 @@ def solve_aloud(
 def report_on(
     path: str, options: Options, progress: Progress | None = None, last: list[Answer] | None = None
 ) -> Report:
-    """Whatever goes wrong costs this file's result alone. `last` holds the start, if there is one,
-    and takes the new point."""
+    """Solves one file of a batch. Whatever goes wrong costs this file's result alone. `last`
+    holds the warm start, if there is one, and takes the new point."""
     try:
         problem, result, warnings = solve_file(path, options, progress, None, *last or ())
         if last is not None and result.x is not None:

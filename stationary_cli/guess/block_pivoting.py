@@ -11,7 +11,7 @@ import numpy as np
 from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, NumericalTrouble, largest
 from ..numerics.budget import checkpoint
-from ..numerics.krylov import accelerated
+from ..numerics.krylov import gcr_solve
 from ..numerics.matrices import absolute_times
 from ..numerics.shifted import Factoriser
 
@@ -45,8 +45,8 @@ def block_pivots(
         z, w, noise = solve(start)
         clipped = np.minimum(np.maximum(z, lower), upper)
         pulled = np.where(w > 0, z > lower, z < upper) & (abs(w) > noise)
-        is_wrong = np.where(start.inside, abs(clipped - z) > noise, pulled)
-        start, wrong = Start(clipped, start.inside ^ is_wrong), int(np.count_nonzero(is_wrong))
+        is_wrong = np.where(start.is_basic, abs(clipped - z) > noise, pulled)
+        start, wrong = Start(clipped, start.is_basic ^ is_wrong), int(np.count_nonzero(is_wrong))
         yield Exchange(start, w, wrong)
         setbacks -= wrong >= _PROGRESS * fewest and wrong > _FEW_WRONG
         if not wrong or setbacks < 0:
@@ -80,17 +80,17 @@ def polish(mixed: Mixed, factoriser: Factoriser, start: Start, rounds: int) -> I
 def _nearest_solution(
     mixed: Mixed, factoriser: Factoriser, start: Start
 ) -> tuple[Array, Array, float]:
-    z, inside, M = start.z, start.inside, mixed.M
-    solve = factoriser(_POLISH_SHIFT * balance(mixed, z), inside).solve
+    z, is_basic, M = start.z, start.is_basic, mixed.M
+    solve = factoriser(_POLISH_SHIFT * balance(mixed, z), is_basic).solve
     terms = absolute_times(M, z) + abs(mixed.q)
     terms += _SMALL_ROW * (largest(terms) or 1)
 
     def times(step: Array) -> Array:
-        return np.asarray(M @ step * inside)
+        return np.asarray(M @ step * is_basic)
 
     for _ in range(2):  # The second pass sees the rounding of the first.
-        right = -(M @ z + mixed.q) * inside
+        right = -(M @ z + mixed.q) * is_basic
         if largest(right / terms) <= _POLISH_ACCURACY:
             break
-        z = z + accelerated(times, solve, right, terms, _POLISH_ACCURACY, _POLISH_SOLVES)[0]
+        z = z + gcr_solve(times, solve, right, terms, _POLISH_ACCURACY, _POLISH_SOLVES)[0]
     return z, mixed.w(z), _SIGN_NOISE * max(1, largest(z))

@@ -1,4 +1,4 @@
-"""The guess for dense problems: block exchange, on the multipliers where there are many rows."""
+"""The guess for dense problems: block principal pivoting, on the dual if there are many rows."""
 
 from functools import partial
 
@@ -9,7 +9,7 @@ from ..numerics.arithmetic import Array, Indices, NumericalTrouble, largest
 from ..numerics.factors import inverse_of, solve_linear
 from ..numerics.matrices import dense
 from .block_pivoting import BasisSolver, block_pivots
-from .gradient import approached
+from .gradient import projected_gradient
 
 _MOST_SOLVES = 20
 _SETBACKS = 2
@@ -19,24 +19,25 @@ _SURPLUS_SHIFT = 1e-3  # Of the diagonal, where more rows are tight than there a
 
 
 def dense_guess(mixed: Mixed, start: Start | None) -> tuple[Start, Array | None]:
-    """With w, if that is at hand. Raises `NumericalTrouble` unless all signs come out right."""
+    """Returns a basis whose signs are all right, with its w if that is at hand. Raises
+    `NumericalTrouble` if it finds none."""
     if _FEW_ROWS * (len(mixed.q) - mixed.n) <= mixed.data.bound_count:
         M, bounds = dense(mixed.M), (mixed.lower, mixed.upper)
         if start is None and len(M) == mixed.n:
-            start = approached(mixed.w, *bounds, _positive(M.diagonal()), _STEPS[0])
+            start = projected_gradient(mixed.w, *bounds, _positive(M.diagonal()), _STEPS[0])
         elif start is None:
             start = Start(mixed.clipped(0 * mixed.q), mixed.lower < mixed.upper)
-            start.inside[mixed.first_A :] = False
-        return _settled(partial(_solved, M, mixed.q), *bounds, start)
-    rows, dual = mixed.rows, _Multipliers(mixed)
+            start.is_basic[mixed.first_A :] = False
+        return _pivot_to_solution(partial(_solved, M, mixed.q), *bounds, start)
+    rows, dual = mixed.rows, _DualLCP(mixed)
     lower = np.where(np.arange(rows.count) < rows.first_A, -np.inf, 0)
     upper = np.full(rows.count, np.inf)
     if start is None:
-        start = approached(dual.slacks, lower, upper, dual.slopes(), _STEPS[1])
+        start = projected_gradient(dual.slacks, lower, upper, dual.slopes(), _STEPS[1])
     else:
         start = Start(y := mixed.point(start.z)[1], y > lower)
-    found, _ = _settled(dual.solved, lower, upper, start)
-    x, tight = dual.x, found.inside[rows.bounds]
+    found, _ = _pivot_to_solution(dual.solved, lower, upper, start)
+    x, tight = dual.x, found.is_basic[rows.bounds]
     x[rows.bound_variable[tight]] = (rows.bound_sign * rows.g[rows.bounds])[tight]
     return mixed.start_at(np.concatenate([x, found.z[: rows.first_bound]])), None
 
@@ -45,7 +46,9 @@ def _positive(slopes: Array) -> Array:
     return np.where(slopes > 0, slopes, largest(slopes) or 1)
 
 
-def _settled(solve: BasisSolver, lower: Array, upper: Array, start: Start) -> tuple[Start, Array]:
+def _pivot_to_solution(
+    solve: BasisSolver, lower: Array, upper: Array, start: Start
+) -> tuple[Start, Array]:
     for step in block_pivots(solve, lower, upper, start, _MOST_SOLVES, _SETBACKS):
         if not step.wrong:
             return step.start, step.w
@@ -53,15 +56,15 @@ def _settled(solve: BasisSolver, lower: Array, upper: Array, start: Start) -> tu
 
 
 def _solved(C: Array, c: Array, start: Start) -> tuple[Array, Array, float]:
-    inside, z = start.inside.nonzero()[0], start.z.copy()
-    z[inside] = 0
-    rows = C.take(inside, axis=0)
-    right = c[inside] + rows.dot(z) if z.any() else c[inside]
-    z[inside] = solve_linear(rows.take(inside, axis=1), -right)
+    basic, z = start.is_basic.nonzero()[0], start.z.copy()
+    z[basic] = 0
+    rows = C.take(basic, axis=0)
+    right = c[basic] + rows.dot(z) if z.any() else c[basic]
+    z[basic] = solve_linear(rows.take(basic, axis=1), -right)
     return z, C.dot(z) + c, 0
 
 
-class _Multipliers:
+class _DualLCP:
     """x = -C^-1 (c + G'y) leaves an LCP in y, whose matrix W = G C^-1 G' is formed only for the
     rows that have been tight."""
 
@@ -94,14 +97,14 @@ class _Multipliers:
         self._slot[wanted], self._formed = np.arange(old, new), new
 
     def solved(self, start: Start) -> tuple[Array, Array, float]:
-        inside = start.inside.nonzero()[0]
-        if len(wanted := inside[self._slot[inside] < 0]):
+        basic = start.is_basic.nonzero()[0]
+        if len(wanted := basic[self._slot[basic] < 0]):
             self._form(wanted)
-        inside = inside[self._slot[inside].argsort()]
-        slots = self._slot[inside]
+        basic = basic[self._slot[basic].argsort()]
+        slots = self._slot[basic]
         block = self._W[slots, : self._formed].take(slots, axis=1)
-        if len(inside) > len(self._c):
-            block.ravel()[:: len(inside) + 1] *= 1 + _SURPLUS_SHIFT
+        if len(basic) > len(self._c):
+            block.ravel()[:: len(basic) + 1] *= 1 + _SURPLUS_SHIFT
         y = np.zeros(len(self._q))
-        y[inside] = solve_linear(block, -self._q[inside])
+        y[basic] = solve_linear(block, -self._q[basic])
         return y, self.slacks(y), 0

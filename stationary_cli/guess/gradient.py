@@ -1,4 +1,4 @@
-"""A few projected steps along -w, which cost only products and spare most of the exchanges."""
+"""Projected gradient steps, which cost only products and spare most block pivots."""
 
 from collections.abc import Callable
 
@@ -8,10 +8,10 @@ from ..model.mixed import Start
 from ..numerics.arithmetic import Array
 
 
-def approached(
+def projected_gradient(
     w_at: Callable[[Array], Array], lower: Array, upper: Array, slopes: Array, steps: int
 ) -> Start:
-    """`slopes`, all positive, are about the matrix's diagonal.
+    """Returns a guess at the active set. `slopes`, all positive, are about the matrix's diagonal.
 
     The step lengths are Barzilai and Borwein's. They need not gain, so the best point is kept.
     """

@@ -12,14 +12,14 @@ from ..numerics.shifted import Factoriser
 from .block_pivoting import balance
 from .newton import Newton
 
-_MOST_STEPS = 200
-_PATIENCE = 25  # Steps without a new least error.
+_MOST_ITERATIONS = 200
+_IDLE_STEPS = 25  # Steps without a new least error.
 _WORTH_TRYING = 1e-9  # The error from which the tight rows are likely to be known.
-_ACCURACY, _MOST_SOLVES = 1e-3, 8  # Of a step, beside the error that it is to reduce.
-_FAR = 1e7  # A bound this far off has no say in the first point.
+_STEP_ACCURACY, _STEP_SOLVES = 1e-3, 8  # Of a step, beside the error that it is to reduce.
+_FAR_BOUND = 1e7  # A bound this far off has no say in the first point.
 _ROOMY = (0.03, 1000.0)
-"""The least first slack and weight, if all constraints are bounds and if all are rows. Rows may be
-nearly dependent and have huge multipliers, and from a point too small every step is short."""
+"""The least first slack and multiplier, if all constraints are bounds and if all are rows. Rows may
+be nearly dependent and have huge multipliers, and from a point too small every step is short."""
 _CORRECTORS = 2
 _STALLED = 0.02  # Of a full step.
 
@@ -27,25 +27,26 @@ _STALLED = 0.02  # Of a full step.
 class _Move(NamedTuple):
     z: Array
     slacks: Array
-    weights: Array
+    multipliers: Array
 
 
-class _Missed(NamedTuple):
-    """What is left of the two equations, the size of the first's terms, and the relative errors."""
+class _Residuals(NamedTuple):
+    """The dual and primal residuals, the size of the dual one's terms, and the relative errors."""
 
-    force: Array
-    outside: Array
+    dual: Array
+    primal: Array
     terms: Array
     infeasibility: float
     gap: float
 
 
 class InteriorPoint:
-    """Each finite bound k, on z_i with sign +1 if it is a lower one, has a slack and a weight:
+    """Each finite bound k, on z_i with sign +1 if it is a lower one, has a slack and a multiplier
+    y:
 
-        Mz + q = the sum of sign_k weight_k e_i,    sign_k (z_i - bound_k) = slack_k,
+        Mz + q = the sum of sign_k y_k e_i,    sign_k (z_i - bound_k) = slack_k,
 
-    and slack_k weight_k goes to zero while both stay positive.
+    and slack_k y_k goes to zero while both stay positive.
     """
 
     def __init__(self, mixed: Mixed, factoriser: Factoriser) -> None:
@@ -64,13 +65,13 @@ class InteriorPoint:
         """Of the best point so far."""
 
     def guesses(self) -> Iterator[Start]:
-        """Ever better ones. The last is the best that was reached, however poor that is."""
+        """Yields ever better bases. The last is the best that was reached, however poor."""
         point = before = self._first_point()
         best, given = (point, before), None
         wanted, idle, least = _WORTH_TRYING, 0, np.full(2, np.inf)
-        for _ in range(_MOST_STEPS if self.has_bounds else 0):
-            missed = self._missed(point)
-            errors = np.array([missed.infeasibility, missed.gap])
+        for _ in range(_MOST_ITERATIONS if self.has_bounds else 0):
+            residuals = self._residuals(point)
+            errors = np.array([residuals.infeasibility, residuals.gap])
             gained = errors < 0.8 * least
             idle = 0 if gained[errors.argmax()] or (gained[0] and not given) else idle + 1
             least = np.where(gained, errors, least)
@@ -79,10 +80,10 @@ class InteriorPoint:
             if error <= wanted:
                 given, wanted = best, error / 100
                 yield self._start(*best)
-            if idle > (_PATIENCE if given is None else 4) or not error > 1e-17:
+            if idle > (_IDLE_STEPS if given is None else 4) or not error > 1e-17:
                 break
             try:
-                before, point = point, self._step(point, missed)
+                before, point = point, self._step(point, residuals)
             except NumericalTrouble:
                 break
         if best is not given:
@@ -91,67 +92,78 @@ class InteriorPoint:
     def _gathered(self, values: Array) -> Array:
         return np.bincount(self._index, values, len(self._fixed)).astype(float, copy=False)
 
-    def _missed(self, point: _Move) -> _Missed:
-        mixed, (z, slacks, weights) = self._mixed, point
+    def _residuals(self, point: _Move) -> _Residuals:
+        mixed, (z, slacks, multipliers) = self._mixed, point
         moved = mixed.M @ z
-        force = (moved + mixed.q - self._gathered(self._sign * weights)) * self._moving
-        outside = self._sign * (z[self._index] - self._bound) - slacks
-        terms = 1 + absolute_times(mixed.M, z) + abs(mixed.q) + self._gathered(weights)
-        beyond = largest(outside / (1 + abs(self._bound) + slacks))
-        gap = inner(slacks, weights) / (1e-3 + inner(abs(z), abs(mixed.q)) + abs(inner(z, moved)))
-        return _Missed(force, outside, terms, max(largest(force / terms), beyond), gap)
+        dual = (moved + mixed.q - self._gathered(self._sign * multipliers)) * self._moving
+        primal = self._sign * (z[self._index] - self._bound) - slacks
+        terms = 1 + absolute_times(mixed.M, z) + abs(mixed.q) + self._gathered(multipliers)
+        beyond = largest(primal / (1 + abs(self._bound) + slacks))
+        gap = inner(slacks, multipliers) / (
+            1e-3 + inner(abs(z), abs(mixed.q)) + abs(inner(z, moved))
+        )
+        return _Residuals(dual, primal, terms, max(largest(dual / terms), beyond), gap)
 
     def _first_point(self) -> _Move:
-        """One solve with unit weights, then a shift that makes slacks and weights positive."""
+        """One solve with unit multipliers, then a shift that makes slacks and multipliers
+        positive."""
         mixed, index, sign = self._mixed, self._index, self._sign
         z = mixed.clipped(np.zeros(len(self._fixed)))
         if not len(index):
             return _Move(z, sign, sign)
-        near, ones = abs(self._bound - z[index]) < _FAR, np.ones(len(z))
+        near, ones = abs(self._bound - z[index]) < _FAR_BOUND, np.ones(len(z))
         self._newton.factorise(np.minimum(self._gathered(near * 1.0), 1) + 1e-6, ones)
         z = z + self._newton.solve(-(mixed.M @ z + mixed.q) * self._moving, ones, 1e-3, 0)
         slacks = sign * (z[index] - self._bound)
-        weights = sign * (mixed.M @ z + mixed.q)[index] * near
+        multipliers = sign * (mixed.M @ z + mixed.q)[index] * near
         least = np.interp(np.mean(index >= mixed.n), (0, 1), np.log(_ROOMY))
-        for values in (slacks, weights):
+        for values in (slacks, multipliers):
             values += max(-1.5 * values.min(), np.exp(least))
-        product = 0.5 * inner(slacks, weights * near)
+        product = 0.5 * inner(slacks, multipliers * near)
         if near.any():
-            slacks, weights = (
-                slacks + product / weights[near].sum(),
-                weights + product / slacks[near].sum(),
+            slacks, multipliers = (
+                slacks + product / multipliers[near].sum(),
+                multipliers + product / slacks[near].sum(),
             )
-        weights[~near] = max(product / len(index), 1) / slacks[~near]
-        return _Move(z, slacks, weights)
+        multipliers[~near] = max(product / len(index), 1) / slacks[~near]
+        return _Move(z, slacks, multipliers)
 
-    def _step(self, point: _Move, missed: _Missed) -> _Move:
-        _, slacks, weights = point
-        index, sign, ratios = self._index, self._sign, weights / slacks
+    def _step(self, point: _Move, residuals: _Residuals) -> _Move:
+        _, slacks, multipliers = point
+        index, sign, ratios = self._index, self._sign, multipliers / slacks
         self._newton.factorise(self._gathered(ratios), balance(self._mixed, point.z))
-        enough = max(_ACCURACY * min(max(missed.infeasibility, missed.gap), 1), 1e-15)
+        enough = max(_STEP_ACCURACY * min(max(residuals.infeasibility, residuals.gap), 1), 1e-15)
 
-        def towards(products: Array, cut: float, solves: int = _MOST_SOLVES) -> _Move:
-            """Newton's step for these products of slack and weight, and this cut in the misses."""
-            wanted, outside = products / slacks - weights, cut * missed.outside
-            right = self._gathered(sign * (wanted - ratios * outside)) - cut * missed.force
-            z = self._newton.solve(right, missed.terms, enough, solves)
-            moved = sign * z[index] + outside
+        def towards(products: Array, cut: float, solves: int = _STEP_SOLVES) -> _Move:
+            """Newton's step for these products of slack and multiplier, and this cut in the
+            residuals."""
+            wanted, primal = products / slacks - multipliers, cut * residuals.primal
+            right = self._gathered(sign * (wanted - ratios * primal)) - cut * residuals.dual
+            z = self._newton.solve(right, residuals.terms, enough, solves)
+            moved = sign * z[index] + primal
             return _Move(z, moved, wanted - ratios * moved)
 
         def length(move: _Move) -> float:
-            return float(1 / max(1, -(move.slacks / slacks).min(), -(move.weights / weights).min()))
+            return float(
+                1 / max(1, -(move.slacks / slacks).min(), -(move.multipliers / multipliers).min())
+            )
 
         def products_after(move: _Move, share: float) -> Array:
-            return np.asarray((slacks + share * move.slacks) * (weights + share * move.weights))
+            return np.asarray(
+                (slacks + share * move.slacks) * (multipliers + share * move.multipliers)
+            )
 
         move = towards(np.zeros(len(index)), 1, solves=0)
-        mean, share = inner(slacks, weights) / len(index), length(move)
+        mean, share = inner(slacks, multipliers) / len(index), length(move)
         goal = mean * min(max((products_after(move, share).mean() / mean) ** 3, 1e-6), 0.9)
-        if missed.infeasibility > 1e3 * missed.gap:  # Or the point sticks to the wrong bounds.
+        if (
+            residuals.infeasibility > 1e3 * residuals.gap
+        ):  # Or the point sticks to the wrong bounds.
             goal = max(goal, 0.5 * mean)
-        target = goal - move.slacks * move.weights * (1 if share > 0.1 else share)
-        # Misses that fall much faster than the products would drive z off where X has no interior.
-        cut = 1 - 0.5 * goal / mean * (missed.infeasibility <= 1e3 * missed.gap)
+        target = goal - move.slacks * move.multipliers * (1 if share > 0.1 else share)
+        # Residuals that fall much faster than the products would drive z off where X has no
+        # interior.
+        cut = 1 - 0.5 * goal / mean * (residuals.infeasibility <= 1e3 * residuals.gap)
         move = towards(target, cut)
         share = length(move)
         # Gondzio's correctors pull in the products that would stop a longer step.
@@ -165,25 +177,26 @@ class InteriorPoint:
                 break
             move, share, target = other, longer, target + pull
         if share < _STALLED:
-            return _freed(point, move, mean)
+            return _unjam(point, move, mean)
         point = _Move(*(old + 0.995 * share * new for old, new in zip(point, move, strict=True)))
         if not np.isfinite(point.z).all():
             raise NumericalTrouble("the interior point ran out of the range of floats")
         return point
 
     def _start(self, point: _Move, before: _Move) -> Start:
-        """A bound is tight if its slack falls faster than its weight (Tapia), or is far smaller."""
-        ratios = point.slacks / point.weights
-        falls = ratios / (before.slacks / before.weights)
+        """A bound is tight if its slack falls faster than its multiplier (Tapia), or is far
+        smaller."""
+        ratios = point.slacks / point.multipliers
+        falls = ratios / (before.slacks / before.multipliers)
         tight = ratios * falls**4 < 1
-        z, inside = self._mixed.clipped(point.z), ~self._fixed
-        z[self._index[tight]], inside[self._index[tight]] = self._bound[tight], False
-        return Start(z, inside)
+        z, is_basic = self._mixed.clipped(point.z), ~self._fixed
+        z[self._index[tight]], is_basic[self._index[tight]] = self._bound[tight], False
+        return Start(z, is_basic)
 
 
-def _freed(point: _Move, move: _Move, mean: float) -> _Move:
+def _unjam(point: _Move, move: _Move, mean: float) -> _Move:
     """Where M is not monotone, a few pairs can jam on the wrong side. They are set undecided."""
-    z, slacks, weights = point
-    rates = np.minimum(move.slacks / slacks, move.weights / weights)
-    jammed, size = rates < 0.1 * rates.min(), np.maximum(np.maximum(slacks, weights), mean**0.5)
-    return _Move(z, np.where(jammed, size, slacks), np.where(jammed, size, weights))
+    z, slacks, multipliers = point
+    rates = np.minimum(move.slacks / slacks, move.multipliers / multipliers)
+    jammed, size = rates < 0.1 * rates.min(), np.maximum(np.maximum(slacks, multipliers), mean**0.5)
+    return _Move(z, np.where(jammed, size, slacks), np.where(jammed, size, multipliers))

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..numerics.arithmetic import Array, NumericalTrouble, largest, scatter
-from ..numerics.krylov import accelerated
+from ..numerics.krylov import gcr_solve
 from ..numerics.matrices import Matrix, absolute_times
 from ..numerics.shifted import Factoriser
 
@@ -27,7 +27,7 @@ class Newton:
         self._regularisation = _REGULARISATION[0]
 
     def factorise(self, diagonal: Array, shares: Array) -> None:
-        """The shift is in proportion to `shares`."""
+        """Factorises for this D, with a regularisation in proportion to `shares`."""
         self._diagonal, self._shares, self._is_tried = diagonal + _PROXIMAL * shares, shares, False
         while True:
             self._shift = diagonal + self._regularisation * shares
@@ -37,9 +37,9 @@ class Newton:
             self._regularise()
 
     def solve(self, right: Array, sizes: Array, goal: float, most: int) -> Array:
-        """To within `goal` of `sizes`, if `most` more solves reach that."""
+        """Returns z, refined by up to `most` steps until its residual is `goal` times `sizes`."""
         while not self._is_tried:
-            z, left = accelerated(self._times, self._solve, right, sizes, goal, 0)
+            z, left = gcr_solve(self._times, self._solve, right, sizes, goal, 0)
             if not left <= goal and not self._is_stable():
                 self._regularise()
                 self.factorise(self._diagonal, self._shares)
@@ -47,7 +47,7 @@ class Newton:
             self._is_tried = True
             if left <= goal or not most:
                 return z
-        return accelerated(self._times, self._solve, right, sizes, goal, most)[0]
+        return gcr_solve(self._times, self._solve, right, sizes, goal, most)[0]
 
     def _times(self, z: Array) -> Array:
         return np.asarray((self._M @ z + self._diagonal * z) * self._moving)

@@ -17,7 +17,7 @@ class Claim:
     optimality: str | None = None
     in_fractions: bool = False
     points: tuple[Answer, ...] | None = None
-    """Of --all."""
+    """The list that --all gives."""
     complete: bool = False
 
 

@@ -31,7 +31,7 @@ class Data:
 
     @property
     def order(self) -> int:
-        """The variables and the rows of A and Aeq."""
+        """The number of variables plus that of the rows of A and Aeq."""
         return len(self.c) + len(self.a) + len(self.aeq)
 
     @cached_property
@@ -43,10 +43,9 @@ class Data:
         """Whether the user made any of the choices of Steps One to Three."""
         return self.x0 is not None or len(self.b) > 0 or self.beta is not None
 
-    def force_at(self, x: Array) -> Array:
-        """F(x)."""
-        force: Array = product(self.C, x) + self.c
-        return force
+    def F(self, x: Array) -> Array:
+        values: Array = product(self.C, x) + self.c
+        return values
 
     def stored(self, store: Callable[[Matrix], Matrix]) -> "Data":
         return replace(self, C=store(self.C), A=store(self.A), Aeq=store(self.Aeq), B=store(self.B))

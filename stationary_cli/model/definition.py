@@ -35,7 +35,7 @@ class Kind:
 @dataclass(frozen=True, eq=False)
 class Definition:
     numbers: Mapping[str, Numbers]
-    """By key. x0 and the rates are there only if they were given."""
+    """The arrays by key. x0 and the rates are there only if they were given."""
     kind: Kind = Kind()
     beta: tuple[int, ...] | None = None
     name: str = ""
@@ -72,7 +72,7 @@ class Definition:
         return is_monotone(self.floats.C)
 
     def rate(self, key: str, exact: bool) -> Array:
-        """Of one of the vectors in `RATES`; 0 where that is infinite."""
+        """Returns how one of the vectors in `RATES` moves with t. Infinite entries do not move."""
         still = np.isinf(dense(self.numbers[key].floats))
         if (given := self.numbers.get(RATES[key])) is None:
             return np.zeros(len(still), dtype=object if exact else float)

@@ -26,10 +26,10 @@ def interpret(problem: Problem, answer: _Answer) -> _Answer:
     if answer.x is None:
         return answer
     c = data_of(problem, is_exact(answer.x)).c
-    return interpreted(problem, [answer], c[None], lambda _: problem)[0]
+    return interpret_all(problem, [answer], c[None], lambda _: problem)[0]
 
 
-def interpreted(
+def interpret_all(
     problem: Problem, answers: Sequence[_Answer], costs: Array, own: Callable[[int], Problem]
 ) -> list[_Answer]:
     """The same for many points at once. Point k solves own(k), which has costs[k] for its c."""

@@ -14,12 +14,12 @@ from .rows import Rows
 class Start(NamedTuple):
     """A complementary basis, which may be singular, and a point to go with it.
 
-    The entries of z that `inside` marks are basic. The others stay where z has them: on a bound,
+    The entries of z that `is_basic` marks are basic. The others stay where z has them: on a bound,
     or pinned anywhere else.
     """
 
     z: Array
-    inside: Array
+    is_basic: Array
 
 
 class Mixed:
@@ -49,12 +49,12 @@ class Mixed:
         return joined([[data.C, G.T], [-G, None]])
 
     def w(self, z: Array) -> Array:
-        """Without forming M."""
+        """Returns Mz + q, without forming M."""
         data, x = self.data, z[: self.n]
-        force = data.force_at(x)
+        w_of_x = data.F(x)
         if len(z) == self.n:
-            return force
-        w = np.concatenate([force, self.q[self.n :]])
+            return w_of_x
+        w = np.concatenate([w_of_x, self.q[self.n :]])
         for start, G in ((self.n, data.Aeq), (self.first_A, data.A)):
             if len(G):
                 w[: self.n] += product(G.T, z[start : start + len(G)])
@@ -68,20 +68,21 @@ class Mixed:
     def rows(self) -> Rows:
         return Rows(self.data)
 
-    def weights(self, z: Array, force: Array) -> Array:
-        """The multipliers by row. The bounds take up `force`, where its sign is right for them."""
+    def multipliers(self, z: Array, w_of_x: Array) -> Array:
+        """Returns the multipliers by row. Those of the bounds are the parts of w with their
+        sign."""
         rows = self.rows
-        on_bounds = np.maximum(-rows.bound_sign * force[rows.bound_variable], 0)
+        on_bounds = np.maximum(-rows.bound_sign * w_of_x[rows.bound_variable], 0)
         return np.concatenate([z[self.n :], on_bounds])
 
     def point(self, z: Array, w: Array | None = None) -> tuple[Array, Array]:
         """x, and the multipliers by row."""
         z, n = self.clipped(z), self.n
-        x, force = z[:n], (self.w(z) if w is None else w)[:n]
-        held = np.where(force > 0, x == self.data.lower, x == self.data.upper)
-        return x, self.weights(z, np.where(held, force, 0))
+        x, w_of_x = z[:n], (self.w(z) if w is None else w)[:n]
+        held = np.where(w_of_x > 0, x == self.data.lower, x == self.data.upper)
+        return x, self.multipliers(z, np.where(held, w_of_x, 0))
 
     def start_at(self, z: Array) -> Start:
-        """Basic where z is off its bounds."""
+        """Returns the basis whose active set is the bounds that z reaches."""
         z = self.clipped(z)
         return Start(z, (z > self.lower) & (z < self.upper))

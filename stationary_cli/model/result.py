@@ -10,7 +10,7 @@ import numpy as np
 from ..numerics.arithmetic import Array, Scalar, to_float, to_floats
 
 ANSWER_VERSION = 1
-"""Of the JSON in which results are saved."""
+"""The version of the JSON in which results are saved."""
 
 GROUPS = ("A", "Aeq", "lower", "upper")
 

@@ -53,7 +53,8 @@ def unscaled(data: Data) -> Scaling:
 
 
 def scale(data: Data, always: bool) -> Scaling:
-    """Exact data stay as they are. So do the rows and columns of well-scaled data, unless `always`.
+    """Returns the equilibrated problem. Exact data stay as they are, and so do the rows and
+    columns of well-scaled data, unless `always`.
 
     Scaling rows or columns changes Step Two's rows B, and with them the path. A common factor on
     x or on F does not.
@@ -104,10 +105,10 @@ def _well_scaled(data: Data, sizes_of_C: Array) -> bool:
 def _balance(data: Data) -> tuple[Array, Array]:
     """Units for x and for the rows. Negligible entries have no say in them, but are not dropped."""
     G = joined([[data.Aeq], [data.A]])
-    units = _levelled(data, G)
+    units = _ruiz_units(data, G)
     C, G_x = scaled(data.C, units, units), scaled(G, None, units)
     slope = _row_and_column_sizes(C)
-    units *= _centred(
+    units *= _geometric_units(
         scaled(G_x, 1 / _or_one(row_sizes(G_x)), np.ones(len(units))),
         scaled(C, None, np.full(len(units), 1 / (_middle(slope) or 1))),
     )
@@ -123,8 +124,8 @@ def _row_and_column_sizes(C: Matrix) -> Array:
     return np.asarray(np.maximum(row_sizes(C), row_sizes(C.T)))
 
 
-def _levelled(data: Data, G: Matrix) -> Array:
-    """Ruiz's units, in which each variable's largest entry is about 1, be it in G, in C or in c.
+def _ruiz_units(data: Data, G: Matrix) -> Array:
+    """Ruiz equilibration: units in which each variable's largest entry in G, C or c is about 1.
 
     Only the largest entries count, so a small one is real just where its whole column is small.
     """
@@ -141,10 +142,10 @@ def _levelled(data: Data, G: Matrix) -> Array:
     return units
 
 
-def _centred(G: Matrix, C: Matrix) -> Array:
-    """Units that bring the logarithms of the entries that count near 0, by least squares.
+def _geometric_units(G: Matrix, C: Matrix) -> Array:
+    """Curtis and Reid's scaling: units that bring the entries' logarithms near 0 by least squares.
 
-    Unlike levelling, this undoes a scaling that the problem came with.
+    Unlike equilibration, this undoes a scaling that the problem came with.
     """
     in_G, G_rows, G_columns = _logarithms(G)
     in_C, C_rows, C_columns = _logarithms(C)
@@ -177,7 +178,8 @@ def _logarithms(matrix: Matrix) -> tuple[Matrix, Array, Array]:
 
 
 def _typical_sizes(data: Data, slope: float) -> tuple[float, float]:
-    """Of x and of F(x). The right-hand sides suggest one size of x, and c over C another."""
+    """Returns typical sizes of x and F(x). The right-hand sides suggest one size of x, and c over
+    C another."""
     reach = _middle(np.concatenate([data.a, data.aeq, data.lower, data.upper]))
     constant = _middle(data.c)
     guesses = [guess for guess in (reach, constant / slope if slope else 0) if guess]

@@ -39,7 +39,7 @@ class Sweep:
     end: Result | None = None
 
     def at(self, t: float) -> Breakpoint:
-        """In floats. At a jump, the point after it."""
+        """Returns the solution at t, in floats. At a jump, that is the point after it."""
         way, t = 1 if self.last >= self.first else -1, float(t)
         places = [way * point.t for point in self.points]
         if not (places and places[0] <= way * t <= places[-1]):
@@ -52,7 +52,7 @@ class Sweep:
 
 
 def between(one: Breakpoint, other: Breakpoint, share: Scalar) -> Breakpoint:
-    """Without the objective, which is not linear."""
+    """Interpolates t, x and the multipliers. The objective is not linear, and is left out."""
 
     def mixed(start: Any, end: Any) -> Any:
         return start + (end - start) * share

@@ -9,7 +9,7 @@ from .matrices import Matrix, part
 from .sparse import Sparse
 
 _SPLITTER = 2.0**27 + 1
-_PANEL = 1 << 14  # Products at a time, so that they stay in the cache.
+_PRODUCTS_AT_ONCE = 1 << 14  # Products at a time, so that they stay in the cache.
 
 
 def _halves(values: Array) -> tuple[Array, Array]:
@@ -25,14 +25,17 @@ def product_terms(left: Array, right: Array) -> tuple[Array, Array]:
 
 
 def form_terms(left: Array, matrix: Matrix, right: Array) -> list[Array]:
-    """Arrays whose rows k add up to left[k]' matrix right[k]."""
+    """Returns arrays of terms, whose rows k together add up to left[k]' matrix right[k]."""
     if isinstance(matrix, Sparse):
         high, low = product_terms(matrix.values, right[:, matrix.columns])
         weights = left[:, matrix.rows]
     else:
         rows, columns = (np.flatnonzero(side.any(axis=0)) for side in (left, right))
         weights, (high, low) = left[:, rows], np.zeros((2, len(left), len(rows)))
-        factors, height = right[:, None, columns], 1 + _PANEL // (len(left) * len(columns) or 1)
+        factors, height = (
+            right[:, None, columns],
+            1 + _PRODUCTS_AT_ONCE // (len(left) * len(columns) or 1),
+        )
         for panel in (slice(start, start + height) for start in range(0, len(rows), height)):
             block = np.asarray(part(matrix, rows[panel], columns))
             high[:, panel], low[:, panel] = _row_sums(*product_terms(block, factors))
@@ -40,7 +43,8 @@ def form_terms(left: Array, matrix: Matrix, right: Array) -> list[Array]:
 
 
 def _row_sums(rounded: Array, errors: Array) -> tuple[Array, Array]:
-    """Terms that are cut off at one binary place add up without error; the rest is small."""
+    """Returns each row's sum as a leading and a trailing part, by Rump's error-free extraction:
+    terms that are cut off at one binary place add up exactly."""
     reach = abs(rounded).sum(axis=-1, keepdims=True)
     pivot = np.ldexp(2.0, np.frexp(reach)[1])
     coarse = (rounded + pivot) - pivot
@@ -48,7 +52,7 @@ def _row_sums(rounded: Array, errors: Array) -> tuple[Array, Array]:
 
 
 def total(terms: Array) -> float:
-    """Correctly rounded; NaN after an overflow."""
+    """Returns the correctly rounded sum, or NaN after an overflow."""
     try:
         return math.fsum(terms[terms != 0].tolist())
     except (OverflowError, ValueError):

@@ -19,7 +19,7 @@ Indices: TypeAlias = NDArray[np.intp]
 Scalar: TypeAlias = Any
 """A float, or an `int` or `Fraction`, as the arithmetic has it."""
 
-_FEW = 10_000  # Entries below which a temporary costs less than a second call.
+_SMALL_ARRAY = 10_000  # Entries below which a temporary costs less than a second call.
 _LONG = 2_000  # Bits from which a gcd takes longer than a look at the clock.
 ROUNDING = float(np.finfo(float).eps)
 
@@ -81,7 +81,7 @@ def to_floats(array: Array) -> Array:
 
 
 def to_exact(floats: Array) -> Array:
-    """The very values of finite floats."""
+    """Returns finite floats as the fractions that they are in binary."""
     exact = [fraction(*entry.as_integer_ratio()) for entry in floats.tolist()]
     return np.array(exact, dtype=object)
 
@@ -90,7 +90,7 @@ def largest(array: Array) -> Scalar:
     """The largest magnitude, or 0 for an empty array, without a large temporary."""
     if not array.size:
         return 0
-    if array.size < 5 * _FEW and array.dtype.kind != "O":
+    if array.size < 5 * _SMALL_ARRAY and array.dtype.kind != "O":
         sizes = abs(array).ravel()
         return sizes[sizes.argmax()]  # A third of the cost of max() and min().
     return max(array.max(), -array.min())
@@ -102,11 +102,11 @@ def peaks(array: Array) -> Scalar:
 
 
 def inner(left: Array, right: Array) -> Scalar:
-    """Of two vectors, or of each column with its counterpart.
+    """The inner product of two vectors, or of each column with its counterpart.
 
     On long vectors, BLAS would wake NumPy's threads, which then spin and starve SciPy's.
     """
-    if left.ndim == 1 and len(left) < _FEW:
+    if left.ndim == 1 and len(left) < _SMALL_ARRAY:
         return left.dot(right)
     return np.einsum("i...,i...->...", left, right)
 

@@ -45,7 +45,7 @@ class Budget:
 
     @property
     def pivots(self) -> int:
-        """Of all phases."""
+        """The pivots made so far, in all phases."""
         return sum(self._spent.copy().values())
 
     def enter(self, phase: str, pin: bool = False) -> None:
@@ -101,6 +101,6 @@ def watching(budget: Budget | None) -> Iterator[None]:
 
 
 def checkpoint() -> None:
-    """For the long loops of arithmetic, which know nothing of pivots and phases."""
+    """Checks the time limit from a long loop that has no budget at hand."""
     if budget := _WATCHED.get():
         budget.check_time()

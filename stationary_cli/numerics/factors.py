@@ -11,9 +11,11 @@ from .matrices import Matrix, dense, part, plus_diagonal
 from .sparse import Sparse, has_scipy
 
 _DENSE_ORDER = 60  # Up to here LAPACK is quicker than SuperLU on any matrix.
-_NUDGE = 1e-13  # On the diagonal, so that a singular matrix has factors whose pivots can be read.
+_DIAGONAL_SHIFT = (
+    1e-13  # On the diagonal, so that a singular matrix has factors whose pivots can be read.
+)
 _DEPENDENT = 1e-9  # A smaller pivot, in a scaled matrix, shows a column that depends on others.
-_SOUND = 1e-7  # The error of a trial solve up to which no column need be looked at.
+_ACCURATE_SOLVE = 1e-7  # The error of a trial solve up to which no column need be looked at.
 _PIVOT_THRESHOLD = 0.1
 
 
@@ -91,7 +93,7 @@ class DenseFactor(Factor):
 
 
 def compressed(matrix: Any) -> Any:
-    """A `Sparse` as SuperLU takes it."""
+    """Returns a `Sparse` as the CSC matrix that SuperLU takes."""
     from scipy.sparse import csc_array
 
     places = matrix.rows.astype(np.int32), matrix.columns.astype(np.int32)
@@ -146,8 +148,8 @@ def trial_error(matrix: Matrix, factor: Factor) -> float:
     return float(largest(factor.solve(matrix @ known) - known))
 
 
-def nonsingular_part(matrix: Matrix) -> Array:
-    """Marks a nonsingular principal submatrix of a scaled matrix.
+def nonsingular_subset(matrix: Matrix) -> Array:
+    """Basis repair: returns the mask of a nonsingular principal submatrix of a scaled matrix.
 
     In a monotone matrix, any largest set of independent columns marks one. In others it may take
     several rounds, and at worst nothing is left.
@@ -159,7 +161,7 @@ def nonsingular_part(matrix: Matrix) -> Array:
             error = trial_error(block, factorise(block))
         except NumericalTrouble:
             error = np.inf
-        if error <= _SOUND:
+        if error <= _ACCURATE_SOLVE:
             break
         pivots = _pivot_sizes(block)
         if pivots.min() > threshold and error < 1e-2:  # Ill-conditioned, but no column is at fault.
@@ -173,10 +175,10 @@ def nonsingular_part(matrix: Matrix) -> Array:
 
 def _pivot_sizes(matrix: Matrix) -> Array:
     """For each column, about how far it is from those that are eliminated before it."""
-    nudged = plus_diagonal(matrix, _NUDGE * scatter(len(matrix), 1))
+    shifted = plus_diagonal(matrix, _DIAGONAL_SHIFT * scatter(len(matrix), 1))
     if not _stays_sparse(matrix):
-        pivots = np.asarray(np.linalg.qr(dense(nudged), mode="r")).diagonal()
+        pivots = np.asarray(np.linalg.qr(dense(shifted), mode="r")).diagonal()
     else:
-        lu = _superlu(compressed(nudged), "COLAMD", 0.5)
+        lu = _superlu(compressed(shifted), "COLAMD", 0.5)
         pivots = lu.U.diagonal()[lu.perm_c]
     return np.asarray(np.nan_to_num(abs(pivots)))

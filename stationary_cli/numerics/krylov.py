@@ -1,4 +1,4 @@
-"""Solves with a matrix, given the factors of one near it."""
+"""Preconditioned Krylov solves, which take the place of plain iterative refinement."""
 
 from collections.abc import Callable
 
@@ -9,11 +9,13 @@ from .arithmetic import Array, inner, largest
 Operator = Callable[[Array], Array]
 
 
-def accelerated(
+def gcr_solve(
     times: Operator, solve: Operator, right: Array, sizes: Array, goal: float, most: int
 ) -> tuple[Array, float]:
-    """x with times(x) = right to within `goal` of `sizes`, if `most` more solves reach that; and
-    the share that is left.
+    """Generalised conjugate residuals (Eisenstat, Elman and Schultz), preconditioned by `solve`.
+
+    Returns x and its largest residual, relative to `sizes`. It stops when that is below `goal`,
+    after `most` steps, or when it stalls.
 
     Plain refinement crawls wherever the two matrices differ by more than an eigenvalue. Conjugate
     residuals take about one step for each such eigenvalue.

@@ -1,4 +1,4 @@
-"""Solves linear equations exactly, with a factor in floats.
+"""Solves linear equations exactly, by numerical lifting (Wan) with a factor in floats.
 
 Each round solves for the residual in floats, keeps the leading bits, and forms the new residual in
 integers. Once there are enough bits, continued fractions give the rationals that they stand for.
@@ -116,7 +116,8 @@ def _rationals(estimate: Array, bits: int) -> tuple[Array, int] | None:
 
 
 def _denominator(top: int, bottom: int, error: int, most: int) -> int:
-    """Of the first convergent of top / bottom within error / bottom of it, or 0 if too long."""
+    """Returns the denominator of the first convergent of top / bottom that is within
+    error / bottom of it, or 0 if that is over `most`."""
     before, now = 0, 1
     while now <= most:
         if top.bit_length() < error.bit_length() + now.bit_length():

@@ -47,12 +47,12 @@ def stored_like(model: Matrix, matrix: Matrix) -> Matrix:
 
 
 def entries(matrix: Matrix) -> Array:
-    """Those that are stored."""
+    """Returns the stored entries: all of a dense matrix, the values of a sparse one."""
     return matrix.values if isinstance(matrix, Sparse) else matrix
 
 
 def entrywise(function: Callable[[Array], Array], matrix: Matrix) -> Matrix:
-    """`function` must take 0 to 0."""
+    """Applies `function`, which must take 0 to 0, to each entry."""
     if isinstance(matrix, Sparse):
         return matrix.with_values(function(matrix.values))
     return function(matrix)

@@ -35,7 +35,7 @@ def _is_symmetric(matrix: Sparse) -> bool:
 
 
 class _Band:
-    """LAPACK's Cholesky factors, in Cuthill and McKee's order."""
+    """LAPACK's Cholesky factors, in the reverse Cuthill-McKee order."""
 
     def __init__(self, pattern: Sparse) -> None:
         from scipy.sparse.csgraph import reverse_cuthill_mckee
@@ -80,8 +80,9 @@ def _places(pattern: Sparse, order: Indices) -> tuple[Indices, Indices]:
 
 
 def _minimum_degree(pattern: Sparse) -> tuple[Indices, int]:
-    """With the crowded rows left out and put last; and the fill. SciPy gives the order only with
-    factors, so those are taken of a matrix of the same pattern that needs no pivoting."""
+    """Returns the minimum degree ordering, with dense rows last, and its fill. SciPy gives the
+    order only with factors, so a matrix of the same pattern that needs no pivoting is factorised.
+    """
     size, rows, columns = len(pattern), pattern.rows, pattern.columns
     counts = np.bincount(rows, minlength=size) + np.bincount(columns, minlength=size)
     crowded = counts > _CROWDED * size**0.5

@@ -26,7 +26,7 @@ Factoriser = Callable[[Array, Array], Factor]
 A solve gives zeros in the others."""
 
 
-def shifted(matrix: Matrix) -> Factoriser:
+def shifted_factoriser(matrix: Matrix) -> Factoriser:
     if isinstance(matrix, Sparse) and has_scipy():
         return _Condensed(matrix).factorise
     return partial(_DenseSubmatrix, matrix)
@@ -123,8 +123,8 @@ class _CondensedFactor(Factor):
 
 
 def _leaves(off: Sparse) -> Array:
-    """Marks rows of which no two are neighbours: the first that may be, or else the last. In a
-    matrix of two blocks, that is most of one block. At least one row is left for the core."""
+    """Marks an independent set of rows of low degree, chosen greedily from the front or from the
+    back. In a KKT matrix that is most of one block. At least one row is left for the core."""
     size = len(off)
     low, high = np.minimum(off.rows, off.columns), np.maximum(off.rows, off.columns)
     degrees = np.maximum(

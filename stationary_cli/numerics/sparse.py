@@ -8,7 +8,7 @@ import numpy as np
 
 from .arithmetic import Array, Indices, is_exact, over_common_denominator, quotient
 
-_FEW = 2_000  # Entries up to which NumPy's own product is quick enough.
+_NUMPY_ENTRIES = 2_000  # Entries up to which NumPy's own product is quick enough.
 _SORTED_AFTER = 8
 
 
@@ -97,7 +97,7 @@ class Sparse:
             return columns.reshape(right.shape[1], len(self)).T
         if is_exact(self.values):
             return self._exact_dot(right)
-        if len(self.values) > _FEW and has_scipy():
+        if len(self.values) > _NUMPY_ENTRIES and has_scipy():
             return self._compiled_dot(right)
         terms = self.values * right[self.columns]
         return np.bincount(self.rows, terms, len(self)).astype(float, copy=False)

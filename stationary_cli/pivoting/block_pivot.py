@@ -28,8 +28,8 @@ class FirstTableau:
     def solved_for(self, basic: Indices) -> "BlockPivot":
         return BlockPivot(self, basic)
 
-    def written_out(self, now_basic: Indices) -> tuple[Array, Array, Indices, Indices]:
-        """In floats: T, the values, and the variables of its rows and columns."""
+    def dense_form(self, now_basic: Indices) -> tuple[Array, Array, Indices, Indices]:
+        """Returns a basis's T in floats, its values, and the variables of its rows and columns."""
         (left, entered), matrix = self.exchanged(now_basic), dense(self.matrix)
         table = np.column_stack([matrix, self.values])
         right = -table[left]
@@ -95,7 +95,8 @@ class BlockPivot(BasisFactor):
         return result
 
     def solve_transposed(self, weights: Array) -> Array:
-        """Returns the rate at which each nonbasic variable moves a weighted sum of the basic ones."""
+        """Returns the rate at which each nonbasic variable moves a weighted sum of the basic
+        ones."""
         first, result = self._first, self._first.zeros.copy()
         on_rows = weights[first.basic]
         if len(self._left):

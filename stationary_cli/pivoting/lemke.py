@@ -1,4 +1,4 @@
-"""Complementary pivots on a mixed LCP whose constants move with a parameter t."""
+"""Lemke's method from an advanced basis, on a mixed LCP whose constants move with t."""
 
 from enum import Enum, auto
 
@@ -22,8 +22,8 @@ from .block_pivot import FirstTableau
 from .cycles import CycleWatch
 from .factored import FactoredTableau
 
-_NOISE = 1e-12  # A smaller share of its column is taken for zero.
-_SOUND = 1e-2  # Among rows that tie, a pivot is at least this share of the largest.
+_ZERO_RATE = 1e-12  # A smaller share of its column is taken for zero.
+_TIED_PIVOT = 1e-2  # Among rows that tie, a pivot is at least this share of the largest.
 _DOUBTFUL = 1e-7  # A smaller pivot is taken only from a fresh factorisation.
 
 
@@ -33,7 +33,7 @@ class Step(Enum):
     RAY = auto()
 
 
-class Walk:
+class LemkePath:
     """Keeps w = Mz + q + t d complementary to z while t goes from `t` to `end`.
 
     Variable i is z_i, N + i is w_i, and 2N is t. A nonbasic z_i that is not on a bound is pinned:
@@ -41,18 +41,25 @@ class Walk:
     """
 
     def __init__(
-        self, mixed: Mixed, start: Start, w: Array, d: Array, t: Scalar, end: Scalar, leeway: float
+        self,
+        mixed: Mixed,
+        start: Start,
+        w: Array,
+        d: Array,
+        t: Scalar,
+        end: Scalar,
+        harris_tolerance: float,
     ) -> None:
         """`start` is nonsingular, and with `w` solves the problem at `t`. A basic variable may
-        pass its bound by `leeway`, for the sake of a larger pivot."""
-        self._mixed, self._d, self._leeway = mixed, d, leeway
+        pass its bound by `harris_tolerance`, for the sake of a larger pivot."""
+        self._mixed, self._d, self._harris_tolerance = mixed, d, harris_tolerance
         self._size = N = len(d)
         self._exact = is_exact(d)
         pairs, self._t = np.arange(N), 2 * N
         matrix = joined([[mixed.M, d[:, None]]])
         first = FirstTableau(matrix, mixed.q, N + pairs, np.append(pairs, self._t), 2 * N + 1)
-        basic = np.where(start.inside, pairs, N + pairs)
-        nonbasic = np.append(np.where(start.inside, N + pairs, pairs), self._t)
+        basic = np.where(start.is_basic, pairs, N + pairs)
+        nonbasic = np.append(np.where(start.is_basic, N + pairs, pairs), self._t)
         self._tableau = FactoredTableau(first.solved_for, first.zeros, basic, nonbasic)
         self._column_of = np.full(2 * N + 1, -1)
         self._column_of[nonbasic] = np.arange(N + 1)
@@ -61,12 +68,12 @@ class Walk:
         self._values = self._resting[basic]
         on_lower, on_upper = start.z == mixed.lower, start.z == mixed.upper
         zeros, infinite = first.zeros[:N], np.full(N, np.inf)
-        self._low = np.where(start.inside, mixed.lower, np.where(on_upper, -infinite, zeros))
-        self._high = np.where(start.inside, mixed.upper, np.where(on_lower, infinite, zeros))
+        self._low = np.where(start.is_basic, mixed.lower, np.where(on_upper, -infinite, zeros))
+        self._high = np.where(start.is_basic, mixed.upper, np.where(on_lower, infinite, zeros))
         self._span = (end, np.inf) if end < t else (-np.inf, end)
         # How a tiny shift of the first basis into its bounds would move each row. It breaks ties.
-        rising = np.where(start.inside, on_upper | (mixed.lower == -np.inf), ~on_lower)
-        self._nudge = np.where(rising, -1, 1) * scatter(N, 3)
+        rising = np.where(start.is_basic, on_upper | (mixed.lower == -np.inf), ~on_lower)
+        self._perturbation = np.where(rising, -1, 1) * scatter(N, 3)
         self._driving, self._way = self._t, -1 if end < t else 1
         self._cycles = CycleWatch()
         self._rates = zeros
@@ -103,7 +110,7 @@ class Walk:
         self._resting[blocking] = (self._low if falls else self._high)[row]
         self._values[row] = self._resting[driving]
         self._low[row], self._high[row] = self._bounds(driving)
-        self._carry_nudge(row)
+        self._carry_perturbation(row)
         self._column_of[blocking], self._column_of[driving] = j, -1
         if driving == self._t:
             self._t_row: int = row
@@ -129,16 +136,16 @@ class Walk:
         return (0, np.inf) if self._way > 0 else (-np.inf, 0)
 
     def _move(self, step: Scalar, reached: Scalar) -> None:
-        self.has_moved = bool(step > self._leeway)
+        self.has_moved = bool(step > self._harris_tolerance)
         if step:
             self._values += step * self._rates
         self._resting[self._driving] = reached
 
-    def _carry_nudge(self, row: int) -> None:
+    def _carry_perturbation(self, row: int) -> None:
         rates = to_floats(self._rates)
-        step = -self._nudge[row] / (rates[row] or np.inf)
-        self._nudge += step * rates
-        self._nudge[row] = step * self._way
+        step = -self._perturbation[row] / (rates[row] or np.inf)
+        self._perturbation += step * rates
+        self._perturbation[row] = step * self._way
 
     def _blocking(self) -> tuple[int | None, Scalar]:
         """The row that blocks, or None for the driving variable's own bound; and the step."""
@@ -146,7 +153,7 @@ class Walk:
         column = tableau.column(self._column_of.item(driving))
         self._rates = rates = column if self._way > 0 else -column
         size = 0 if self._exact else max(1, largest(rates))
-        rows = (abs(rates) > _NOISE * size).nonzero()[0]
+        rows = (abs(rates) > _ZERO_RATE * size).nonzero()[0]
         falling = rates[rows] < 0
         bounds = np.where(falling, self._low[rows], self._high[rows])
         finite = abs(bounds) != np.inf
@@ -166,12 +173,13 @@ class Walk:
     def _first(
         self, rows: Indices, room: Array, speeds: Array, own: Scalar
     ) -> tuple[int | None, Scalar]:
-        """Harris's two passes. The end of the walk wins a tie; the nudge decides other ties."""
+        """Harris's two passes. The end of the walk wins a tie; the perturbation decides other
+        ties."""
         if self._exact:
             rough = np.nan_to_num(to_floats(room) / to_floats(speeds))
             near = (rough <= rough.min() * (1 + 1e-9) + 1e-290) | ~(to_floats(speeds) > 1e-290)
             rows, room, speeds = rows[near], room[near], speeds[near]
-        reach = quotient(np.maximum(room + self._leeway, 0), speeds).min()
+        reach = quotient(np.maximum(room + self._harris_tolerance, 0), speeds).min()
         if own <= reach:
             return None, own
         steps = quotient(np.maximum(room, 0), speeds)
@@ -181,8 +189,8 @@ class Walk:
         if len(tied) > 1:
             ends = tied[self._tableau.basic[rows[tied]] == self._t]
             if not self._exact:
-                tied = tied[speeds[tied] >= _SOUND * speeds[tied].max()]
-            delays = -self._nudge[rows[tied]] / to_floats(self._rates[rows[tied]])
+                tied = tied[speeds[tied] >= _TIED_PIVOT * speeds[tied].max()]
+            delays = -self._perturbation[rows[tied]] / to_floats(self._rates[rows[tied]])
             tied = ends if len(ends) else tied[delays.argmin(keepdims=True)]
         return int(rows[tied[0]]), steps[tied[0]]
 

@@ -6,7 +6,7 @@ from ..numerics.arithmetic import Array, is_exact, largest, quotient, scatter, t
 from ..numerics.tolerances import TIE, Tolerances
 
 _POOR_PIVOT = 10  # A pivot this many times smaller than another candidate is passed over.
-_LEEWAY = 1e-3  # Of the tie-breaking slacks, so that a large pivot wins a near tie among them.
+_NEAR_TIE = 1e-3  # Of the tie-breaking slacks, so that a large pivot wins a near tie among them.
 
 
 class LongStep:
@@ -18,45 +18,54 @@ class LongStep:
 
     def __init__(self, tolerances: Tolerances) -> None:
         self._tolerances = tolerances
-        self._as_if: Array | None = None
+        self._perturbed: Array | None = None
         self._stalls = 0
 
-    def leaving_row(self, values: Array, rates: Array, short: Array) -> int | None:
-        """`short` marks the negative slacks. None if their sum does not rise after all."""
+    def leaving_row(self, values: Array, rates: Array, infeasible: Array) -> int | None:
+        """`infeasible` marks the negative slacks. Returns None if their sum does not rise."""
         noise = self._tolerances.zero * max(1, largest(rates))
-        crossing = (np.where(short, rates, -rates) > noise).nonzero()[0]
-        slope = rates[short].sum()
+        crossing = (np.where(infeasible, rates, -rates) > noise).nonzero()[0]
+        slope = rates[infeasible].sum()
         if slope <= 0 or not crossing.size:
             return None
-        row = int(crossing[self._furthest(values[crossing], rates[crossing], slope)])
+        row = int(crossing[self._long_step(values[crossing], rates[crossing], slope)])
         if abs(values[row]) > self._tolerances.feasible:
-            self._as_if = None
+            self._perturbed = None
             return row
         return self._break_tie(rates, crossing[abs(values[crossing]) <= self._tolerances.feasible])
 
-    def _furthest(self, values: Array, rates: Array, slope: float) -> int:
+    def _long_step(self, values: Array, rates: Array, slope: float) -> int:
+        """Returns the index of the slack at which the sum of infeasibilities stops falling.
+
+        The sum falls at `slope`, and each slack that crosses zero takes its own rate off that.
+        """
         nearly = 1 if is_exact(values) else 1 - TIE
         steps = np.maximum(quotient(-values, rates), 0)
         order = steps.argsort()
-        sizes, steps = abs(rates[order]), steps[order]
-        last = min(int(sizes.cumsum().searchsorted(slope * nearly)), len(order) - 1)
-        # Rows that tie with the last, within the tolerance, are as good. An earlier row is less
-        # good, but better than a poor pivot.
-        reach = (steps[last:] + quotient(self._tolerances.feasible, sizes[last:])).min()
-        sizes = sizes[: steps.searchsorted(reach, side="right")]
-        sound = (_POOR_PIVOT * sizes >= sizes.max() * nearly).nonzero()[0]
-        sound = sound[(steps[sound[-1]] - steps[sound]) * sizes[sound] <= self._tolerances.feasible]
-        return int(order[sound[sizes[sound] >= sizes[sound].max() * nearly]].min())
+        pivots, steps = abs(rates[order]), steps[order]
+        best = min(int(pivots.cumsum().searchsorted(slope * nearly)), len(order) - 1)
+        # Harris's first pass: later slacks are as good, if they cross within the tolerance.
+        reach = (steps[best:] + quotient(self._tolerances.feasible, pivots[best:])).min()
+        candidates = steps.searchsorted(reach, side="right")
+        return int(order[self._stable_choices(pivots[:candidates], steps, nearly)].min())
+
+    def _stable_choices(self, pivots: Array, steps: Array, nearly: float) -> Array:
+        """Returns the largest pivots among those that tie for the longest step, leaving out poor
+        pivots: a shorter step is better than one of those."""
+        sound = (_POOR_PIVOT * pivots >= pivots.max() * nearly).nonzero()[0]
+        tied = sound[(steps[sound[-1]] - steps[sound]) * pivots[sound] <= self._tolerances.feasible]
+        return np.asarray(tied[pivots[tied] >= pivots[tied].max() * nearly])
 
     def _break_tie(self, rates: Array, tied: Array) -> int:
+        """The ratio test on perturbed slacks, which are carried through a degenerate stretch."""
         self._stalls += 1
         fresh = scatter(len(rates), self._tolerances.seed + self._stalls)
-        slacks = fresh if self._as_if is None else self._as_if
+        slacks = fresh if self._perturbed is None else self._perturbed
         scale = largest(rates[tied])
         rates = to_floats(quotient(rates, scale))
-        row = int(tied[(rates[tied] / (slacks[tied] + _LEEWAY)).argmin()])
+        row = int(tied[(rates[tied] / (slacks[tied] + _NEAR_TIE)).argmin()])
         step = slacks[row] / -rates[row]
         slacks = slacks + step * rates
         slacks[row] = min(step * float(min(max(1 / scale, 1e-9), 1e9)), 1e9)
-        self._as_if = np.where((slacks > 0) & np.isfinite(slacks), slacks, _LEEWAY * fresh)
+        self._perturbed = np.where((slacks > 0) & np.isfinite(slacks), slacks, _NEAR_TIE * fresh)
         return row

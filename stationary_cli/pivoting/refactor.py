@@ -87,13 +87,13 @@ class BasisEquations(BasisFactor):
         return np.concatenate(self._correction(*residual(self._rows, moved, not constants))[1:])
 
     def tableau(self, nonbasic: Indices) -> tuple[Array, Array]:
-        """T and the values."""
+        """Returns the basis's tableau T, and its values."""
         units = np.zeros((2 * self._rows.count + 1, len(nonbasic)))
         units[nonbasic, np.arange(len(nonbasic))] = 1
         return self.solve(units)[self._basic], self.values()[self._basic]
 
     def refinements(self, estimate: Point, direction: bool) -> Iterator[Point]:
-        """The basic solution, or a direction, after each step of refinement."""
+        """The basic solution, or a direction, after each step of iterative refinement."""
         for _ in range(_REFINEMENTS):
             change = self._correction(*residual(self._rows, estimate, direction))
             estimate = Point(*(old + new for old, new in zip(estimate, change, strict=True)))

@@ -39,14 +39,15 @@ class Tableau(ABC):
         return np.array([self.column(j) for j in range(len(self.nonbasic))]).T
 
     def times(self, moves: Array) -> Array:
-        """T moves."""
+        """Returns T times the moves of the nonbasic variables."""
         return product(self.matrix(), moves)
 
     def anticipate(self, j: int, likely: Callable[[Array], Indices]) -> None:  # noqa: B027
         """Column j is wanted next. `likely` picks, of the marked columns, some that may follow."""
 
     def refined_values(self, shortfall: Callable[[], Array]) -> Array:
-        """The values, corrected for a shortfall in the first tableau's where that is cheap."""
+        """Returns the values after a step of iterative refinement, where that is cheap.
+        `shortfall` gives the residual of the first tableau's equations."""
         return self.values()
 
 

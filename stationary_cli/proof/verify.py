@@ -77,7 +77,7 @@ class Verifier:
         self._equal[self._ends[0] : self._ends[1]] = True
 
     def stationary(self, x: Array, multipliers: Multipliers) -> Verdict:
-        """System (1). Only multipliers that are >= 0 and on active rows count in the balance.
+        """Judges system (1). Only multipliers that are >= 0 and on active rows count.
 
         The data's vectors and the answer may have a column for each of several problems, as in a
         sweep. Each is judged as if alone, and the verdict is the worst.
@@ -114,7 +114,7 @@ class Verifier:
         return Multipliers(*np.split(self._active(*self._slacks(x)), self._ends[:-1]))
 
     def ray(self, ray: Ray) -> Verdict:
-        """The ray of the Corollary."""
+        """Judges the ray of the paper's Corollary."""
         data, x, d = self._data, ray.point, ray.direction
         slack, size = self._slacks(x)
         slope, slope_terms = d @ (product(data.C, x) + data.c), 0.0
@@ -134,7 +134,7 @@ class Verifier:
         )
 
     def no_stationary_point(self, ray: Ray, certificate: Multipliers) -> Verdict:
-        """With d a direction of X: y >= 0, G'y = C'd and g . y + c . d < 0."""
+        """Judges a ray along d with its certificate: y >= 0, G'y = C'd and g . y + c . d < 0."""
         data, d = self._data, ray.direction
         target, offset = product(data.C.T, d), data.c @ d
         sizes = (0.0, 0.0) if self._exact else (absolute_times(data.C.T, d), abs(data.c) @ abs(d))
@@ -142,7 +142,8 @@ class Verifier:
         return Verdict(self.ray(ray).conditions + proof)
 
     def infeasible(self, certificate: Multipliers, tight: Multipliers | None = None) -> Verdict:
-        """y >= 0, G'y = 0 and g . y < 0. Rows marked in `tight` are taken as equalities."""
+        """Judges a Farkas certificate: y >= 0, G'y = 0 and g . y < 0. Rows marked in `tight` are
+        taken as equalities."""
         free = self._equal if tight is None else self._equal | _stacked(tight)
         return Verdict(self._contradiction(_stacked(certificate), free, 0, 0, 0.0, 0.0))
 
@@ -212,7 +213,7 @@ class Verifier:
         return total
 
     def _slacks(self, x: Array) -> tuple[Array, Array]:
-        """With the sizes of their terms."""
+        """Returns g - Gx, and the sizes of its terms."""
         return self._g - self._times(x), self._sizes.of_slacks(x) if self._sizes else _UNSIZED
 
 

@@ -15,7 +15,7 @@ from ..numerics.budget import LimitReached
 from ..numerics.definite import is_strongly_monotone
 from ..numerics.matrices import dense, is_sparse, largest_entry
 from ..numerics.tolerances import EXACT, VERIFY
-from ..solving.api import as_result, decided, watched
+from ..solving.api import as_result, decide, run_within_limits
 from ..solving.evidence import Outcome
 from ..solving.relaxation import Relaxation
 from ..solving.settings import Arithmetic, Settings, checked_settings
@@ -47,7 +47,7 @@ def run_all(problem: Problem, settings: Settings) -> AllPoints:
     check_choices(problem, settings)
     listing, stopped = _Listing(problem, settings), ""
     try:
-        watched(problem, settings, listing.make)
+        run_within_limits(problem, settings, listing.make)
     except LimitReached as limit:
         stopped = str(limit)
     found = list(listing.found.values())
@@ -85,7 +85,7 @@ class _Listing:
 
     def make(self) -> None:
         problem = self._problem
-        self.first = first = decided(problem, self._settings)[0]
+        self.first = first = decide(problem, self._settings)[0]
         if first.status == Status.LIMIT:
             raise LimitReached(first.reason)
         self._is_unique = first.status == Status.STATIONARY and self._is_strongly_monotone()
@@ -141,7 +141,7 @@ class _Listing:
         settings = replace(self._settings, arithmetic="exact", start=None)
         for cost in [-np.ones(n), *np.eye(n)[np.isinf(self._problem.lower)]]:
             C, c = map(Numbers.from_floats, (np.zeros((n, n)), cost))
-            outcome = decided(
+            outcome = decide(
                 defined_by(replace(definition.changed(C=C, c=c), beta=None)), settings
             )[0]
             if outcome.status != Status.STATIONARY:

@@ -45,14 +45,14 @@ def check(problem: Problem, claim: Claim, tolerance: float | None, budget: Budge
     with np.errstate(all="ignore"):
         strict = claim.in_fractions and tolerance is None
         if strict or is_within(problem, *EXACT_BY_DEFAULT):
-            judgement = _judged(problem, claim, 0, budget)
+            judgement = _judge(problem, claim, 0, budget)
             if strict or judgement.status != Status.FAILED:
                 return _with_search(problem, claim, judgement, budget)
         tolerance = tolerance or (FOREIGN if _is_bare(claim.answer) else VERIFY)
-        judgement = _judged(problem, claim, tolerance, budget)
+        judgement = _judge(problem, claim, tolerance, budget)
         if judgement.status == Status.FAILED and claim.status == Status.STATIONARY:
             for looser in (level for level in _LOOSER if level > tolerance):
-                if _judged(problem, claim, looser, budget).proved:
+                if _judge(problem, claim, looser, budget).proved:
                     hint = f"It would pass with --tolerance {looser:g}."
                     return replace(judgement, message=f"{judgement.message} {hint}")
     return _with_search(problem, claim, judgement, budget)
@@ -62,7 +62,7 @@ def _is_bare(answer: Answer) -> bool:
     return answer.x is not None and answer.multipliers is None
 
 
-def _judged(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> Judgement:
+def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> Judgement:
     data = data_of(problem, not tolerance)
     answer = in_floats(claim.answer) if tolerance else claim.answer
     verifier = Verifier(data, tolerance, floor=1 if _is_bare(answer) else NOISE_FLOOR)
@@ -90,10 +90,10 @@ def _judged(problem: Problem, claim: Claim, tolerance: float, budget: Budget) ->
         conditions = verifier.infeasible(answer.certificate).conditions
         message = "The certificate proves that X is empty."
     conditions += _stated_conclusions(problem, claim, answer)
-    return concluded(Judgement(claim.status, message, conditions, tolerance, answer))
+    return conclude(Judgement(claim.status, message, conditions, tolerance, answer))
 
 
-def concluded(judgement: Judgement) -> Judgement:
+def conclude(judgement: Judgement) -> Judgement:
     failing = next((condition for condition in judgement.conditions if not condition.holds), None)
     if failing is None:
         return judgement
@@ -107,7 +107,7 @@ def _best_multipliers(
     """Projecting -F(x) on the directions that stay in X leaves the least imbalance possible, and
     is itself a stationary-point problem, with C the identity."""
     active = verifier.active(x)
-    force = data.force_at(x)
+    force = data.F(x)
     if tolerance and not largest(force) < 1e150:
         return mapped(active, lambda marks: np.zeros(len(marks)))
     cone = Problem(
@@ -179,4 +179,4 @@ def _with_search(problem: Problem, claim: Claim, judgement: Judgement, budget: B
         return replace(judgement, status=Status.LIMIT, message=message)
     conditions = (*judgement.conditions, Condition("no stationary point exists", not exists))
     message = "The ray is valid, and a new search confirms that no stationary point exists."
-    return concluded(replace(judgement, message=message, conditions=conditions))
+    return conclude(replace(judgement, message=message, conditions=conditions))

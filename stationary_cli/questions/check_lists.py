@@ -16,7 +16,7 @@ from ..numerics.budget import Budget
 from ..proof.verify import Condition
 from ..solving.settings import Settings
 from .all_points import run_all
-from .check import Judgement, check, concluded
+from .check import Judgement, check, conclude
 from .sweeps import LOOKS
 
 
@@ -68,7 +68,7 @@ def _check_all(
     message = (
         f"The {len(xs):,} points are stationary" + ", and there are no others" * claim.complete
     )
-    return concluded(
+    return conclude(
         replace(first, message=f"{message}.", conditions=(*first.conditions, *conditions))
     )
 
@@ -105,4 +105,4 @@ def _check_sweep(
         near = abs(ts[-2] - ts[-3]) * LOOKS[0] <= 2 * abs(claim.last - claim.first)
         conditions += [Condition("its evidence is for just beyond its end", near), *end.conditions]
         message += f" Beyond it: {end.message}"
-    return concluded(Judgement(claim.status, message, tuple(conditions), used))
+    return conclude(Judgement(claim.status, message, tuple(conditions), used))

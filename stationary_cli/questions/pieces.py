@@ -1,4 +1,4 @@
-"""Follows a solution from breakpoint to breakpoint, with the sweep's t as the walk's."""
+"""Follows a solution from breakpoint to breakpoint, with the sweep's t as the path's."""
 
 import math
 from collections.abc import Iterator
@@ -18,15 +18,15 @@ from ..numerics.budget import LimitReached
 from ..numerics.matrices import joined
 from ..numerics.sparse import Sparse
 from ..numerics.tolerances import CLEAN
-from ..pivoting.lemke import Step, Walk
+from ..pivoting.lemke import LemkePath, Step
 from ..proof.verify import Verifier
 from ..solving.evidence import Outcome
 from ..solving.formulation import Formulation
 from ..solving.settings import Settings
 
 _SAME_T = 1e-13  # Of the range. Closer breakpoints are one.
-_LEEWAY = 1e-13
-_BATCH = 20_000  # Entries of the breakpoints that are verified together.
+_SWEEP_TOLERANCE = 1e-13
+_VERIFIED_TOGETHER = 20_000  # Entries of the breakpoints that are verified together.
 
 
 class Fold(Exception):
@@ -54,7 +54,7 @@ class Corner:
 
 
 class _State(NamedTuple):
-    """A breakpoint in the walk's units, not yet verified."""
+    """A breakpoint in the path's units, not yet verified."""
 
     t: Scalar
     x: Array
@@ -74,7 +74,7 @@ class Follower:
         try:
             for state in self._states(form, start, first, last):
                 waiting.append(state)
-                if len(waiting) * len(form.mixed.q) >= _BATCH:
+                if len(waiting) * len(form.mixed.q) >= _VERIFIED_TOGETHER:
                     full, waiting = waiting, []
                     yield from self._verified(form, full)
         except (Fold, DeadEnd, NumericalTrouble, LimitReached):
@@ -85,22 +85,22 @@ class Follower:
     def _states(
         self, form: Formulation, start: Outcome, first: Scalar, last: Scalar
     ) -> Iterator[_State]:
-        walk, unit = self._walk(form, start, last - first)
+        path, unit = self._lemke_path(form, start, last - first)
 
         def state() -> _State:
-            start, w = walk.state()
+            start, w = path.state()
             return _State(t, *form.mixed.point(start.z, w))
 
         noise = 0 if self._exact else _SAME_T * abs(last - first)
         way, t = 1 if last >= first else -1, first
         yield state()
         while first != last:
-            step = walk.advance(self._settings.budget)
+            step = path.advance(self._settings.budget)
             if step is Step.RAY:
                 raise DeadEnd
-            if walk.has_moved or step is Step.END:
-                walk.refine()
-                reached = last if step is Step.END else first + walk.t * unit
+            if path.has_moved or step is Step.END:
+                path.refine()
+                reached = last if step is Step.END else first + path.t * unit
                 if way * (reached - t) < -1e3 * noise:
                     raise Fold
                 if way * (last - reached) <= noise or way * (reached - t) > noise:
@@ -128,26 +128,28 @@ class Follower:
         a = np.concatenate([data.a, -data.lower[below], data.upper[above]])
         return replace(data, A=joined([[data.A], [units]]), a=a, lower=lower, upper=upper)
 
-    def _walk(self, form: Formulation, outcome: Outcome, span: Scalar) -> tuple[Walk, Scalar]:
+    def _lemke_path(
+        self, form: Formulation, outcome: Outcome, span: Scalar
+    ) -> tuple[LemkePath, Scalar]:
         """With the unit of its t."""
         (below, above), mixed, y = self._moving, form.mixed, outcome.answer.multipliers
         assert y is not None
         on_rows = replace(y, A=np.concatenate([y.A, y.lower[below], y.upper[above]]))
         answer = Answer(x=outcome.answer.x, multipliers=on_rows)
-        start = form.start_from(answer, None if len(below) + len(above) else outcome.inside)
+        start = form.start_from(answer, None if len(below) + len(above) else outcome.is_basic)
         if self._exact:
-            start = Start(np.concatenate([answer.x, y.Aeq, on_rows.A]), start.inside)
-        start = form.repaired(start)
+            start = Start(np.concatenate([answer.x, y.Aeq, on_rows.A]), start.is_basic)
+        start = form.repair_basis(start)
         dc, daeq, da, dlower, dupper = (
             self._family.rate(key, self._exact) for key in ("c", "aeq", "a", "lower", "upper")
         )
         d = np.concatenate([dc, daeq, da, -dlower[below], dupper[above]])
-        w = np.where(start.inside, 0, mixed.w(start.z))
+        w = np.where(start.is_basic, 0, mixed.w(start.z))
         if self._exact:
-            return Walk(mixed, start, w, d, 0, span, 0), 1
+            return LemkePath(mixed, start, w, d, 0, span, 0), 1
         d *= form.scaling.z / form.scaling.work
         unit = 2.0 ** -math.frexp(largest(d))[1]
-        return Walk(mixed, start, w, d * unit, 0.0, span / unit, _LEEWAY), unit
+        return LemkePath(mixed, start, w, d * unit, 0.0, span / unit, _SWEEP_TOLERANCE), unit
 
     def _verified(self, form: Formulation, states: list[_State]) -> Iterator[Corner]:
         """All together, which is far quicker; or one by one, if some need more care."""

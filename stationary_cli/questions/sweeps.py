@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import counted, listed
 from ..model import shapes
 from ..model.family import Family
-from ..model.meaning import interpreted
+from ..model.meaning import interpret_all
 from ..model.names import Names
 from ..model.problem import Problem
 from ..model.result import GROUPS, Result, Status, in_floats
@@ -19,7 +19,7 @@ from ..model.sweep import Breakpoint, Sweep
 from ..numerics.arithmetic import NumericalTrouble, Scalar, largest, quotient, to_float
 from ..numerics.budget import LimitReached, TooSlow
 from ..numerics.tolerances import VERIFY
-from ..solving.api import as_result, decided, watched
+from ..solving.api import as_result, decide, run_within_limits
 from ..solving.evidence import Outcome
 from ..solving.settings import Arithmetic, Settings, checked_settings
 from .pieces import Corner, DeadEnd, Fold, Follower
@@ -60,7 +60,7 @@ def run_sweep(
         family, replace(settings, arithmetic="exact" if exact else "float"), first, last
     )
     try:
-        watched(problem, settings, run.follow)
+        run_within_limits(problem, settings, run.follow)
     except LimitReached as limit:
         run.status, run.ending = Status.LIMIT, str(limit)
     corners = list(run.corners)
@@ -112,10 +112,10 @@ class _Sweeping:
     def _solved_at(self, t: Scalar) -> Outcome | None:
         """None if there is no solution, which ends the sweep."""
         problem, settings, self.beyond = self._family.at(t), self._settings, t
-        outcome, report = decided(problem, settings)
+        outcome, report = decide(problem, settings)
         if outcome.status == Status.RAY and not outcome.answer.certificate:
             with suppress(TooSlow), settings.budget.at_most(_SEARCH_SECONDS):
-                outcome, report = decided(problem, settings, search=True)
+                outcome, report = decide(problem, settings, search=True)
         if outcome.status == Status.LIMIT:
             raise LimitReached(outcome.reason)
         if outcome.status == Status.STATIONARY:
@@ -199,4 +199,4 @@ def _described(family: Family, corners: list[Corner], exact: bool) -> tuple[Brea
         points.append(replace(corner.point, change=change))
     ts = np.array([point.t for point in points], dtype=object if exact else float)
     costs = family.vector("c", ts, exact).T
-    return tuple(interpreted(problem, points, costs, lambda k: family.at(ts[k])))
+    return tuple(interpret_all(problem, points, costs, lambda k: family.at(ts[k])))

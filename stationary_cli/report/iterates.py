@@ -9,7 +9,7 @@ from ..model.problem import Problem, kind_of
 from ..numerics.arithmetic import Array, is_exact
 from ..solving.trace import Trace
 
-_NOISE = 1e-13
+_SHOWN_AS_ZERO = 1e-13
 
 
 class Series(NamedTuple):
@@ -52,4 +52,6 @@ def without_noise(table: Array) -> Array:
     if is_exact(table):
         return table
     sizes = abs(table)
-    return np.where(sizes > _NOISE * sizes.max(axis=-1, keepdims=True, initial=0), table, 0.0)
+    return np.where(
+        sizes > _SHOWN_AS_ZERO * sizes.max(axis=-1, keepdims=True, initial=0), table, 0.0
+    )

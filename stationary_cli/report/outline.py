@@ -9,7 +9,7 @@ from ..model.problem import Problem
 from ..numerics.arithmetic import Array
 from ..solving.api import solve
 
-_SECONDS = 5.0  # For one outline. After that it is drawn from the corners found so far.
+_OUTLINE_SECONDS = 5.0  # For one outline. After that it is drawn from the corners found so far.
 _MOST_CORNERS = 200
 _FLAT = 1e-4  # A corner that sticks out less than this share of the window does not show.
 _COMPASS = np.array([[1.0, 0], [0, 1], [-1, 0], [0, -1]])
@@ -33,14 +33,14 @@ class Shadow:
 
     def extremes(self, point: Array) -> list[Array]:
         """`point` moved along each axis to as far as X reaches that way, if that is finite."""
-        deadline = time.monotonic() + _SECONDS
+        deadline = time.monotonic() + _OUTLINE_SECONDS
         found = [(way, self._furthest(way, None, deadline)) for way in _COMPASS]
         return [np.where(way, far, point) for way, far in found if far is not None]
 
     def polygon(self, window: Array, inside: Array) -> Array:
         """The corners within a window, whose rows are its low and high corner. Each edge of the
         hull of the points so far, at first those `inside`, is pushed out until none moves."""
-        size, deadline = window[1] - window[0], time.monotonic() + _SECONDS
+        size, deadline = window[1] - window[0], time.monotonic() + _OUTLINE_SECONDS
         self.complete = True
         points = [point / size for point in inside]
         waiting = deque(_COMPASS)

@@ -18,7 +18,7 @@ from .text import printable
 
 _SET, _EDGE, _PATH, _END, _GROWING = "#dbe9f6", "#3b75af", "#222222", "#d1351b", "#2a9048"
 _MOST_LABELS = 16
-_FAR = 8  # A corner of X more than this many path lengths away is left out of the picture.
+_FAR_CORNER = 8  # A corner of X more than this many path lengths away is left out of the picture.
 
 
 def picture(
@@ -78,7 +78,7 @@ class _Scene:
 
     def _seen(self, x: Array) -> Array:
         if len(x) == 1:
-            return np.concatenate([x, data_of(self._problem, False).force_at(x)])
+            return np.concatenate([x, data_of(self._problem, False).F(x)])
         return x[list(self._axes)]
 
     def _seen_ray(self, ray: Ray) -> tuple[Array, Array]:
@@ -98,7 +98,7 @@ class _Scene:
 
     def _window(self, corners: list[Array]) -> Array:
         points = self._path
-        reach = _FAR * max(np.ptp(points, axis=0).max(), abs(points).max() / 2) or np.inf
+        reach = _FAR_CORNER * max(np.ptp(points, axis=0).max(), abs(points).max() / 2) or np.inf
         points = np.vstack([points, *(c for c in corners if abs(c - points[0]).max() <= reach)])
         if ray := self._result.ray:
             start, ahead = self._seen_ray(ray)

@@ -109,7 +109,7 @@ class ResultView:
     def _point(self, answer: Answer, x: Array, multipliers: Multipliers) -> Lines:
         data = data_of(self._problem, is_exact(x))
         if answer.payoffs:
-            yield from self._variables("strategy", probability=x, payoff=-data.force_at(x))
+            yield from self._variables("strategy", probability=x, payoff=-data.F(x))
             row, column = map(self._page.number, (answer.payoffs.row, answer.payoffs.column))
             yield Text()
             yield from self._page.paragraph(

@@ -57,8 +57,8 @@ def run(
 ) -> Result:
     check_choices(problem, settings)
     try:
-        outcome, report = watched(
-            problem, settings, partial(decided, problem, settings, search, observer)
+        outcome, report = run_within_limits(
+            problem, settings, partial(decide, problem, settings, search, observer)
         )
     except LimitReached as limit:
         exact, pivots = settings.is_exact_for(problem), settings.budget.pivots
@@ -66,7 +66,7 @@ def run(
     return as_result(problem, settings, outcome, report)
 
 
-def watched(problem: Problem, settings: Settings, work: Callable[[], _Value]) -> _Value:
+def run_within_limits(problem: Problem, settings: Settings, work: Callable[[], _Value]) -> _Value:
     """Does the work under the time limit, which may end it with `LimitReached`."""
 
     def quietly() -> _Value:
@@ -81,15 +81,15 @@ def watched(problem: Problem, settings: Settings, work: Callable[[], _Value]) ->
     return in_background(quietly, settings.budget)
 
 
-def decided(
+def decide(
     problem: Problem, settings: Settings, search: bool = False, observer: Observer | None = None
 ) -> tuple[Outcome, SearchReport | None]:
     # What is seldom needed is imported late, since start-up time counts.
     outcome = workspace_for(problem, settings, observer).solve(with_last_resort)
     if outcome.doubt and outcome.status != Status.FAILED:
-        from .close_calls import settled
+        from .close_calls import settle_close_call
 
-        outcome = settled(problem, settings, outcome)
+        outcome = settle_close_call(problem, settings, outcome)
     if search and outcome.status == Status.RAY and outcome.answer.certificate is None:
         from . import search as searching
 

@@ -13,17 +13,16 @@ from ..numerics.matrices import absolute_times
 from ..numerics.tolerances import CLOSE, VERIFY
 from .evidence import Outcome
 from .orders import workspace_for
-from .settings import Settings, is_within
+from .settings import EXACT_REACH, Settings, is_within
 from .strategies import EXACT_AS_LAST_RESORT, exact_path, make_exact
 
 _SECONDS = 1.0
-_MOST_ROWS = (3_000, 10_000)  # Variables and constraints. Beyond them no second is enough.
 
 
-def settled(problem: Problem, settings: Settings, rough: Outcome) -> Outcome:
+def settle_close_call(problem: Problem, settings: Settings, rough: Outcome) -> Outcome:
     """`rough` itself if that takes too long, or the user has asked for floats or less accuracy."""
     chosen = settings.arithmetic == "float" or settings.tolerance > VERIFY
-    if chosen or not is_within(problem, *_MOST_ROWS):
+    if chosen or not is_within(problem, *EXACT_REACH):
         return rough
     work, found = workspace_for(problem, replace(settings, arithmetic="exact", start=None)), None
     with suppress(TooSlow, LimitReached), settings.budget.at_most(_SECONDS):

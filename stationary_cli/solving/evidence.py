@@ -35,7 +35,7 @@ class Outcome:
     method: Literal["paper", "guess", "warm"] = "paper"
     doubt: Condition | None = None
     """A condition that floats pass only by the tolerance; after a failure, one that they fail."""
-    inside: Array | None = None
+    is_basic: Array | None = None
     """The basis, as in `Start`."""
     tight: Array = field(default_factory=partial(np.zeros, 0, bool))
 
@@ -70,17 +70,17 @@ class Evidence:
         self._exact = is_exact(data.c)
 
     def moved_to(self, data: Data) -> "Evidence":
-        """For other vectors in the same units, which may have several columns."""
+        """Returns the same for other vectors in these units. They may have several columns."""
         return Evidence(data, self._scaling, self._tolerance)
 
     def stationary(self, rows: Rows, estimates: Iterable[Estimate]) -> Outcome | None:
-        """The first clean estimate, or else the best that passes."""
+        """Returns the first estimate that passes cleanly, or else the best that passes."""
         best: Outcome | None = None
         for estimate in estimates:
-            for x, y in self._snapped(*estimate):
+            for x, y in self._denoised(*estimate):
                 multipliers = self._multipliers(rows, y)
                 x = self._on_bounds((x.T * self._scaling.x).T, multipliers)
-                found = self._judged(
+                found = self._judge(
                     Status.STATIONARY, Verifier.stationary, x=x, multipliers=multipliers
                 )
                 if (best := better(best, found)) and best.is_clean:
@@ -88,34 +88,34 @@ class Evidence:
         return best
 
     def ray(self, rows: Rows, estimates: Iterable[tuple[Array, Estimate]]) -> Outcome | None:
-        """From a point and a direction, with the direction's multipliers as a certificate if they
-        are one."""
+        """Returns a ray from a point along a direction. The direction's multipliers are its
+        certificate, if they prove that there is no stationary point."""
         best: Outcome | None = None
         units = self._scaling.x
         for point, direction in estimates:
-            for (x,), (d, y) in product(self._snapped(point), self._snapped(*direction)):
+            for (x,), (d, y) in product(self._denoised(point), self._denoised(*direction)):
                 if not (length := largest(d * units)):
                     continue
                 ray = Ray(self._on_bounds(x * units), quotient(d * units, length))
                 certificate = self._multipliers(rows, quotient(y, length))
-                if proved := self._judged(
+                if proved := self._judge(
                     Status.RAY, Verifier.no_stationary_point, ray=ray, certificate=certificate
                 ):
                     return proved
-                best = self._judged(Status.RAY, Verifier.ray, ray=ray) or best
+                best = self._judge(Status.RAY, Verifier.ray, ray=ray) or best
         return best
 
     def infeasible(self, rows: Rows, weights: Array, tight: Array | None = None) -> Outcome | None:
-        """`tight` marks inequalities that are taken as equalities."""
+        """Judges a Farkas certificate. `tight` marks inequalities that are taken as equalities."""
         judge = partial(Verifier.infeasible, tight=None if tight is None else rows.grouped(tight))
         if not 0 < largest(weights) < np.inf:
             return None
-        for (y,) in self._snapped(quotient(weights, largest(weights))):
+        for (y,) in self._denoised(quotient(weights, largest(weights))):
             certificate = self._multipliers(rows, y, tight)
             if not self._exact:
                 size = max(largest(part) for part in vars(certificate).values())
                 certificate = mapped(certificate, lambda part, size=size: part / size)  # type: ignore[misc]
-            if found := self._judged(Status.INFEASIBLE, judge, certificate=certificate):
+            if found := self._judge(Status.INFEASIBLE, judge, certificate=certificate):
                 return found
         return None
 
@@ -127,9 +127,7 @@ class Evidence:
         x = self._on_bounds(point.x * self._scaling.x)
         return LastIterate(x, point.theta[0] * self._scaling.theta)
 
-    def _judged(
-        self, status: Status, judge: Callable[..., Verdict], **parts: Any
-    ) -> Outcome | None:
+    def _judge(self, status: Status, judge: Callable[..., Verdict], **parts: Any) -> Outcome | None:
         verdict = judge(self._verifier, **parts)
         if not verdict.holds:
             if status == Status.STATIONARY and not self._exact:
@@ -148,7 +146,7 @@ class Evidence:
         """Judges each equation by the largest terms of all, whose rounding reaches every one."""
         return Verifier(self._data, self._tolerance, floor=1, cap=CANCELLATION**2)
 
-    def _snapped(self, *vectors: Array) -> Iterator[tuple[Array, ...]]:
+    def _denoised(self, *vectors: Array) -> Iterator[tuple[Array, ...]]:
         """The vectors with their rounding noise set to zero, ever more boldly."""
         if self._exact:
             yield vectors

@@ -141,9 +141,11 @@ def _stationary(basis: Basis, evidence: Evidence) -> Outcome | None:
     rows = basis.system.rows
     if found := evidence.stationary(rows, map(_estimate, basis.estimates())):
         loaded = basis.column_of[rows.count : -1] < 0
-        inside = np.concatenate([np.ones(len(rows.data.c), dtype=bool), loaded[: rows.first_bound]])
-        inside[rows.bound_variable[loaded[rows.bounds]]] = False
-        return replace(found, inside=inside)
+        is_basic = np.concatenate(
+            [np.ones(len(rows.data.c), dtype=bool), loaded[: rows.first_bound]]
+        )
+        is_basic[rows.bound_variable[loaded[rows.bounds]]] = False
+        return replace(found, is_basic=is_basic)
     return None
 
 

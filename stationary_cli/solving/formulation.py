@@ -10,13 +10,13 @@ from ..model.numbers import Numbers
 from ..model.result import Answer, in_floats
 from ..model.scaling import Scaling
 from ..numerics.arithmetic import Array, is_exact
-from ..numerics.factors import nonsingular_part
+from ..numerics.factors import nonsingular_subset
 from ..numerics.matrices import part
 from .evidence import Closest, Evidence, Outcome
 from .settings import Settings
 
-_FAR = 1e30  # A start further off says nothing, and would overflow.
-_NEAR = 1e-7
+_FAR_START = 1e30  # A start further off says nothing, and would overflow.
+_TIGHT_AT_START = 1e-7
 
 
 class Formulation:
@@ -37,10 +37,10 @@ class Formulation:
 
     def stationary(self, start: Start, w: Array | None = None) -> Outcome | None:
         found = self.evidence.stationary(self.mixed.rows, [self.mixed.point(start.z, w)])
-        return found and replace(found, inside=start.inside)
+        return found and replace(found, is_basic=start.is_basic)
 
-    def start_from(self, answer: Answer, inside: Array | None = None) -> Start:
-        """The basis of a point, in which the rows with a multiplier are tight.
+    def start_from(self, answer: Answer, is_basic: Array | None = None) -> Start:
+        """Returns the basis of a point, in which the rows with a multiplier are tight.
 
         Without multipliers, the rows that x reaches or breaks are.
         """
@@ -53,23 +53,25 @@ class Formulation:
             x = np.where((y.lower > 0) & np.isfinite(data.lower), data.lower, x)
             x = np.where((y.upper > 0) & np.isfinite(data.upper), data.upper, x)
             z = np.concatenate([x, y.Aeq, y.A])
-        z = np.clip(np.nan_to_num(z / self.floats.scaling.z), -_FAR, _FAR)
+        z = np.clip(np.nan_to_num(z / self.floats.scaling.z), -_FAR_START, _FAR_START)
         start = mixed.start_at(z)
         if y is None:
             slacks = mixed.w(start.z)[mixed.first_A :]
-            start.inside[mixed.first_A :] = slacks <= _NEAR * (1 + abs(mixed.data.a))
-        start = Start(start.z, start.inside if inside is None else inside | start.inside)
+            start.is_basic[mixed.first_A :] = slacks <= _TIGHT_AT_START * (1 + abs(mixed.data.a))
+        start = Start(start.z, start.is_basic if is_basic is None else is_basic | start.is_basic)
         return self._in_fractions(start) if self.exact else start
 
     def _in_fractions(self, start: Start) -> Start:
         rough, mixed = self.floats.mixed, self.mixed
         z = Numbers.from_floats(start.z * self.floats.scaling.z).exact()
         z = np.where(start.z == rough.upper, mixed.upper, z)
-        return Start(mixed.clipped(np.where(start.z == rough.lower, mixed.lower, z)), start.inside)
+        return Start(
+            mixed.clipped(np.where(start.z == rough.lower, mixed.lower, z)), start.is_basic
+        )
 
-    def repaired(self, start: Start) -> Start:
-        """Dependent variables leave the basis, and are pinned where they are."""
-        wanted = start.inside & (self.mixed.lower != self.mixed.upper)
-        chosen, inside = wanted.nonzero()[0], np.zeros_like(wanted)
-        inside[chosen] = nonsingular_part(part(self.floats.mixed.M, chosen, chosen))
-        return Start(self.mixed.clipped(start.z), inside)
+    def repair_basis(self, start: Start) -> Start:
+        """Returns a nonsingular basis: dependent variables leave it, and stay where they are."""
+        wanted = start.is_basic & (self.mixed.lower != self.mixed.upper)
+        chosen, is_basic = wanted.nonzero()[0], np.zeros_like(wanted)
+        is_basic[chosen] = nonsingular_subset(part(self.floats.mixed.M, chosen, chosen))
+        return Start(self.mixed.clipped(start.z), is_basic)

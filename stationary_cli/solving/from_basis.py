@@ -1,4 +1,4 @@
-"""The path from any basis."""
+"""Lemke's method from any basis, in rounds, until the verifier passes its end."""
 
 import math
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.mixed import Start
+from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import (
     Array,
     NumericalTrouble,
@@ -16,15 +16,15 @@ from ..numerics.arithmetic import (
     to_exact,
     to_float,
 )
-from ..pivoting.lemke import Step, Walk
+from ..pivoting.lemke import LemkePath, Step
 from .evidence import Outcome, better
 from .formulation import Formulation
 
 _ROUNDS = 8
-_LEEWAY = 1e-9  # Of a round's violation. What that leaves is the next round's.
-_NEARLY = 0.1  # A walk that is lost below this t is worth another, though C is not monotone.
-_NOISE = 1e-15
-_PATIENCE = 4  # Pivots for each variable, after which a round is hopeless.
+_ROUND_TOLERANCE = 1e-9  # Of a round's violation. What that leaves is the next round's.
+_NEARLY = 0.1  # A path that is lost below this t is worth another, though C is not monotone.
+_LEAST_TOLERANCE = 1e-15
+_PIVOTS_PER_VARIABLE = 4  # Pivots for each variable, after which a round is hopeless.
 
 PhaseOne = Callable[[], Outcome | Array]
 """Gives proof that X is empty, or a point of X."""
@@ -33,7 +33,8 @@ PhaseOne = Callable[[], Outcome | Array]
 def from_basis(
     form: Formulation, start: Start, phase_one: PhaseOne | None, most: int | None = None
 ) -> Outcome:
-    """If C is monotone, which `phase_one` stands for, this ends in an answer or a proof.
+    """Returns an answer or a proof, which it is sure to find if C is monotone. `phase_one` is
+    given in that case only.
 
     In floats, each round goes on from the last one's basis, with a perturbation as small as the
     violation that is left. Raises `NumericalTrouble` if nothing passes the verifier, or a round
@@ -44,70 +45,79 @@ def from_basis(
         if best and (best.is_clean or turn > _ROUNDS // 2):
             break
         try:
-            walk = _walk_from(form, form.repaired(start), turn)
+            path = _perturbed_path(form, form.repair_basis(start), turn)
         except NumericalTrouble:
             break
-        ending = _followed(walk, form, most or 1_000 + _PATIENCE * len(start.z))
-        start, _ = walk.state()
+        ending = _follow(path, form, most or 1_000 + _PIVOTS_PER_VARIABLE * len(start.z))
+        start, _ = path.state()
         best = better(best, form.stationary(start))
         lost = ending is Step.RAY and best is None
-        if lost and phase_one and (best := _proof(form, walk, phase_one)):
+        if lost and phase_one and (best := _proof(form, path, phase_one)):
             break
-        if walk.pivot_count == most:
+        if path.pivot_count == most:
             break
-        if ending is not Step.END and not phase_one and not walk.t < _NEARLY:
+        if ending is not Step.END and not phase_one and not path.t < _NEARLY:
             break
     if best is None:
         raise NumericalTrouble("the path from a basis did not end in an answer")
     return replace(best, pivot_count=form.budget.pivots - before)
 
 
-def _walk_from(form: Formulation, start: Start, seed: int) -> Walk:
-    """At t = 1, the problem is one that the start solves with random margins on all its signs.
+def _perturbed_path(form: Formulation, start: Start, seed: int) -> LemkePath:
+    """Returns Lemke's path from a problem that the start solves, at t = 1, to ours, at t = 0.
 
-    The margins are as large as the start's worst violation, and fade with t.
+    The covering vector is the difference of the two. The start solves its problem with random
+    margins on all signs, as large as its worst violation in ours, so that no ratios tie.
     """
-    mixed, z, inside = form.mixed, start.z, start.inside
+    mixed, z, is_basic = form.mixed, start.z, start.is_basic
     on_lower, on_upper, w = z == mixed.lower, z == mixed.upper, mixed.w(z)
-    kept = np.where(~inside & np.where(w > 0, on_lower, on_upper), w, 0)
-    violation = to_float(largest(w - kept))
+    right_signs = np.where(~is_basic & np.where(w > 0, on_lower, on_upper), w, 0)
+    violation = to_float(largest(w - right_signs))
     if not violation < np.inf:
         raise NumericalTrouble("the start is out of the range of floats")
-    size = 2.0 ** math.frexp(max(violation, _NOISE**2))[1]
-    margins = size * np.round(scatter(len(z), seed) * 2**20) / 2**20
+    size = 2.0 ** math.frexp(max(violation, _LEAST_TOLERANCE**2))[1]
+    margins = size * np.round(scatter(len(z), seed) * 2**20) / 2**20  # Short, for exact pivots.
     margins = to_exact(margins) if form.exact else margins
-    finite = (mixed.lower != -np.inf) & (mixed.upper != np.inf)
-    middle = quotient(np.where(finite, mixed.lower, 0) + np.where(finite, mixed.upper, 0), 2)
-    rising = np.where(finite, z < middle, mixed.lower != -np.inf)
-    moves = np.where(finite, np.minimum(margins, abs(middle - z)), margins)
-    bounded = inside & (rising | (mixed.upper != np.inf))
-    z = z + np.where(bounded, np.where(rising, moves, -moves), 0)
-    w = kept + np.where(inside | (on_lower == on_upper), 0, np.where(on_lower, margins, -margins))
-    leeway = 0 if form.exact else max(_LEEWAY * size, _NOISE * min(largest(z), 1))
-    return Walk(mixed, Start(z, inside), w, w - mixed.w(z), 1, 0, leeway)
+    z = z + np.where(is_basic, _inward_moves(mixed, z, margins), 0)
+    on_one_bound = ~is_basic & (on_lower != on_upper)
+    w = right_signs + np.where(on_one_bound, np.where(on_lower, margins, -margins), 0)
+    tolerance = max(_ROUND_TOLERANCE * size, _LEAST_TOLERANCE * min(largest(z), 1))
+    return LemkePath(
+        mixed, Start(z, is_basic), w, w - mixed.w(z), 1, 0, 0 if form.exact else tolerance
+    )
 
 
-def _followed(walk: Walk, form: Formulation, most: int) -> Step | None:
-    """None if rounding, or a C that is not monotone, keeps it from an end."""
+def _inward_moves(mixed: Mixed, z: Array, margins: Array) -> Array:
+    """Returns moves of z away from its nearer bound, at most to the middle of two bounds."""
+    has_lower, has_upper = mixed.lower != -np.inf, mixed.upper != np.inf
+    boxed = has_lower & has_upper
+    middle = quotient(np.where(boxed, mixed.lower, 0) + np.where(boxed, mixed.upper, 0), 2)
+    rising = np.where(boxed, z < middle, has_lower)
+    moves = np.where(boxed, np.minimum(margins, abs(middle - z)), margins)
+    return np.where(has_lower | has_upper, np.where(rising, moves, -moves), 0)
+
+
+def _follow(path: LemkePath, form: Formulation, most: int) -> Step | None:
+    """Returns how the path ends, or None if it cycles or takes over `most` pivots."""
     try:
         for _ in range(most):
-            if (step := walk.advance(form.budget)) is not Step.PIVOT:
+            if (step := path.advance(form.budget)) is not Step.PIVOT:
                 if step is Step.END:
-                    walk.refine()
+                    path.refine()
                 return step
     except NumericalTrouble:
         pass
     return None
 
 
-def _proof(form: Formulation, walk: Walk, phase_one: PhaseOne) -> Outcome | None:
+def _proof(form: Formulation, path: LemkePath, phase_one: PhaseOne) -> Outcome | None:
     """On a monotone problem, the multipliers' rates along a ray are a certificate."""
     mixed, evidence = form.mixed, form.evidence
-    dz, dw, _ = walk.direction()
-    direction = dz[: mixed.n], mixed.weights(dz, dw)
+    dz, dw, _ = path.direction()
+    direction = dz[: mixed.n], mixed.multipliers(dz, dw)
     if empty := evidence.infeasible(mixed.rows, direction[1]):
         return empty
-    ray = evidence.ray(mixed.rows, [(walk.state()[0].z[: mixed.n], direction)])
+    ray = evidence.ray(mixed.rows, [(path.state()[0].z[: mixed.n], direction)])
     if ray is None:
         if isinstance(found := phase_one(), Outcome):
             return found

@@ -8,10 +8,9 @@ from ..model.problem import Problem, kind_of
 from ..model.result import SearchReport, Status
 from ..proof.verify import Condition
 from .evidence import Outcome
-from .settings import is_within
+from .settings import EXACT_REACH, is_within
 
 _LOOSEST = 1e-4  # A larger tolerance would prove little.
-_EXACT_REACH = (3_000, 10_000)  # Variables and constraints.
 
 
 def message(
@@ -90,6 +89,6 @@ def _failure(problem: Problem, outcome: Outcome) -> list[str]:
         if 0 < worst.relative < _LOOSEST:
             enough = 10.0 ** math.ceil(math.log10(worst.relative))
             advice.append(f"--tolerance {enough:g} would accept that point.")
-    if not outcome.exact and is_within(problem, *_EXACT_REACH):
+    if not outcome.exact and is_within(problem, *EXACT_REACH):
         advice.append("--exact is free of rounding, but may take long.")
     return [found, *advice]

@@ -43,5 +43,5 @@ def solve_phase_one(form: Formulation, solve: Callable[[Problem], Outcome]) -> O
     if x is None or y is None or outcome.exact != form.exact:
         raise NumericalTrouble("it is open whether X is empty")
     z = np.concatenate([x[:n], y.Aeq, y.A])
-    weights = form.mixed.weights(z, (y.lower - y.upper)[:n])
+    weights = form.mixed.multipliers(z, (y.lower - y.upper)[:n])
     return form.evidence.infeasible(form.mixed.rows, weights) or x[:n] * form.scaling.x

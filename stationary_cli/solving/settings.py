@@ -16,6 +16,8 @@ Method = Literal["auto", "paper"]
 EXACT_BY_DEFAULT = (12, 40)
 """Variables and constraints, bounds included, up to which exact pivots take about a second at
 most, even on data with 17 digits."""
+EXACT_REACH = (3_000, 10_000)
+"""The same, beyond which exact arithmetic is neither tried unasked nor advised."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def checked_settings(
     max_pivots: int | None,
     time_limit: float | None,
 ) -> Settings:
-    """From the arguments of a public function."""
+    """Validates the arguments of a public function, and returns them as settings."""
     if not isinstance(problem, Problem):
         raise TypeError("a Problem is needed; for a file, call solve(load(path))")
     if arithmetic not in ("auto", "exact", "float"):

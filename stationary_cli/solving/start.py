@@ -17,7 +17,7 @@ from .settings import Settings
 
 
 def warm_start(problem: Problem, start: Any) -> Answer | None:
-    """From a result or an answer, or a bare x. One without a point gives no start."""
+    """Returns the point of a result, an answer or a bare x, or None if it has no point."""
     if start is None:
         return None
     if not isinstance(start, Answer):
@@ -37,7 +37,7 @@ def warm_start(problem: Problem, start: Any) -> Answer | None:
 
 
 def check_choices(problem: Problem, settings: Settings) -> None:
-    """Against the paper's conditions."""
+    """Raises `InputError` if the user's x0 breaks the paper's conditions."""
     if problem.x0 is None:
         return
     with np.errstate(all="ignore"):

@@ -111,7 +111,7 @@ def block_pivoting(work: Workspace) -> Outcome:
     from . import guessing
 
     work.budget.enter("the guess")
-    return replace(guessing.by_exchange(work.unscaled, None), method="guess")
+    return replace(guessing.by_block_pivoting(work.unscaled, None), method="guess")
 
 
 def interior_point(work: Workspace) -> Outcome:
@@ -145,7 +145,7 @@ def make_exact(work: Workspace, rough: Outcome) -> Outcome | None:
         if not work.is_monotone:
             return None
         answer = Answer(x=answer.ray.point)
-    found = _path_from(work, form, answer, rough.inside)
+    found = _path_from(work, form, answer, rough.is_basic)
     return replace(
         found,
         method=rough.method,
@@ -171,19 +171,21 @@ def _papers_path(work: Workspace, tolerances: Tolerances) -> Outcome:
     found = follow_path(work.problem, tolerances, work.settings, work.observer, work.closest)
     if found.status == Status.STATIONARY and not found.is_clean:
         with suppress(NumericalTrouble):
-            again = _continue_path(work, found.answer, found.inside, found.pivot_count)
+            again = _continue_path(work, found.answer, found.is_basic, found.pivot_count)
             return better(found, again if again.status == found.status else None) or found
     return found
 
 
-def _continue_path(work: Workspace, answer: Answer, inside: Array | None, pivots: int) -> Outcome:
+def _continue_path(work: Workspace, answer: Answer, is_basic: Array | None, pivots: int) -> Outcome:
     work.budget.enter("the path from the last basis")
-    found = _path_from(work, work.floats, answer, inside)
+    found = _path_from(work, work.floats, answer, is_basic)
     note = "Rounding left the path short of an answer, so it went on from its last basis."
     return replace(found, pivot_count=pivots + found.pivot_count, notes=(note,))
 
 
-def _path_from(work: Workspace, form: Formulation, answer: Answer, inside: Array | None) -> Outcome:
+def _path_from(
+    work: Workspace, form: Formulation, answer: Answer, is_basic: Array | None
+) -> Outcome:
     from .from_basis import from_basis
 
-    return from_basis(form, form.start_from(answer, inside), work.phase_one_for_rays(form))
+    return from_basis(form, form.start_from(answer, is_basic), work.phase_one_for_rays(form))

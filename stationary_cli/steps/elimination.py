@@ -37,7 +37,7 @@ class Eliminated:
         self._tableau, self._in_alpha, self._in_beta = tableau, in_alpha, in_beta
         self.basic = np.concatenate([count + self.beta, self._alpha])
         self.nonbasic = np.concatenate([self.beta, count + self._alpha, [2 * count]])
-        multipliers = self._H.after(rows.data.force_at(self.x0))
+        multipliers = self._H.after(rows.data.F(self.x0))
         self.values = np.concatenate([multipliers, tableau.values()[in_alpha]])
 
     def columns(self, chosen: Indices) -> Array:

@@ -15,12 +15,12 @@ from .frame import Frame, first_largest
 from .head_start import head_start
 
 _HOPELESS = 100  # In floats, this many pivots for each row and column end the attempt.
-_CHECK_EVERY = 256  # Pivots between checks for drift, each of which flushes the tableau.
+_REFRESH_EVERY = 256  # Pivots between checks for drift, each of which flushes the tableau.
 _STALE_WEIGHT = 1000  # Devex weights only grow, and by this size say little.
 
 
 class EmptySet(Exception):
-    """X is empty: the weights y, by row, have G'y = 0 and g . y < 0."""
+    """X is empty: the Farkas certificate y, by row, has G'y = 0 and g . y < 0."""
 
     def __init__(self, weights: Array) -> None:
         super().__init__()
@@ -68,21 +68,21 @@ def reach_feasibility(frame: Frame) -> None:
     for _ in count() if exact else range(_HOPELESS * len(frame.fixed)):
         values = frame.tableau.values()
         constrained = frame.is_inequality(frame.tableau.basic)
-        short = (values < -frame.tolerances.feasible) & constrained
-        feasible = not np.count_nonzero(short)
-        j = None if feasible else pricing.entering(short)
-        if unchecked and (j is None or unchecked > _CHECK_EVERY):
+        infeasible = (values < -frame.tolerances.feasible) & constrained
+        feasible = not np.count_nonzero(infeasible)
+        j = None if feasible else pricing.entering(infeasible)
+        if unchecked and (j is None or unchecked > _REFRESH_EVERY):
             frame.refresh()
             pricing.forget()
             unchecked = 0
         elif feasible:
             return
         elif j is None:
-            raise EmptySet(_certificate(frame, short.astype(int), pricing.prices))
+            raise EmptySet(_certificate(frame, infeasible.astype(int), pricing.prices))
         else:
             column = frame.tableau.column(j)
             rates = np.where(constrained, column if pricing.prices[j] > 0 else -column, 0)
-            i = ratio_test.leaving_row(values, rates, short)
+            i = ratio_test.leaving_row(values, rates, infeasible)
             if i is None:  # The price was rounding noise.
                 pricing.prices[j] = 0
                 continue
@@ -106,13 +106,13 @@ class _Pricing:
         self.prices = np.zeros_like(self._frame.start)
         self._summed = np.zeros(len(self._frame.tableau.basic), dtype=bool)
 
-    def entering(self, short: Array) -> int | None:
+    def entering(self, infeasible: Array) -> int | None:
         frame, nonbasic = self._frame, self._frame.tableau.nonbasic
-        changed = (short != self._summed).nonzero()[0]
+        changed = (infeasible != self._summed).nonzero()[0]
         if changed.size:
-            signs = np.where(short[changed], 1, -1).astype(self.prices.dtype)
+            signs = np.where(infeasible[changed], 1, -1).astype(self.prices.dtype)
             self.prices += frame.tableau.combination(changed, signs)
-        self._summed = short
+        self._summed = infeasible
         gains = np.where(nonbasic < 0, abs(self.prices), self.prices)
         gains[frame.fixed[nonbasic] | (gains <= frame.tolerances.zero)] = 0
         return first_largest(quotient(gains, self._weights)) if np.count_nonzero(gains) else None

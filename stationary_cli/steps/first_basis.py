@@ -13,7 +13,7 @@ def choose_basis(frame: Frame) -> None:
     data = frame.rows.data
     if data.beta is not None:
         _pivot_to(frame, data.beta)
-    force = data.force_at(frame.point())
+    force = data.F(frame.point())
     multipliers = Coordinates(frame).after(force)
     if data.beta is None:
         if not minimise_over_cone(frame, multipliers):

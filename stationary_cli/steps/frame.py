@@ -58,7 +58,7 @@ class Frame:
         return FirstTableau(matrix, slacks[basic], basic, self.carrier.copy(), len(self.fixed))
 
     def _tableau_for(self, basic: Indices, nonbasic: Indices) -> RowTableau:
-        """A dense one only for the basis of the first form."""
+        """Returns the tableau of a basis. With dense data it must be that of the first form."""
         first = self._first
         if isinstance(first.matrix, Sparse):
             return FactoredRows(first, basic, nonbasic)
@@ -130,4 +130,4 @@ class Frame:
         if is_sparse(first.matrix):
             self.tableau = self._tableau_for(tableau.basic, tableau.nonbasic)
         else:
-            self.tableau = float_tableau(*first.written_out(tableau.basic))
+            self.tableau = float_tableau(*first.dense_form(tableau.basic))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stationary_cli.numerics.matrices import sparse
-from stationary_cli.numerics.shifted import shifted
+from stationary_cli.numerics.shifted import shifted_factoriser
 from stationary_cli.numerics.sparse import Sparse
 
 
@@ -41,7 +41,7 @@ MATRICES = {
 def test_principal_submatrices_with_one_shift_after_another(name, storage, share_kept):
     rng = np.random.default_rng(0)
     M = MATRICES[name](rng)
-    system = shifted(storage(M))
+    system = shifted_factoriser(storage(M))
     for _ in range(2):
         shift, kept = 10 ** rng.uniform(-2, 2, len(M)), rng.random(len(M)) < share_kept
         right, expected = rng.normal(size=len(M)), np.zeros(len(M))

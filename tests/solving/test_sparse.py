@@ -104,4 +104,4 @@ def test_a_limit_ends_a_large_problem_with_its_pivots():
 
 def test_dependent_columns_are_found_in_a_sparse_matrix():
     M = Problem(C=sp.kron(sp.eye_array(200), np.ones((2, 2))), c=np.ones(400)).definition.floats.C
-    assert factors.nonsingular_part(M).reshape(200, 2).sum(axis=1).tolist() == [1] * 200
+    assert factors.nonsingular_subset(M).reshape(200, 2).sum(axis=1).tolist() == [1] * 200

@@ -10,7 +10,7 @@ from .nl_expressions import Polynomial, added
 from .nl_file import Interval, Model
 
 _FREE = (-math.inf, math.inf)
-_CROWDED = 200  # A variable in more equations says little of which one goes with which.
+_MANY_EQUATIONS = 200  # A variable in more equations says little of which one goes with which.
 
 
 class Pairing:
@@ -98,7 +98,7 @@ class Pairing:
             own = [(key[0], v) for key, v in equation.items() if key and forces.get(key[0])]
             factors: defaultdict[int, list[Scalar]] = defaultdict(list)
             for k, value in own:
-                for j, force in forces[k].items() if len(forces[k]) < _CROWDED else ():
+                for j, force in forces[k].items() if len(forces[k]) < _MANY_EQUATIONS else ():
                     factors[j].append(fraction(-force, value))
             for j, found in factors.items():
                 factor, agreeing = Counter(found).most_common(1)[0]
