@@ -76,6 +76,9 @@ class Basis(ABC):
     def falls(self, row: int, driving: int) -> bool:
         """Whether the variable of this row falls as `driving` grows. Follows `blocking_row`."""
 
+    def turn_back(self) -> None:  # noqa: B027
+        """Is told that theta falls at this pivot."""
+
     @abstractmethod
     def mu_vanishes(self) -> bool:
         """Whether the values of mu are zero, be they basic or not."""

@@ -1,7 +1,8 @@
-"""The paper's ratio test, exact."""
+"""The exact ratio tests: the paper's for Step Five, and one with bounds for Lemke's method."""
 
 import numpy as np
 
+from ..numerics.arithmetic import Array, Scalar, quotient, scatter, to_floats
 from .basis import Basis, System
 from .exact import ExactTableau
 
@@ -53,3 +54,49 @@ def _least(rows: list[int], keys: list[int], rates: list[int]) -> list[int]:
         elif difference == 0:
             best.append(i)
     return best
+
+
+class ExactRatioTest:
+    """Has the methods of `RatioTest`. The steps are exact, and only ties go by a perturbation,
+    which is infinitely small and is carried in floats."""
+
+    tolerance = 0
+
+    def perturb(self, values: Array, low: Array, high: Array) -> None:
+        """The arrays are shared with the path, which keeps them up to date."""
+        self._values, self._low, self._high = values, low, high
+        at_top = (values == high) | (low == -np.inf)
+        self._shifts = np.where(at_top, -1, 1) * scatter(len(values), 3)
+
+    def make_strict(self) -> None:
+        """It is so already."""
+
+    def blocking(self, rates: Array) -> tuple[int | None, Scalar]:
+        bounds = np.where(rates < 0, self._low, self._high)
+        rows = ((rates != 0) & (abs(bounds) != np.inf)).nonzero()[0]
+        self._rough = to_floats(rates)
+        if not len(rows):
+            return None, np.inf
+        distances = bounds[rows] - self._values[rows]
+        # Floats rule out most rows, which spares their exact quotients.
+        rough = np.nan_to_num(to_floats(distances) / self._rough[rows])
+        near = (rough <= max(rough.min(), 0) * (1 + 1e-9) + 1e-290) | ~(
+            abs(self._rough[rows]) > 1e-290
+        )
+        steps = np.maximum(quotient(distances[near], rates[rows[near]]), 0)
+        tied = rows[near][steps == steps.min()]
+        return int(tied[(-self._shifts[tied] / self._rough[tied]).argmin()]), steps.min()
+
+    def is_real(self, rate: Array, rates: Array) -> Array:
+        return np.asarray(rate != 0)
+
+    def allows(self, rates: Array, step: Scalar, row: int, blocked_at: Scalar) -> bool:
+        return bool(step <= blocked_at)
+
+    def move(self, rates: Array, step: Scalar) -> None:
+        """The path moves the values."""
+
+    def enter(self, row: int, below: Scalar, above: Scalar, way: int) -> None:
+        delay = -self._shifts[row] / (self._rough[row] or np.inf)
+        self._shifts += delay * self._rough
+        self._shifts[row] = delay * way

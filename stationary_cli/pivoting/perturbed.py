@@ -1,6 +1,5 @@
-"""The ratio test in floats."""
+"""A basis of Step Five in floats: its tableau, its perturbation, and the checks for drift."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -13,6 +12,7 @@ from .basis import Basis, Point, System, residual
 from .cycles import CycleWatch
 from .factored import FactoredTableau
 from .floating import LazyTableau, float_tableau
+from .ratio_test import RatioTest
 from .refactor import BasisEquations
 from .tableau import Tableau
 
@@ -20,7 +20,6 @@ _LAZY_ORDER = 300  # Below this order, the whole tableau is cheaper than the boo
 _BATCH = (32, 80)  # Columns loaded together, about one for every 25 rows. More would be wasted.
 _UNREST = 0.05  # Of the mean rate, when guessing which variables block next.
 _SLACK_SHARE = 1 / 32  # Appendix 1: the constraints must be perturbed less than F.
-_LEEWAY_SHARE = 1 / 256  # Far enough below the perturbation not to undo it.
 _DRIFT_ORDER = 40  # Above this order, the drift that does no harm grows with the order.
 _DRIFT_MARGIN = 10  # Over the residual of a fresh tableau.
 _MU_REACH = 1e5  # How far an ill-conditioned basis may magnify the perturbation of a zero mu.
@@ -48,9 +47,9 @@ class PerturbedBasis(Basis):
         shifts = tolerances.perturbation * scatter(order, tolerances.seed)
         shifts[len(system.beta) :] *= _SLACK_SHARE
         self._shift = self._spread(shifts)
-        self._leeway = tolerances.perturbation * _LEEWAY_SHARE
-        # How far each basic variable may fall, with the leeway of Harris's ratio test included.
-        self._room = np.maximum(system.values, 0) + shifts + self._leeway
+        self._test = RatioTest(tolerances.perturbation, tolerances.zero)
+        self._test.set_rooms(np.maximum(system.values, 0) + shifts)
+        self._step = 0.0
         self._is_mu = ((system.basic >= self._mu.start) & (system.basic < self._mu.stop)) * 1.0
         self._column = np.zeros(order)
         self._largest_mu = np.intp(0)  # Its row when last sought, which mostly settles the test.
@@ -64,34 +63,21 @@ class PerturbedBasis(Basis):
         j = self.column_of.item(driving)
         self.tableau.anticipate(j, self._likely_columns)
         column = self._column = self.tableau.column(j)
-        # Dividing by the room, leeway included, already favours large pivots among near ties.
-        row = int((column / self._room).argmin())
-        safe = column.item(row) < -SAFE_PIVOT * math.sqrt(column.dot(column))
-        if safe and (self._pivots + 1) % CHECK_EVERY:
+        row, self._step = self._test.blocking(column)
+        if self._test.is_safe and (self._pivots + 1) % CHECK_EVERY:
             return row
         if self._rebuilt_at != self._pivots and not self._residual(driving) <= self._drift:
             self._rebuild()
             self._column = self.tableau.column(j)
             # What a fresh tableau cannot do better is no reason to rebuild it again.
             self._drift = max(self._drift, _DRIFT_MARGIN * self._residual(driving))
-        return self._careful_row()
-
-    def _careful_row(self) -> int | None:
-        """Harris's two passes: the largest pivot among the rows that block within the leeway."""
-        rates = -self._column
-        falling = (rates > self._tolerances.zero * max(1, largest(rates))).nonzero()[0]
-        if not falling.size:
-            return None
-        rates, room = rates[falling], self._room[falling]
-        near = (room - self._leeway) / rates <= (room / rates).min()
-        return int(falling[(rates * near).argmax()])
+            row, self._step = self._test.blocking(self._column)
+        return row
 
     def exchange(self, row: int, driving: int, column: Array | None = None) -> int:
-        column, room, leeway = self._column, self._room, self._leeway
-        step = (leeway - room.item(row)) / column.item(row)
-        room += step * column
-        room[row] = step + leeway
-        np.maximum(room, leeway, out=room)
+        column = self._column
+        self._test.move(column, self._step)
+        self._test.enter(row, self._step)
         self._is_mu[row] = driving in self._mu
         blocking = super().exchange(row, driving, column)
         if blocking == self._theta or self._cycles.has_returned(driving, blocking):
@@ -102,11 +88,14 @@ class PerturbedBasis(Basis):
     def falls(self, row: int, driving: int) -> bool:
         return self._column.item(row) < -SAFE_PIVOT
 
+    def turn_back(self) -> None:
+        self._test.make_strict()
+
     def mu_vanishes(self) -> bool:
         reach, row = _MU_REACH * self._tolerances.perturbation, self._largest_mu
-        if not (self._is_mu[row] and self._room[row] > reach):
-            row = self._largest_mu = (self._is_mu * self._room).argmax()
-        if self._is_mu[row] and self._room[row] > reach:
+        if not (self._is_mu[row] and self._test.below[row] > reach):
+            row = self._largest_mu = (self._is_mu * self._test.below).argmax()
+        if self._is_mu[row] and self._test.below[row] > reach:
             return False
         return bool(largest(self._is_mu * self.tableau.values()) <= self._tolerances.feasible)
 
@@ -141,9 +130,9 @@ class PerturbedBasis(Basis):
         room = self.tableau.values() + self._shift[basic]
         room -= self.tableau.times(self._shift[nonbasic])
         # A variable that rounding has taken past its bound gets a new bound, just below it.
-        least = self._leeway * scatter(len(basic), self._pivots)
+        least = self._test.tolerance * scatter(len(basic), self._pivots)
         self._shift[basic] += np.maximum(least - room, 0)
-        self._room = np.maximum(room, least) + self._leeway
+        self._test.set_rooms(np.maximum(room, least))
         self._rebuilt_at = self._pivots
 
     def _likely_columns(self, marked: Array) -> Indices:
@@ -154,6 +143,6 @@ class PerturbedBasis(Basis):
         rates = -self._column[waiting]
         # Rates change from pivot to pivot, so a variable with little room counts even if it rises.
         unrest = _UNREST * np.abs(rates).sum() / max(len(rates), 1)
-        urgency = (rates + unrest) / self._room[waiting]
+        urgency = (rates + unrest) / self._test.below[waiting]
         batch = min(max(len(columns) // 25, _BATCH[0]), _BATCH[1])
         return np.asarray(columns[waiting][(-urgency).argsort()[:batch]])

@@ -44,6 +44,7 @@ class Path:
             self.theta_row = row
         elif self.basis.falls(self.theta_row, driving):
             self.setbacks += 1
+            self.basis.turn_back()
         blocking = self.basis.exchange(row, driving)
         self.driving = (blocking + self._theta // 2) % self._theta  # Its complement.
         self.pivot_count += 1
