@@ -108,3 +108,41 @@ def market(side: int, seed: int, goods: int = 3) -> Fields:
         "aeq": np.zeros(local),
         "lower": 0,
     }
+
+
+def covariant_game(n: int, correlation: float, seed: int) -> Fields:
+    """Normal payoffs. The more the players' interests are opposed, the longer the paths."""
+    covariance = [[1, correlation], [correlation, 1]]
+    payoffs = np.random.default_rng([seed, n]).multivariate_normal([0, 0], covariance, (n, n))
+    return {"row": payoffs[..., 0].copy(), "column": payoffs[..., 1].copy()}
+
+
+def blotto(soldiers: int, seed: int) -> Fields:
+    """Colonel Blotto's game on three fields of unequal worth. It is highly degenerate."""
+    splits = np.indices((soldiers + 1,) * 3).reshape(3, -1).T
+    splits = splits[splits.sum(axis=1) == soldiers]
+    worth = np.random.default_rng([seed, soldiers]).integers(1, 10, (2, 3)) * 1.0
+    winner = np.sign(splits[:, None] - splits)
+    return {"row": (winner == 1) @ worth[0], "column": (winner == -1) @ worth[1]}
+
+
+def ring_game(players: int, seed: int) -> Fields:
+    """A polymatrix game: each player has three strategies, and meets both neighbours."""
+    own = np.arange(3 * players).repeat(6)
+    other = (own - own % 3 + np.tile([-3, -2, -1, 3, 4, 5], 3 * players)) % (3 * players)
+    C = sp.csr_array((-np.random.default_rng(seed).random(len(own)), (own, other)))
+    totals = sp.kron(sp.identity(players), [[1, 1, 1]])
+    return {"C": C, "c": np.zeros(3 * players), "Aeq": totals, "aeq": np.ones(players), "lower": 0}
+
+
+def indefinite_box(n: int, seed: int, is_sparse: bool) -> Fields:
+    """A QP on the unit box with about as many negative eigenvalues as positive ones."""
+    rng = np.random.default_rng([seed, n])
+    C = (
+        rng.standard_normal((n, n))
+        if not is_sparse
+        else sp.csr_array(
+            (rng.standard_normal(3 * n), rng.integers(0, n, (2, 3 * n))), shape=(n, n)
+        )
+    )
+    return {"C": C + C.T, "c": rng.standard_normal(n), "lower": 0, "upper": 1}

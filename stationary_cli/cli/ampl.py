@@ -1,5 +1,6 @@
 """AMPL's protocol for solvers, which Pyomo and JuMP speak too: STUB.nl in, STUB.sol out."""
 
+import math
 import os
 from typing import Any
 
@@ -16,8 +17,10 @@ from ..formats.text import read_text
 from ..model.numbers import Numbers
 from ..model.problem import defined_by, kind_of
 from ..model.result import Result, Status
+from ..numerics.budget import Budget
 from ..report.text import printable
-from ..solving.api import solve
+from ..solving.api import run, solve
+from ..solving.settings import Settings
 from .saving import save
 from .streams import complain, write
 
@@ -98,6 +101,10 @@ def _solved(model: Translation, options: dict[str, Any]) -> Result:
     result = attempt()
     if result.status == Status.RAY and result.exists is None and kind_of(problem).name != "qp":
         result = attempt(search=True, time_limit=SEARCH_SECONDS)
+    if result.downhill is not None:
+        budget = Budget(None, max(options.get("time_limit", math.inf) - spent, 0))
+        better = run(problem, Settings("float", budget=budget, method="descent", start=result))
+        result = better if better.status == Status.STATIONARY else result
     return result
 
 

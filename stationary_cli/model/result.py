@@ -103,6 +103,8 @@ class Result(Answer):
     """Floats decided within the tolerance, and exact arithmetic has not confirmed it."""
     unverified_x: Array | None = None
     """After a failure, the best point found. It is not an answer."""
+    downhill: Array | None = None
+    """At a KKT point of a QP, a direction in X along which the objective improves."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 Progress = Callable[[str, int], None]
-"""Called with the phase and its pivots so far."""
+"""Called with the phase, and the pivots so far in all phases."""
 
 _REPORT_SECONDS = 0.1
 
@@ -48,6 +48,9 @@ class Budget:
         """The pivots made so far, in all phases."""
         return sum(self._spent.copy().values())
 
+    def pivots_in(self, phase: str) -> int:
+        return self._spent.get(phase, 0)
+
     def enter(self, phase: str, pin: bool = False) -> None:
         """Count from now on towards `phase`. A pinned phase takes in all that follow."""
         if not self._pinned:
@@ -70,7 +73,7 @@ class Budget:
             raise TooSlow
         if self._progress and now - self._reported > _REPORT_SECONDS:
             self._reported = now
-            self._progress(self._phase + self.detail, self._spent[self._phase])
+            self._progress(self._phase + self.detail, self.pivots)
 
     def cancel(self) -> None:
         """Ends at its next checkpoint any work that another thread is still doing."""

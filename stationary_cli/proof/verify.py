@@ -133,6 +133,22 @@ class Verifier:
             )
         )
 
+    def downhill(self, x: Array, d: Array) -> Verdict:
+        """Judges in floats that d leads into X, and that a QP's objective falls along it."""
+        assert self._sizes
+        data, sizes = self._data, abs(d)
+        slack = np.where(self._active(*self._slacks(x)), -self._times(d), 0)
+        reached = absolute_times(data.C, d)
+        slope_terms = np.array([reached @ abs(x) + abs(data.c) @ sizes])
+        bend = product(data.C, d) @ d
+        return Verdict(
+            (
+                self._inside("downhill stays in X", slack, self._sizes.of_growth(d)),
+                self._worst("downhill does not rise", np.array([d @ data.F(x)]), slope_terms, ""),
+                self._negative("downhill curves down", bend, reached @ sizes / PROOF_FACTOR),
+            )
+        )
+
     def no_stationary_point(self, ray: Ray, certificate: Multipliers) -> Verdict:
         """Judges a ray along d with its certificate: y >= 0, G'y = C'd and g . y + c . d < 0."""
         data, d = self._data, ray.direction

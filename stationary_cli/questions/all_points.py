@@ -3,12 +3,9 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from ..errors import counted
 from ..model.meaning import interpret
-from ..model.numbers import Numbers
-from ..model.problem import Problem, data_of, defined_by, kind_of
+from ..model.problem import Problem, data_of, kind_of
 from ..model.result import AllPoints, Status, in_floats
 from ..numerics.arithmetic import Scalar, largest
 from ..numerics.budget import LimitReached
@@ -16,7 +13,9 @@ from ..numerics.definite import is_strongly_monotone
 from ..numerics.matrices import dense, is_sparse, largest_entry
 from ..numerics.tolerances import EXACT, VERIFY
 from ..solving.api import as_result, decide, run_within_limits
+from ..solving.boundedness import is_bounded
 from ..solving.evidence import Outcome
+from ..solving.orders import exactly, workspace_for
 from ..solving.relaxation import Relaxation
 from ..solving.settings import Arithmetic, Settings, checked_settings
 from ..solving.start import check_choices
@@ -95,7 +94,9 @@ class _Listing:
         self._budget.enter("the list of all points", pin=True)
         self._branch(Relaxation(problem, EXACT, self._settings))
         if kind_of(problem).name == "qp" and not problem.definition.is_monotone:
-            self.is_bounded = first.status != Status.RAY and self._is_bounded()
+            self.is_bounded = first.status != Status.RAY and is_bounded(
+                workspace_for(problem, replace(self._settings, arithmetic="exact")), exactly
+            )
 
     def _is_strongly_monotone(self) -> bool:
         """On the directions that the equalities leave. Then the stationary point is unique."""
@@ -132,21 +133,6 @@ class _Listing:
             if x not in self.found:
                 self.found[x] = relaxation.answer(frame)
             self.continuum |= has_line or endless or len(own) > 1
-
-    def _is_bounded(self) -> bool:
-        """X is, if each x_j has a least value and their sum a largest."""
-        definition, n = self._problem.definition, len(self._problem.c)
-        if np.isfinite(self._problem.lower).all() and np.isfinite(self._problem.upper).all():
-            return True
-        settings = replace(self._settings, arithmetic="exact", start=None)
-        for cost in [-np.ones(n), *np.eye(n)[np.isinf(self._problem.lower)]]:
-            C, c = map(Numbers.from_floats, (np.zeros((n, n)), cost))
-            outcome = decide(
-                defined_by(replace(definition.changed(C=C, c=c), beta=None)), settings
-            )[0]
-            if outcome.status != Status.STATIONARY:
-                return False
-        return True
 
     def message(self, count: int, stopped: str, is_global: bool) -> str:
         """Empty if the first outcome has said it all."""

@@ -46,6 +46,7 @@ def result_record(file: str, problem: Problem, result: Result, fractions: bool) 
         "optimality": result.optimality,
         "search": result.search and asdict(result.search),
         "unverified_x": result.unverified_x is not None and _plain(result.unverified_x, False),
+        "downhill": result.downhill is not None and _plain(result.downhill, False),
     }
     return record | {key: value for key, value in optional.items() if value} | _labels(problem)
 

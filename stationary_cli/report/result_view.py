@@ -53,6 +53,8 @@ class ResultView:
             yield from self.answer(result.exact or result)
         if result.unverified_x is not None:
             yield from self._variables(**{"best point (unverified)": result.unverified_x})
+        if result.downhill is not None:
+            yield from self._variables(downhill=result.downhill)
         yield from self.proof(result)
 
     def proof(self, result: "Result | Sweep") -> Lines:

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..model.meaning import interpret, optimality
 from ..model.problem import Problem, data_of
 from ..model.result import Answer, Result, SearchReport, Status, in_floats
+from ..numerics.arithmetic import Array
 from ..numerics.budget import LimitReached, watching
 from ..numerics.tolerances import VERIFY
 from .evidence import Outcome
@@ -104,10 +105,12 @@ def as_result(
     with np.errstate(all="ignore"):
         answer = Answer() if failed else interpret(problem, outcome.answer)
         optimum = optimality(problem, answer)
+        rounded = in_floats(answer) if outcome.exact else answer
+        way = _downhill(problem, rounded) if optimum == "kkt" else None
     return Result(
-        **vars(in_floats(answer) if outcome.exact else answer),
+        **vars(rounded),
         status=outcome.status,
-        message=message(problem, outcome, optimum, report),
+        message=message(problem, outcome, optimum, report, way is not None),
         arithmetic="exact" if outcome.exact else "float",
         pivot_count=outcome.pivot_count,
         seconds=settings.budget.seconds,
@@ -119,7 +122,16 @@ def as_result(
         method=outcome.method,
         close_call=outcome.doubt is not None and not failed,
         unverified_x=outcome.answer.x if failed else None,
+        downhill=way,
     )
+
+
+def _downhill(problem: Problem, point: Answer) -> Array | None:
+    from .downhill import downhill
+
+    assert point.x is not None
+    assert point.multipliers is not None
+    return downhill(data_of(problem, False), point.x, point.multipliers)
 
 
 def _exists(outcome: Outcome, report: SearchReport | None) -> bool | None:

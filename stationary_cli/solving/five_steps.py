@@ -41,9 +41,9 @@ class Observer(Protocol):
 class Wandering(Exception):
     """Theta keeps rising and falling. Carries the last iterate."""
 
-    def __init__(self, x: Array, pivot_count: int) -> None:
+    def __init__(self, x: Array) -> None:
         super().__init__()
-        self.x, self.pivot_count = x, pivot_count
+        self.x = x
 
 
 def five_steps(
@@ -104,7 +104,7 @@ def _step_five(
                         observer.ray()
                     break
             if found is None and path.setbacks > patience:
-                raise Wandering(evidence.last_iterate(basis.point()).x, path.pivot_count)
+                raise Wandering(evidence.last_iterate(basis.point()).x)
             if not path.advance(on_pivot):
                 if observer:
                     observer.ray()

@@ -14,9 +14,15 @@ _LOOSEST = 1e-4  # A larger tolerance would prove little.
 
 
 def message(
-    problem: Problem, outcome: Outcome, optimality: str | None, report: SearchReport | None
+    problem: Problem,
+    outcome: Outcome,
+    optimality: str | None,
+    report: SearchReport | None,
+    has_downhill: bool,
 ) -> str:
     sentences = _findings(problem, outcome, optimality, report)
+    if has_downhill:
+        sentences.append("It is not even a local one: the objective improves along 'downhill'.")
     if outcome.doubt and outcome.status != Status.FAILED:
         sentences.append(
             f"This is a close call: floats pass it within the tolerance, but "

@@ -21,24 +21,19 @@ _SECOND_PATH = (s.cautious_float_path, s.path_from_best_point)
 _PATHS = (*_FIRST_PATH, *_SECOND_PATH)
 _PATHS_OR_INTERIOR = (*_FIRST_PATH, s.interior_point, *_SECOND_PATH)
 
-IN_FLOATS: dict[str, Sequence[Strategy]] = {
-    "paper": _PATHS,
-    "small": (s.warm_path, *_PATHS_OR_INTERIOR),
-    # A guess could land on a saddle or a maximum.
-    "nonconvex": (s.warm_path, *_PATHS),
-    "dense": (s.warm_block_pivoting, s.short_warm_path, s.block_pivoting, *_PATHS_OR_INTERIOR),
-    "sparse, monotone": (s.warm_polishing, s.short_warm_path, s.interior_point, *_PATHS),
-    "sparse": (s.warm_path, s.interior_point, s.path_from_origin, *_PATHS),
-}
-
 
 def in_floats(work: Workspace) -> Sequence[Strategy]:
+    kind_name, is_small = kind_of(work.problem).name, len(work.data.c) < LARGE_FROM
     if _keeps_to_the_paper(work):
         kind = "paper"
-    elif kind_of(work.problem).name == "qp" and not work.is_monotone:
-        kind = "nonconvex"
-    elif len(work.data.c) < LARGE_FROM:
+    elif work.settings.method == "descent":
+        kind = "descent"
+    elif kind_name == "qp" and not work.is_monotone:
+        kind = "small, nonconvex" if is_small else "nonconvex"
+    elif is_small:
         kind = "small"
+    elif kind_name == "game" and not work.is_monotone:
+        kind = "game"
     elif not is_sparse(work.data.C):
         kind = "dense"
     else:
@@ -46,6 +41,22 @@ def in_floats(work: Workspace) -> Sequence[Strategy]:
     return IN_FLOATS[kind]
 
 
+_PROXIMAL_STEPS = partial(s.proximal_steps, convex_order=in_floats)
+
+IN_FLOATS: dict[str, Sequence[Strategy]] = {
+    "paper": _PATHS,
+    "small": (s.warm_path, *_PATHS_OR_INTERIOR),
+    # A guess could land on a saddle or a maximum.
+    "small, nonconvex": (s.warm_path, *_PATHS),
+    "nonconvex": (s.warm_path, _PROXIMAL_STEPS, *_PATHS),
+    "descent": (_PROXIMAL_STEPS,),
+    "game": (s.warm_path, s.pure_equilibrium, s.game_paths, s.path_from_best_point, *_PATHS),
+    "dense": (s.warm_block_pivoting, s.short_warm_path, s.block_pivoting, *_PATHS_OR_INTERIOR),
+    "sparse, monotone": (s.warm_polishing, s.short_warm_path, s.interior_point, *_PATHS),
+    "sparse": (s.warm_path, s.interior_point, s.path_from_origin, *_PATHS),
+}
+
+_NEW_PATHS = partial(s.new_paths, float_order=in_floats)
 _EXACT_FINISH = partial(s.exact_finish, float_order=in_floats)
 
 EXACTLY: dict[str, Sequence[Strategy]] = {
@@ -67,7 +78,7 @@ def in_own_arithmetic(work: Workspace) -> Sequence[Strategy]:
 
 def with_last_resort(work: Workspace) -> Sequence[Strategy]:
     """The order for the user's problem."""
-    return exactly(work) if work.exact else (*in_floats(work), s.last_resort)
+    return exactly(work) if work.exact else (*in_floats(work), s.last_resort, _NEW_PATHS)
 
 
 def workspace_for(

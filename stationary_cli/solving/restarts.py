@@ -1,44 +1,70 @@
-"""The five steps, begun again from the last iterate whenever the path wanders."""
+"""The five steps, begun again from another x0 whenever the path wanders."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
+
+import numpy as np
 
 from ..errors import counted
-from ..model.problem import Problem, data_of, started_at
+from ..model.problem import Problem, data_of, kind_of, started_at
+from ..numerics.arithmetic import Array, scatter
 from ..numerics.tolerances import Tolerances
-from .evidence import Closest, Outcome
-from .five_steps import Observer, Wandering, five_steps
-from .settings import Settings
+from .evidence import Outcome
+from .five_steps import Wandering, five_steps
+from .workspace import Workspace
 
 _LEAST_PATIENCE = 200  # Setbacks of theta. Any path short enough to be read is the paper's own.
 _PATIENCE_GROWTH = 1.25
+_GAME_ROUND = (("pure", 20), ("pure", 20), ("last", 40), ("pure", 20), ("mixed", 400))
+"""The starts that a large game takes in turn, each with its patience."""
+
+Plan = Callable[[Problem, int, Array | None], tuple[Array | None, float]]
+"""Takes the number of paths so far and the last iterate. Returns the next x0, or None for the
+problem's own, and the setbacks of theta after which that path is given up."""
+
+
+def from_last_iterate(problem: Problem, k: int, last: Array | None) -> tuple[Array | None, float]:
+    """The paper's own start comes first. A path chosen by x0, B or beta is never left."""
+    if data_of(problem, False).has_chosen_path and last is None:
+        return None, math.inf
+    return last, max(_LEAST_PATIENCE, len(problem.c)) * _PATIENCE_GROWTH**k
+
+
+def for_games(problem: Problem, k: int, last: Array | None) -> tuple[Array | None, float]:
+    """An equilibrium with small supports is a few pivots from some pair of pure strategies. One
+    with large supports is nearest to a fully mixed start."""
+    rounds, turn = divmod(k, len(_GAME_ROUND))
+    start, patience = _GAME_ROUND[turn]
+    if start != "last":
+        players = np.split(scatter(len(problem.c), k), [kind_of(problem).row_strategies])
+        weights = [own == own.max() if start == "pure" else own ** bool(rounds) for own in players]
+        last = np.concatenate([own / own.sum() for own in weights])
+    return last, patience * _PATIENCE_GROWTH**rounds
 
 
 def follow_path(
-    problem: Problem,
+    work: Workspace,
     tolerances: Tolerances,
-    settings: Settings,
-    observer: Observer | None,
-    closest: Closest,
+    plan: Plan = from_last_iterate,
+    last: Array | None = None,
 ) -> Outcome:
     """Where C is far from monotone, the length of a path can be exponential in n, and a new x0 is
-    then far quicker. Patience grows each time, so some path is followed to its end. A path that
-    the user has chosen, by x0, B or beta, is never left.
-    """
-    chosen = data_of(problem, False).has_chosen_path
-    patience = math.inf if chosen else max(_LEAST_PATIENCE, len(problem.c))
-    abandoned: list[int] = []
-    while True:
+    then far quicker. Patience grows without bound, so some path is followed to its end."""
+    for restarts in count():
+        x0, patience = plan(work.problem, restarts, last)
+        problem = work.problem if x0 is None else started_at(work.problem, x0)
         try:
-            outcome = five_steps(problem, tolerances, settings, observer, patience, closest)
+            found = five_steps(
+                problem, tolerances, work.settings, work.observer, patience, work.closest
+            )
             break
         except Wandering as path:
-            abandoned.append(path.pivot_count)
-            problem, patience = started_at(problem, path.x), patience * _PATIENCE_GROWTH
-    if not abandoned:
-        return outcome
+            last = path.x
+    total = max(work.path_pivots, found.pivot_count)
     note = (
-        f"The path wandered, so it was begun again from its last iterate "
-        f"{counted(len(abandoned), 'time')}, after {sum(abandoned):,} pivots in all."
+        f"The path wandered, so it was begun again {counted(restarts, 'time')}; "
+        f"the last one took {found.pivot_count:,} of the {total:,} pivots."
     )
-    return replace(outcome, notes=(note,))
+    return replace(found, pivot_count=total, notes=(note,) if restarts else ())

@@ -25,7 +25,8 @@ class Settings:
     arithmetic: Arithmetic = "auto"
     tolerance: float = VERIFY
     budget: Budget = field(default_factory=Budget)
-    method: Method = "auto"
+    method: Method | Literal["descent"] = "auto"
+    """With "descent", it goes downhill on a QP from `start`, whatever its size."""
     start: Answer | None = None
 
     def is_exact_for(self, problem: Problem) -> bool:

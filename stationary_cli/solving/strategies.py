@@ -5,16 +5,19 @@ What small problems do not need is imported late, since start-up time counts.
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
+from ..model.problem import kind_of
 from ..model.result import Answer, Status
-from ..numerics.arithmetic import Array, NumericalTrouble
+from ..numerics.arithmetic import Array, NumericalTrouble, scatter
 from ..numerics.budget import TooSlow
-from ..numerics.tolerances import CAUTIOUS, EXACT, STANDARD, Tolerances
+from ..numerics.matrices import dense
+from ..numerics.tolerances import CAUTIOUS, EXACT, STANDARD, VERIFY, Tolerances
 from .evidence import Outcome, better
 from .formulation import Formulation
-from .restarts import follow_path
+from .restarts import Plan, follow_path, for_games, from_last_iterate
 from .settings import is_within
 from .workspace import Order, Workspace
 
@@ -33,6 +36,51 @@ def float_path(work: Workspace) -> Outcome:
 def cautious_float_path(work: Workspace) -> Outcome:
     """The five steps on scaled data, with a larger perturbation."""
     return _papers_path(work, CAUTIOUS)
+
+
+def game_paths(work: Workspace) -> Outcome:
+    """The five steps in floats, from the starts that suit a large game."""
+    return _papers_path(work, STANDARD, for_games)
+
+
+def pure_equilibrium(work: Workspace) -> Outcome | None:
+    """A pair of pure strategies that are best responses to each other, if there is one."""
+    C, height = dense(work.data.C), kind_of(work.problem).row_strategies
+    row, column = -C[:height, height:], -C[height:, :height].T
+    pairs = np.argwhere((row == row.max(axis=0)) & (column == column.max(axis=1, keepdims=True)))
+    if not len(pairs):
+        return None
+    i, j = pairs[0]
+    z = np.append(np.zeros(len(C)), [row[i, j], column[i, j]])  # The payoffs are the multipliers.
+    z[[i, height + j]] = 1
+    found = work.unscaled.stationary(work.unscaled.mixed.start_at(z))
+    return found and replace(found, method="guess")
+
+
+def new_paths(work: Workspace, float_order: Order) -> Outcome | None:
+    """On a bounded X the Theorem promises an answer, so a path that rounding has lost is followed
+    by others until a limit ends the run. Floats may never meet a tighter tolerance, though."""
+    from .boundedness import is_bounded
+
+    if work.settings.tolerance < VERIFY or not is_bounded(work, float_order):
+        return None
+    for seed in count(CAUTIOUS.seed + 1):
+        tolerances = replace((CAUTIOUS, STANDARD)[seed % 2], seed=seed)
+        near = work.closest.answer.x if work.closest.answer else None
+        moves = (scatter(len(work.data.c), seed) - 1.5) * work.floats.scaling.x
+        with suppress(NumericalTrouble):  # Step One brings the start into X.
+            return follow_path(work, tolerances, last=moves if near is None else near + moves)
+        with suppress(NumericalTrouble):
+            if found := path_from_best_point(work):
+                return found
+    raise AssertionError("only a limit ends the loop")
+
+
+def proximal_steps(work: Workspace, convex_order: Order) -> Outcome | None:
+    """Descent on a nonconvex QP, which the path from a basis finishes."""
+    from .descent import descend
+
+    return descend(work, convex_order)
 
 
 def exact_path(work: Workspace) -> Outcome:
@@ -167,8 +215,10 @@ def last_resort(work: Workspace) -> Outcome | None:
     return found and replace(found, notes=("Floats failed, so exact arithmetic took over.",))
 
 
-def _papers_path(work: Workspace, tolerances: Tolerances) -> Outcome:
-    found = follow_path(work.problem, tolerances, work.settings, work.observer, work.closest)
+def _papers_path(
+    work: Workspace, tolerances: Tolerances, plan: Plan = from_last_iterate
+) -> Outcome:
+    found = follow_path(work, tolerances, plan)
     if found.status == Status.STATIONARY and not found.is_clean:
         with suppress(NumericalTrouble):
             again = _continue_path(work, found.answer, found.is_basic, found.pivot_count)

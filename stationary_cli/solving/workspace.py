@@ -35,6 +35,7 @@ class Workspace:
         self.exact = settings.is_exact_for(problem)
         self.closest = Closest()
         self._phase_one_order = phase_one_order
+        self._earlier_pivots = self.budget.pivots_in("Step Five")
 
     def solve(self, order: Order) -> Outcome:
         """Returns the outcome of the first strategy that has one, or else a limit or a failure."""
@@ -60,6 +61,11 @@ class Workspace:
     def auxiliary(self, problem: Problem, settings: Settings) -> "Workspace":
         """Returns a workspace for a problem that helps to solve this one. It is not observed."""
         return Workspace(problem, settings, self._phase_one_order)
+
+    @property
+    def path_pivots(self) -> int:
+        """The pivots of Step Five on this problem, those of abandoned paths included."""
+        return self.budget.pivots_in("Step Five") - self._earlier_pivots
 
     @property
     def is_monotone(self) -> bool:

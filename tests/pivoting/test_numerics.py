@@ -10,6 +10,9 @@ from stationary_cli.pivoting.floating import DelayedTableau, LazyTableau, PlainT
 from stationary_cli.pivoting.perturbed import PerturbedBasis
 from stationary_cli.proof.verify import Condition, Verdict, Verifier
 from stationary_cli.solving import restarts, strategies
+from stationary_cli.solving.api import run
+from stationary_cli.solving.settings import Settings
+from stationary_cli.solving.trace import Trace
 
 
 @pytest.mark.parametrize("kind", [PlainTableau, DelayedTableau, LazyTableau])
@@ -124,10 +127,12 @@ def test_exact_pivots_are_the_last_resort_and_failed_comes_after(monkeypatch):
 def test_a_wandering_path_is_begun_again_unless_the_user_chose_it():
     rng = np.random.default_rng(0)
     box = {"C": rng.integers(-50, 51, (110, 110)), "c": rng.integers(-99, 100, 110)}
-    problem = qp(**box, lower=0, upper=1)
-    result, trace = traced(problem, "float", whole_path=False)
+    problem = Problem(C=(box["C"] + box["C"].T) / 2, c=box["c"], lower=0, upper=1)
+    trace = Trace(whole_path=False)
+    result = run(problem, Settings("float", method="paper"), observer=trace)
     assert "begun again" in result.message
-    assert trace.pivot_count == result.pivot_count
+    assert f"took {trace.pivot_count:,} of the {result.pivot_count:,} pivots" in result.message
+    assert trace.pivot_count + 200 < result.pivot_count
     assert_proved(problem, result)
     chosen = solve(qp(**box, lower=0, upper=1, x0=[0] * 110), max_pivots=3000)
     assert (chosen.status, chosen.pivot_count) == ("limit", 3000)

@@ -51,10 +51,10 @@ def test_factors_take_the_pivots_of_the_dense_tableau(monkeypatch):
     assert factored.x == pytest.approx(dense.x, abs=1e-9)
 
 
-def test_a_nonconvex_qp_takes_the_path():
+def test_a_nonconvex_qp_takes_proximal_steps():
     C = sp.diags_array([1.0, -1.0, 1.0], offsets=[-1, 0, 1], shape=(400, 400))
     result = solve(problem := qp(C=C, c=np.sin(np.arange(400)), lower=-1, upper=1))
-    assert (result.method, result.optimality) == ("paper", "kkt")
+    assert (result.method, result.optimality) == ("guess", "kkt")
     assert_proved(problem, result)
 
 

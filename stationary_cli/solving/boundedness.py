@@ -1,0 +1,36 @@
+"""Whether X is bounded."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.numbers import Numbers
+from ..model.problem import defined_by
+from ..model.result import Status
+from ..numerics.arithmetic import Array
+from ..numerics.budget import LimitReached
+from ..numerics.sparse import Sparse
+from .workspace import Order, Workspace
+
+
+def is_bounded(work: Workspace, order: Order) -> bool:
+    """Whether linear programs, solved by `order`, show that X is bounded and not empty."""
+    definition, n = replace(work.problem.definition, beta=None), len(work.data.c)
+    settings, zero = replace(work.settings, start=None), Numbers.from_floats(Sparse.zeros(n, n))
+    for cost in _costs(np.isfinite(work.data.lower), np.isfinite(work.data.upper)):
+        program = defined_by(definition.changed(C=zero, c=Numbers.from_floats(cost)))
+        outcome = work.auxiliary(program, settings).solve(order)
+        if outcome.status == Status.LIMIT:
+            raise LimitReached(outcome.reason)
+        if outcome.status != Status.STATIONARY:
+            return False
+    return True
+
+
+def _costs(has_lower: Array, has_upper: Array) -> Iterator[Array]:
+    """If each free variable has a least value, then every variable is bounded on one side, and one
+    cost can push them all towards the other."""
+    yield np.where(has_upper, ~has_lower, -1.0)
+    for j in (~has_lower & ~has_upper).nonzero()[0].tolist():
+        yield np.eye(1, len(has_lower), j)[0]
