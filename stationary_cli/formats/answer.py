@@ -96,10 +96,13 @@ def _claim(record: dict[str, Any], problem: Problem) -> Claim:
     claim = Claim(
         Status(word), answer, record.get("exists"), record.get("optimality"), in_fractions
     )
+    if record.get("downhill") is not None:
+        claim = replace(claim, downhill=_vector("downhill", record["downhill"], len(problem.c)))
     if "points" not in record or "version" not in record:
         return claim
     points = tuple(_answer(Status.STATIONARY, point, problem) for point in _points(record))
-    return replace(claim, points=points, complete=record.get("complete") is True)
+    complete, continuum = (record.get(key) is True for key in ("complete", "continuum"))
+    return replace(claim, points=points, complete=complete, continuum=continuum)
 
 
 def _points(record: dict[str, Any]) -> list[dict[str, Any]]:

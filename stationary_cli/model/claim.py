@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..numerics.arithmetic import Scalar
+from ..numerics.arithmetic import Array, Scalar
 from .result import Answer, Status
 from .sweep import Breakpoint
 
@@ -19,6 +19,8 @@ class Claim:
     points: tuple[Answer, ...] | None = None
     """The list that --all gives."""
     complete: bool = False
+    continuum: bool = False
+    downhill: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

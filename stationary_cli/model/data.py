@@ -1,8 +1,10 @@
 """A problem's numbers in one arithmetic, as the solver and the verifier see them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import is_
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -10,6 +12,32 @@ from ..numerics.arithmetic import Array
 from ..numerics.matrices import Matrix, product
 
 MATRICES = ("C", "A", "Aeq", "B")
+
+_Value = TypeVar("_Value")
+
+
+class Memo:
+    """What has been worked out from some matrices, kept for problems that share them."""
+
+    def __init__(self) -> None:
+        self._slots: dict[str, tuple[tuple[object, ...], Hashable, Any]] = {}
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Memo, ()  # Factors cannot be pickled.
+
+    def get(
+        self,
+        name: str,
+        sources: tuple[object, ...],
+        work: Callable[[], _Value],
+        key: Hashable = None,
+    ) -> _Value:
+        """Returns the last value of this name if it came from the very same `sources` and an equal
+        `key`, and otherwise works it out."""
+        slot = self._slots.get(name)
+        if slot is None or slot[1] != key or not all(map(is_, slot[0], sources)):
+            slot = self._slots[name] = sources, key, work()
+        return cast(_Value, slot[2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +56,11 @@ class Data:
     b: Array
     x0: Array | None = None
     beta: tuple[int, ...] | None = None
+    memo: Memo = field(default_factory=Memo, repr=False)
+
+    def remembered(self, name: str, work: Callable[[], _Value], key: Hashable = None) -> _Value:
+        """Does work that depends only on C, A, Aeq and `key` once, however the vectors change."""
+        return self.memo.get(name, (self.C, self.A, self.Aeq), work, key)
 
     @property
     def order(self) -> int:
@@ -48,4 +81,5 @@ class Data:
         return values
 
     def stored(self, store: Callable[[Matrix], Matrix]) -> "Data":
-        return replace(self, C=store(self.C), A=store(self.A), Aeq=store(self.Aeq), B=store(self.B))
+        C, A, Aeq, B = map(store, (self.C, self.A, self.Aeq, self.B))
+        return replace(self, C=C, A=A, Aeq=Aeq, B=B, memo=self.memo if C is self.C else Memo())

@@ -1,8 +1,8 @@
 """All that a user has said of a problem, and the `Data` that follow from it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..numerics.arithmetic import Array, Scalar
 from ..numerics.definite import is_monotone
 from ..numerics.matrices import Matrix, dense, entries, is_sparse, scaled, sparse
 from ..numerics.sparse import has_scipy
-from .data import MATRICES, Data
+from .data import MATRICES, Data, Memo
 from .limits import check_size, check_sparse_size
 from .numbers import Numbers
 
@@ -43,6 +43,8 @@ class Definition:
     constraints: tuple[str, ...] = ()
     negated: frozenset[int] = frozenset()
     """The rows of A that the file wrote with >=."""
+    memos: tuple[Memo, Memo] = field(default_factory=lambda: (Memo(), Memo()), repr=False)
+    """For floats and for fractions. Definitions that are `changed` from this one share them."""
 
     def changed(self, *dropped: str, **numbers: Numbers) -> "Definition":
         kept = {key: entry for key, entry in self.numbers.items() if key not in dropped}
@@ -59,17 +61,17 @@ class Definition:
 
     @cached_property
     def floats(self) -> Data:
-        arrays = {key: entry.floats for key, entry in self.numbers.items()}
-        return self._data(arrays, self._is_sparse and has_scipy())
+        return self._data(False, self._is_sparse and has_scipy())
 
     @cached_property
     def exact(self) -> Data:
-        given = (key for key in self.numbers if key not in RATES.values())
-        return self._data({key: self.numbers[key].exact() for key in given}, self._is_sparse)
+        return self._data(True, self._is_sparse)
 
-    @cached_property
+    @property
     def is_monotone(self) -> bool:
-        return is_monotone(self.floats.C)
+        """To within rounding. This chooses the method; `proof` has the test for a claim."""
+        C = self.floats.C
+        return self.memos[0].get("is monotone", (C,), partial(is_monotone, C))
 
     def rate(self, key: str, exact: bool) -> Array:
         """Returns how one of the vectors in `RATES` moves with t. Infinite entries do not move."""
@@ -78,20 +80,28 @@ class Definition:
             return np.zeros(len(still), dtype=object if exact else float)
         return np.where(still, 0, dense(given.exact() if exact else given.floats))
 
-    def _data(self, arrays: dict[str, Any], as_sparse: bool) -> Data:
-        fields = {key: array for key, array in arrays.items() if key not in RATES.values()}
+    def _data(self, exact: bool, as_sparse: bool) -> Data:
+        def values(key: str) -> Any:
+            array = self.numbers[key].exact() if exact else self.numbers[key].floats
+            return (sparse if as_sparse and key in MATRICES else dense)(array)
+
+        memo = self.memos[exact]
+        fields = {key: values(key) for key in (*RATES, "b", "x0") if key in self.numbers}
         for key in MATRICES:
-            fields[key] = sparse(fields[key]) if as_sparse else dense(fields[key])
+            fields[key] = memo.get(key, (self.numbers[key],), partial(values, key), as_sparse)
         if len(fields["a"]) and (idle := fields["a"] == np.inf).any():
             # A row that binds nothing keeps its place as 0 <= 1.
             kept, ones = (~idle).astype(int).astype(fields["a"].dtype), np.ones_like(fields["c"])
             fields["A"] = scaled(fields["A"], kept, ones)
             fields["a"] = np.where(idle, 1, fields["a"])
-        return Data(**fields, beta=self.beta)
+        return Data(**fields, beta=self.beta, memo=memo)
 
     @cached_property
     def _is_sparse(self) -> bool:
-        matrices = [self.numbers[key].floats for key in MATRICES]
+        matrices = tuple(self.numbers[key].floats for key in MATRICES)
+        return self.memos[0].get("is sparse", matrices, partial(self._has_few_entries, matrices))
+
+    def _has_few_entries(self, matrices: tuple[Matrix, ...]) -> bool:
         n, order = len(matrices[0]), sum(map(len, matrices))
         if n < _SPARSE_FROM[0] or order < _SPARSE_FROM[1]:
             return False

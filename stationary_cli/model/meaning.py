@@ -1,10 +1,10 @@
-"""What an answer means in the problem's own terms: objective, optimality, strategies, payoffs."""
+"""What an answer means in the problem's own terms: objective, strategies, payoffs."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Literal, TypeVar
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -22,36 +22,41 @@ _Answer = TypeVar("_Answer", bound=Answer)
 
 
 def interpret(problem: Problem, answer: _Answer) -> _Answer:
-    """Add a QP's objective, or a game's strategies and payoffs, to a stationary point."""
-    if answer.x is None:
+    """Adds a QP's objective, or a game's strategies and payoffs, to a stationary point."""
+    if (x := answer.x) is None or kind_of(problem).name not in ("qp", "game"):
         return answer
-    c = data_of(problem, is_exact(answer.x)).c
-    return interpret_all(problem, [answer], c[None], lambda _: problem)[0]
-
-
-def interpret_all(
-    problem: Problem, answers: Sequence[_Answer], costs: Array, own: Callable[[int], Problem]
-) -> list[_Answer]:
-    """The same for many points at once. Point k solves own(k), which has costs[k] for its c."""
-    kind = kind_of(problem)
-    if kind.name not in ("qp", "game"):
-        return list(answers)
-    xs = np.array([answer.x for answer in answers])
+    data = data_of(problem, is_exact(x))
+    is_cheap = not is_exact(x) and entries(data.C).size + len(x) <= _MOST_EXACT
 
     def values(lefts: Array, divisor: int, constant: Scalar) -> Iterator[Scalar]:
-        """left . (Cx / divisor + c) + constant; for floats, correctly rounded."""
-        rounded = None if is_exact(xs) else _rounded(problem, lefts, xs, costs, divisor, constant)
-        for k, (left, x) in enumerate(zip(lefts, xs, strict=True)):
-            if rounded is None:
-                yield _exact(data_of(problem, True).C, costs[k], left, x, divisor, constant)
-            elif np.isnan(value := next(rounded)) and np.isfinite(x).all():
-                data = data_of(own(k), True)
-                yield to_float(
-                    _exact(data.C, data.c, to_exact(left), to_exact(x), divisor, constant)
-                )
-            else:
-                yield value + 0.0
+        """Where the terms cancel, the exact data give the value that the user expects."""
+        value = next(_values(problem, x[None], data.c[None], lefts, divisor, constant))
+        if not is_exact(x) and np.isfinite(x).all():
+            terms = abs(lefts[0]) @ (absolute_times(data.C, x) + abs(data.c)) if is_cheap else 0
+            if not terms <= _CANCELLING * abs(value):
+                own = data_of(problem, True)
+                left, right = to_exact(lefts[0]), to_exact(x)
+                value = to_float(_exact(own.C, own.c, left, right, divisor, constant))
+        yield value
 
+    return _with_figures(problem, [answer], x[None], values)[0]
+
+
+def interpret_all(problem: Problem, answers: Sequence[_Answer], costs: Array) -> list[_Answer]:
+    """The same for many points at once, of which point k has costs[k] for its c."""
+    if kind_of(problem).name not in ("qp", "game"):
+        return list(answers)
+    xs = np.array([answer.x for answer in answers])
+    return _with_figures(problem, answers, xs, partial(_values, problem, xs, costs))
+
+
+def _with_figures(
+    problem: Problem,
+    answers: Sequence[_Answer],
+    xs: Array,
+    values: Callable[[Array, int, Scalar], Iterator[Scalar]],
+) -> list[_Answer]:
+    kind = kind_of(problem)
     if kind.name == "qp":
         objectives = values(-xs if kind.maximise else xs, 2, kind.constant)
         return [replace(answer, objective=next(objectives)) for answer in answers]
@@ -63,31 +68,25 @@ def interpret_all(
     ]
 
 
-def _exact(C: Matrix, c: Array, left: Array, x: Array, divisor: int, constant: Scalar) -> Scalar:
-    value = quotient(product(left, product(C, x))[()], divisor)
-    return quotient(value + product(left, c)[()] + constant, 1)
-
-
-def _rounded(
-    problem: Problem, lefts: Array, xs: Array, costs: Array, divisor: int, constant: Scalar
-) -> Iterator[float]:
-    """NaN where exact arithmetic is needed."""
-    C, rough = data_of(problem, False).C, to_float(constant)
-    cheap = entries(C).size + len(C) <= _MOST_EXACT
+def _values(
+    problem: Problem, xs: Array, costs: Array, lefts: Array, divisor: int, constant: Scalar
+) -> Iterator[Scalar]:
+    """Yields left . (Cx / divisor + c) + constant for each point. In floats it is correctly
+    rounded, or NaN after an overflow."""
+    C = data_of(problem, is_exact(xs)).C
+    if is_exact(xs):
+        for left, x, c in zip(lefts, xs, costs, strict=True):
+            yield _exact(C, c, left, x, divisor, constant)
+        return
+    rough = to_float(constant)
     constants, count = [rough, to_float(constant - Fraction(rough))], 1 + _MOST_EXACT // len(C)
     for rows in (slice(start, start + count) for start in range(0, len(xs), count)):
         left, x, c = lefts[rows], xs[rows], costs[rows]
         terms = [*accurate.form_terms(left / divisor, C, x), *accurate.product_terms(left, c)]
-        sizes = (abs(left) * (absolute_times(C, x.T).T + abs(c))).sum(axis=1)
-        for row, size in zip(np.hstack([*terms, [constants] * len(x)]), sizes, strict=True):
-            value = accurate.total(row)
-            yield math.nan if cheap and size > _CANCELLING * abs(value) else value
+        for row in np.hstack([*terms, [constants] * len(x)]):
+            yield accurate.total(row) + 0.0
 
 
-def optimality(problem: Problem, answer: Answer) -> Literal["global", "kkt", "unbounded"] | None:
-    """What an answer says of a QP's optimum."""
-    if kind_of(problem).name != "qp" or (answer.x is None and answer.ray is None):
-        return None
-    if answer.ray is not None:
-        return "unbounded"
-    return "global" if problem.definition.is_monotone else "kkt"
+def _exact(C: Matrix, c: Array, left: Array, x: Array, divisor: int, constant: Scalar) -> Scalar:
+    value = quotient(product(left, product(C, x))[()], divisor)
+    return quotient(value + product(left, c)[()] + constant, 1)

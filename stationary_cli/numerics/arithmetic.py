@@ -96,6 +96,13 @@ def largest(array: Array) -> Scalar:
     return max(array.max(), -array.min())
 
 
+def usual_size(array: Array) -> float:
+    """The size beside which an entry can be negligible: that of the largest finite one, but a few
+    huge entries, such as penalties, do not take it above 1."""
+    sizes = abs(array[(array != 0) & np.isfinite(array)])
+    return min(float(sizes.max()), max(1.0, float(np.median(sizes)))) if sizes.size else 0.0
+
+
 def peaks(array: Array) -> Scalar:
     """The largest magnitude of a vector, or of each column."""
     return largest(array) if array.ndim == 1 else abs(array).max(axis=0, initial=0)

@@ -129,6 +129,13 @@ def row_sizes(matrix: Matrix) -> Array:
     return np.asarray(np.maximum(matrix.max(axis=1), -matrix.min(axis=1)))
 
 
+def row_counts(matrix: Matrix) -> Array:
+    """The number of entries in each row that are not zero."""
+    if isinstance(matrix, Sparse):
+        return np.bincount(matrix.rows[matrix.values != 0], minlength=len(matrix))
+    return np.asarray((matrix != 0).sum(axis=1))
+
+
 def column_sizes(matrix: Matrix, weights: Array) -> Array:
     """The largest magnitude in each column, after each row is multiplied by its weight."""
     if isinstance(matrix, Sparse):

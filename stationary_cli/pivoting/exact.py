@@ -1,6 +1,5 @@
 """The exact tableau: integers only."""
 
-import copy
 import math
 from typing import Self
 
@@ -9,6 +8,8 @@ import numpy as np
 from ..numerics.arithmetic import Array, Indices, fraction, over_common_denominator
 from ..numerics.budget import checkpoint
 from .tableau import RowTableau
+
+_MANY_BITS = 2_000  # In a row. Shorter ones are quicker to update than the clock is to read.
 
 
 class ExactTableau(RowTableau):
@@ -26,6 +27,17 @@ class ExactTableau(RowTableau):
             checkpoint()
             integers, denominator = over_common_denominator(row)
             self._rows.append([*integers.tolist(), denominator])
+
+    @property
+    def integers(self) -> list[list[int]]:
+        """The rows as they are stored, which must not be changed."""
+        return self._rows
+
+    @classmethod
+    def of_integers(cls, rows: list[list[int]], basic: Indices, nonbasic: Indices) -> Self:
+        tableau = cls.__new__(cls)
+        tableau.basic, tableau.nonbasic, tableau._rows = basic, nonbasic, rows
+        return tableau
 
     def values(self) -> Array:
         return self.column(-2)
@@ -57,9 +69,11 @@ class ExactTableau(RowTableau):
         solved[j], solved[-1] = sign * old[-1], sign * old[j]
         pivot, terms = solved[-1], [*solved[:-1], 0]
         rows = self._rows.copy()  # A time limit must not leave the pivot half made.
+        is_slow = len(terms) * pivot.bit_length() > _MANY_BITS
         for k, row in enumerate(rows):
             if row[j] and k != i:
-                checkpoint()
+                if is_slow:
+                    checkpoint()
                 shared = math.gcd(pivot, row[j])
                 keep, add = pivot // shared, row[j] // shared
                 new = [keep * own + add * term for own, term in zip(row, terms, strict=True)]
@@ -69,10 +83,7 @@ class ExactTableau(RowTableau):
         rows[i], self._rows = solved, rows
 
     def copy(self) -> Self:
-        twin = copy.copy(self)
-        twin.basic, twin.nonbasic = self.basic.copy(), self.nonbasic.copy()
-        twin._rows = self._rows.copy()
-        return twin
+        return self.of_integers(self._rows, self.basic.copy(), self.nonbasic.copy())
 
 
 _UNUSED = np.empty(0)  # The integers of the pivot column are in the rows already.

@@ -6,8 +6,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..model.data import Data
-from ..numerics.arithmetic import ROUNDING, Array, Scalar, everywhere, inner, peaks
-from ..numerics.matrices import Matrix, absolute_times, column_sizes, largest_entry, row_sizes
+from ..numerics.arithmetic import ROUNDING, Array, Scalar, everywhere, peaks
+from ..numerics.matrices import Matrix, absolute_times, column_sizes, row_sizes
+from .coupling import Coupling
 
 _GAP_FACTOR = 10  # The gap adds up the errors of all rows.
 
@@ -19,55 +20,82 @@ def blocks_of(data: Data) -> list[tuple[slice, Matrix]]:
 
 
 class TermSizes:
-    """For the rows Gx <= g as the verifier stacks them. See `NOISE_FLOOR` and `CANCELLATION`."""
+    """For the rows Gx <= g as the verifier stacks them. See `NOISE_FLOOR` and `CANCELLATION`.
 
-    def __init__(self, data: Data, g: Array, tolerance: float, floor: float, cap: float) -> None:
-        self._cap = cap
+    Wherever a size is borrowed from other equations, it comes from the same connected component.
+    """
+
+    def __init__(
+        self, data: Data, g: Array, tolerance: float, floor: float, cap: float, coupling: Coupling
+    ) -> None:
+        self._cap, self._coupling = cap, coupling
         self._data, self._g, self._tolerance, self._floor = data, g, tolerance, floor
         self._blocks, self._norms = blocks_of(data), np.ones(g.shape)
-        for rows, matrix in self._blocks:
-            self._norms[rows].T[:] = row_sizes(matrix)
+        for k, (rows, matrix) in enumerate(self._blocks):
+            self._norms[rows].T[:] = data.remembered(f"row sizes {k}", partial(row_sizes, matrix))
 
-    def of_growth(self, direction: Array) -> Array:
-        """Of G direction."""
-        most = self._norms * peaks(direction)
-        return np.asarray(np.minimum(self._of_rows(direction) + self._floor * most, most))
+    def of_growth(self, direction: Array, own: Array | None = None) -> Array:
+        """Of G direction. `own` may give its terms without the floor."""
+        most = self._norms * self._coupling.at_rows(self._coupling.peak_of_variables(direction))
+        own = self._of_rows(direction) if own is None else own
+        return np.asarray(np.minimum(own + self._floor * most, most))
 
-    def of_slacks(self, x: Array) -> Array:
-        """Of g - Gx."""
-        terms = self.of_growth(x)
-        if np.count_nonzero(constants := peaks(self._g)):
-            implied = np.where(constants, self._norms * self._reach, np.inf)
+    def of_slacks(self, x: Array) -> tuple[Array, Array]:
+        """Of g - Gx, with the floor and the cap, and without."""
+        own, coupling, constants = self._of_rows(x), self._coupling, abs(self._g)
+        terms = self.of_growth(x, own)
+        if np.count_nonzero(self._g):
+            has_constants = coupling.at_rows(coupling.peak_of_rows(self._g))
+            implied = np.where(has_constants, self._norms * coupling.at_rows(self._reach), np.inf)
             terms = self._capped(terms, implied, self._of_rows)
-        return np.asarray(terms + abs(self._g))
+        return terms + constants, own + constants
 
-    def of_forces(self, x: Array, y: Array) -> tuple[Array, Array]:
-        """Of Cx + c + G'y, and of the gap x . F(x) + g . y."""
-        data, of_C = self._data, partial(absolute_times, self._data.C)
-        own = of_C(x) + abs(data.c)
-        terms = self.of_combination(y, own)
-        gap, most, constant = inner(abs(x), own), peaks(terms), peaks(data.c)
-        gap += np.minimum(inner(abs(self._g), abs(y)), self._cap * gap)
-        if not everywhere(length := peaks(x)):
-            length = np.where(length, length, self._reach)
-        gap += self._floor * most * length
+    def of_balance(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
+        """Of the dual residual Cx + c + G'y, with the floor and the cap, and without; and of each
+        component's complementarity gap."""
+        data, coupling, of_C = self._data, self._coupling, partial(absolute_times, self._data.C)
+        of_F = of_C(x) + abs(data.c)
+        own = self._of_columns(y, of_F)
+        terms, most = self._with_floor(own)
+        constant = coupling.peak_of_variables(data.c)
         if np.count_nonzero(most > self._cap * constant):
-            implied = constant + np.maximum(of_C(np.ones_like(x)), self._slope) * self._reach
-            terms = self._capped(terms, np.where(peaks(implied), implied, np.inf), of_C)
-        return terms, np.array([_GAP_FACTOR * gap])
+            slopes = np.maximum(of_C(np.ones_like(x)), coupling.at_variables(self._slope))
+            implied = coupling.at_variables(constant) + slopes * coupling.at_variables(self._reach)
+            is_known = coupling.at_variables(coupling.peak_of_variables(implied))
+            terms = self._capped(terms, np.where(is_known, implied, np.inf), of_C)
+        return terms, own, self._of_gap(x, y, of_F, most)
+
+    def _of_gap(self, x: Array, y: Array, of_F: Array, most: Scalar) -> Array:
+        """Of x . F(x) + g . y. Huge multipliers count only up to the cap."""
+        coupling = self._coupling
+        gap = coupling.inner_of_variables(abs(x), of_F)
+        gap += np.minimum(coupling.inner_of_rows(abs(self._g), abs(y)), self._cap * gap)
+        if not everywhere(length := coupling.peak_of_variables(x)):
+            length = np.where(length, length, self._reach)
+        return np.atleast_1d(_GAP_FACTOR * (gap + self._floor * most * length))
 
     def of_combination(self, y: Array, other_terms: Array | float) -> Array:
         """Of G'y and something else."""
-        n, sizes = len(self._data.c), abs(y)
-        terms = sizes[-n:] + sizes[-2 * n : -n] + other_terms
-        for rows, matrix in self._blocks:
-            terms += absolute_times(matrix.T, sizes[rows])
-        most = peaks(terms)
-        return np.asarray(np.minimum(terms + self._floor * most, most))
+        return self._with_floor(self._of_columns(y, other_terms))[0]
 
     def negligible(self, terms: Array) -> Array:
         """For each row, the multiplier whose force would match the largest of these terms."""
-        return np.asarray(peaks(terms) / (self._norms + (self._norms == 0)))
+        most = self._coupling.at_rows(self._coupling.peak_of_variables(terms))
+        return np.asarray(
+            np.where(self._norms > 0, most, peaks(terms)) / (self._norms + (self._norms == 0))
+        )
+
+    def _with_floor(self, own: Array) -> tuple[Array, Scalar]:
+        """Returns terms by variable with the floor added, and the largest of each component."""
+        most = self._coupling.at_variables(peak := self._coupling.peak_of_variables(own))
+        return np.minimum(own + self._floor * most, most), peak
+
+    def _of_columns(self, y: Array, other_terms: Array | float) -> Array:
+        n, sizes = len(self._data.c), abs(y)
+        terms: Array = sizes[-n:] + sizes[-2 * n : -n] + other_terms
+        for rows, matrix in self._blocks:
+            terms += absolute_times(matrix.T, sizes[rows])
+        return terms
 
     def _of_rows(self, x: Array) -> Array:
         sizes = abs(x)
@@ -75,13 +103,17 @@ class TermSizes:
 
     @cached_property
     def _reach(self) -> Scalar:
-        """How large the data suggest that x is."""
-        from_rows = peaks(self._g / np.where(self._norms > 0, self._norms, np.inf))
-        return np.maximum(from_rows, peaks(self._data.c) / (self._slope or np.inf))
+        """How large the data suggest that x is, in each component."""
+        coupling, slope = self._coupling, self._slope
+        from_rows = coupling.peak_of_rows(self._g / np.where(self._norms > 0, self._norms, np.inf))
+        from_F = coupling.peak_of_variables(self._data.c) / np.where(slope > 0, slope, np.inf)
+        return np.maximum(from_rows, from_F)
 
     @cached_property
-    def _slope(self) -> float:
-        return float(largest_entry(self._data.C))
+    def _slope(self) -> Scalar:
+        """The largest entry of C in each component."""
+        sizes = self._data.remembered("row sizes of C", partial(row_sizes, self._data.C))
+        return self._coupling.peak_of_variables(sizes if self._g.ndim == 1 else sizes[:, None])
 
     @cached_property
     def _reaches(self) -> Array:

@@ -6,6 +6,7 @@ its own terms, so that a small row is not hidden by a large one.
 """
 
 from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import accumulate
@@ -14,13 +15,16 @@ import numpy as np
 
 from ..model.data import Data
 from ..model.result import GROUPS, Multipliers, Ray
-from ..numerics.arithmetic import ROUNDING, Array, Scalar, inner, is_exact, to_float
+from ..numerics.arithmetic import ROUNDING, Array, Scalar, is_exact, to_float, usual_size
 from ..numerics.matrices import absolute_times, product
-from ..numerics.tolerances import CANCELLATION, NOISE_FLOOR, PROOF_FACTOR
+from ..numerics.tolerances import CANCELLATION, CLOSE, NOISE_FLOOR, PROOF_FACTOR
+from .coupling import Coupling, coupling_of
 from .term_sizes import TermSizes, blocks_of
 
 _UNSIZED = np.ones(1)  # Exact conditions allow nothing, so their terms need no size.
 _ROUNDING_OF_SLACKS = 4 * ROUNDING
+_LOST_SHARE = 1e-5
+_REAL_CONSTANT = 1e-9
 _TINY = float(np.finfo(float).tiny)
 
 
@@ -41,6 +45,8 @@ class Verdict:
     conditions: tuple[Condition, ...]
     tight: Array = field(default_factory=partial(np.zeros, 0, bool))
     """At a stationary point, the rows that are active."""
+    lost_constant: Condition | None = None
+    """An equation that passes by the noise floor alone, though it misses its own constant."""
 
     @property
     def holds(self) -> bool:
@@ -58,11 +64,17 @@ class Verdict:
 class Verifier:
     """Judges answers to one problem. All rows are stacked as Gx <= g in the order of `GROUPS`.
 
-    With `floor` at 1, every equation is judged by the terms of the largest, as other solvers do.
+    With `floor` at 1 and a plain `Coupling()`, every equation is judged by the terms of the
+    largest, as other solvers do.
     """
 
     def __init__(
-        self, data: Data, tolerance: float, floor: float = NOISE_FLOOR, cap: float = CANCELLATION
+        self,
+        data: Data,
+        tolerance: float,
+        floor: float = NOISE_FLOOR,
+        cap: float = CANCELLATION,
+        coupling: Coupling | None = None,
     ) -> None:
         self._data = data
         self._exact = is_exact(data.c)
@@ -72,7 +84,10 @@ class Verifier:
         self._present = g != np.inf
         self._g = np.where(self._present, g, 0)
         self._blocks = blocks_of(data)
-        self._sizes = None if self._exact else TermSizes(data, self._g, tolerance, floor, cap)
+        self._coupling = coupling or (Coupling() if self._exact else coupling_of(data))
+        self._sizes = None
+        if not self._exact:
+            self._sizes = TermSizes(data, self._g, tolerance, floor, cap, self._coupling)
         self._equal = np.zeros(g.shape, dtype=bool)
         self._equal[self._ends[0] : self._ends[1]] = True
 
@@ -83,28 +98,62 @@ class Verifier:
         sweep. Each is judged as if alone, and the verdict is the worst.
         """
         data, y = self._data, _stacked(multipliers)
-        slack, size = self._slacks(x)
+        slack = self._g - self._times(x)
+        size, own_size = self._sizes.of_slacks(x) if self._sizes else (_UNSIZED, _UNSIZED)
         active = self._active(slack, size)
         valid = np.where(self._equal | (active & (y > 0)), y, 0)
-        force = product(data.C, x) + data.c + self._transposed_times(valid)
-        terms = negligible = worth = _UNSIZED
+        imbalance = abs(product(data.C, x) + data.c + self._transposed_times(valid))
+        terms = own_terms = negligible = gap_terms = _UNSIZED
         gap = np.zeros(1)
         if self._sizes:
-            terms, worth = self._sizes.of_forces(x, valid)
+            terms, own_terms, gap_terms = self._sizes.of_balance(x, valid)
             # Huge multipliers magnify violations that are each within the tolerance.
-            gap = np.array([inner(abs(valid), abs(slack) - _ROUNDING_OF_SLACKS * size)])
+            beyond_rounding = abs(slack) - _ROUNDING_OF_SLACKS * size
+            gap = np.atleast_1d(self._coupling.inner_of_rows(abs(valid), beyond_rounding))
             negligible = self._sizes.negligible(terms)
-        signed = np.where(self._equal, 0, y)
+        signed, excess = np.where(self._equal, 0, y), self._excess(slack)
+        inside = self._worst("x lies in X", excess, size)
+        balance = self._worst("the multipliers balance F(x)", imbalance, terms, group="x")
         return Verdict(
             (
-                self._inside("x lies in X", slack, size),
+                inside,
                 self._worst("the multipliers are not negative", -signed, negligible),
                 self._worst("only active rows have multipliers", abs(signed) * ~active, negligible),
-                self._worst("the multipliers balance F(x)", abs(force), terms, group="x"),
-                self._worst("the complementarity gap is closed", gap, worth, group=""),
+                balance,
+                self._worst("the complementarity gap is closed", gap, gap_terms, group=""),
             ),
             active,
+            self._lost_constant(inside, excess, own_size, self._g, "rows")
+            or self._lost_constant(balance, imbalance, own_terms, data.c, "x"),
         )
+
+    def _lost_constant(
+        self, condition: Condition, excess: Array, own: Array, constants: Array, group: str
+    ) -> Condition | None:
+        """Finds an equation that misses by a large share of its own terms, among which is a
+        constant that is more than rounding beside the usual ones."""
+        if self._exact or not condition.holds or not condition.violation:
+            return None
+        is_lost = excess > _LOST_SHARE * own
+        if not np.count_nonzero(is_lost) or not (sizes := abs(constants))[is_lost].any():
+            return None
+        is_lost &= sizes > _REAL_CONSTANT * usual_size(sizes)
+        return self._worst(condition.name, excess * is_lost, own, group) if is_lost.any() else None
+
+    def doubt(self, verdict: Verdict, judge: Callable[["Verifier"], Verdict]) -> Condition | None:
+        """Returns a condition that passes only by the tolerance, and by more than rounding could
+        explain. `judge` gave the verdict."""
+        if verdict.lost_constant:
+            return verdict.lost_constant
+        close = CLOSE if len(verdict.tight) else CLOSE / PROOF_FACTOR
+        if verdict.residual <= close or (overall := judge(self._overall)).residual <= close:
+            return None
+        return overall.worst
+
+    @cached_property
+    def _overall(self) -> "Verifier":
+        """Judges each equation by the largest terms of its component, whose rounding reaches it."""
+        return Verifier(self._data, self._tolerance, floor=1, cap=CANCELLATION**2)
 
     def feasible(self, x: Array) -> Condition:
         return self._inside("x lies in X", *self._slacks(x))
@@ -118,16 +167,15 @@ class Verifier:
         data, x, d = self._data, ray.point, ray.direction
         slack, size = self._slacks(x)
         slope, slope_terms = d @ (product(data.C, x) + data.c), 0.0
-        bend, bend_terms, growth = product(data.C, d) @ d, _UNSIZED, _UNSIZED
+        bend, bend_terms = product(data.C, d) @ d, _UNSIZED
         if self._sizes:
             reached = absolute_times(data.C.T, d)
             slope_terms = reached @ abs(x) + abs(data.c) @ abs(d)
             bend_terms = np.array([PROOF_FACTOR * reached @ abs(d)])
-            growth = self._sizes.of_growth(d) * PROOF_FACTOR
         return Verdict(
             (
                 self._inside("the ray starts in X", slack, size),
-                self._inside("the ray stays in X", -self._times(d), growth),
+                self._stays_inside(d),
                 self._negative("direction . F is negative at its start", slope, slope_terms),
                 self._worst("direction . F does not rise", np.array([bend]), bend_terms, group=""),
             )
@@ -150,12 +198,22 @@ class Verifier:
         )
 
     def no_stationary_point(self, ray: Ray, certificate: Multipliers) -> Verdict:
-        """Judges a ray along d with its certificate: y >= 0, G'y = C'd and g . y + c . d < 0."""
-        data, d = self._data, ray.direction
+        """Judges a ray with its certificate."""
+        proof = self.no_solution(ray.direction, certificate).conditions[1:]
+        return Verdict(self.ray(ray).conditions + proof)
+
+    def no_solution(self, d: Array, certificate: Multipliers) -> Verdict:
+        """Judges y >= 0, G'y = C'd and g . y + c . d < 0, for a d that stays in X. Then d . F < 0
+        on all of X, if X has any point."""
+        data = self._data
         target, offset = product(data.C.T, d), data.c @ d
         sizes = (0.0, 0.0) if self._exact else (absolute_times(data.C.T, d), abs(data.c) @ abs(d))
         proof = self._contradiction(_stacked(certificate), self._equal, target, offset, *sizes)
-        return Verdict(self.ray(ray).conditions + proof)
+        return Verdict((self._stays_inside(d), *proof))
+
+    def _stays_inside(self, d: Array) -> Condition:
+        growth = self._sizes.of_growth(d) * PROOF_FACTOR if self._sizes else _UNSIZED
+        return self._inside("the ray stays in X", -self._times(d), growth)
 
     def infeasible(self, certificate: Multipliers, tight: Multipliers | None = None) -> Verdict:
         """Judges a Farkas certificate: y >= 0, G'y = 0 and g . y < 0. Rows marked in `tight` are
@@ -193,8 +251,10 @@ class Verifier:
         return np.asarray(self._equal | (self._present & tight))
 
     def _inside(self, name: str, slack: Array, size: Array) -> Condition:
-        excess = np.where(self._equal, abs(slack), np.where(self._present, -slack, 0))
-        return self._worst(name, excess, size)
+        return self._worst(name, self._excess(slack), size)
+
+    def _excess(self, slack: Array) -> Array:
+        return np.where(self._equal, abs(slack), np.where(self._present, -slack, 0))
 
     def _worst(self, name: str, excess: Array, size: Array, group: str = "rows") -> Condition:
         if self._exact:
@@ -230,7 +290,7 @@ class Verifier:
 
     def _slacks(self, x: Array) -> tuple[Array, Array]:
         """Returns g - Gx, and the sizes of its terms."""
-        return self._g - self._times(x), self._sizes.of_slacks(x) if self._sizes else _UNSIZED
+        return self._g - self._times(x), self._sizes.of_slacks(x)[0] if self._sizes else _UNSIZED
 
 
 def _stacked(groups: Multipliers) -> Array:

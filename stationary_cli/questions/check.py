@@ -6,19 +6,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.claim import Claim
+from ..model.computed import without_dust
 from ..model.data import Data
-from ..model.meaning import interpret, optimality
-from ..model.problem import Problem, data_of
+from ..model.meaning import interpret
+from ..model.problem import Problem, data_of, defined_by, kind_of
 from ..model.result import Answer, Multipliers, Status, in_floats, mapped
-from ..numerics.arithmetic import Array, largest, to_float
+from ..numerics.arithmetic import Array, largest, to_float, to_floats
 from ..numerics.budget import Budget
 from ..numerics.matrices import absolute_times, diagonal_matrix, part
-from ..numerics.tolerances import FOREIGN, NOISE_FLOOR, VERIFY
+from ..numerics.tolerances import FOREIGN, VERIFY
+from ..proof.convexity import Convexity, convexity, optimality
+from ..proof.coupling import Coupling
 from ..proof.verify import Condition, Verifier
 from ..solving.api import run
 from ..solving.settings import EXACT_BY_DEFAULT, Settings, is_within
 
 _LOOSER = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
+_NEARLY_CONVEX = (Convexity.WITHIN_ROUNDING, Convexity.CLOSE_CALL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +55,12 @@ def check(problem: Problem, claim: Claim, tolerance: float | None, budget: Budge
         tolerance = tolerance or (FOREIGN if _is_bare(claim.answer) else VERIFY)
         judgement = _judge(problem, claim, tolerance, budget)
         if judgement.status == Status.FAILED and claim.status == Status.STATIONARY:
+            cleaned = defined_by(without_dust(problem.definition))
+            if cleaned.definition is not problem.definition:
+                again = _judge(cleaned, claim, tolerance, budget)
+                note = "This is a close call: computed numbers that are mere rounding count as 0."
+                if again.proved:
+                    return replace(again, message=f"{again.message} {note}")
             for looser in (level for level in _LOOSER if level > tolerance):
                 if _judge(problem, claim, looser, budget).proved:
                     hint = f"It would pass with --tolerance {looser:g}."
@@ -65,7 +75,9 @@ def _is_bare(answer: Answer) -> bool:
 def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> Judgement:
     data = data_of(problem, not tolerance)
     answer = in_floats(claim.answer) if tolerance else claim.answer
-    verifier = Verifier(data, tolerance, floor=1 if _is_bare(answer) else NOISE_FLOOR)
+    verifier = Verifier(data, tolerance)
+    if _is_bare(answer):  # Other solvers judge every equation by the largest.
+        verifier = Verifier(data, tolerance, floor=1, coupling=Coupling())
     conditions: tuple[Condition, ...]
     if claim.status == Status.LIMIT:
         last = answer.last_iterate
@@ -89,7 +101,7 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
         assert answer.certificate is not None
         conditions = verifier.infeasible(answer.certificate).conditions
         message = "The certificate proves that X is empty."
-    conditions += _stated_conclusions(problem, claim, answer)
+    conditions += _stated_conclusions(problem, claim, answer, not tolerance)
     return conclude(Judgement(claim.status, message, conditions, tolerance, answer))
 
 
@@ -154,14 +166,24 @@ def _flattened(figure: object) -> Array:
     return np.concatenate(parts or [np.zeros(0)])
 
 
-def _stated_conclusions(problem: Problem, claim: Claim, answer: Answer) -> tuple[Condition, ...]:
+def _stated_conclusions(
+    problem: Problem, claim: Claim, answer: Answer, exact: bool
+) -> tuple[Condition, ...]:
     conditions = []
     if claim.exists is not None and not _rests_on_search(claim):
         proved = answer.x is not None if claim.exists else answer.certificate is not None
         conditions.append(Condition("'exists' follows from the evidence", proved))
+    is_qp = kind_of(problem).name == "qp"
     if claim.optimality == "global":
-        convex = optimality(problem, answer) == "global"
-        conditions.append(Condition("the problem is convex", convex))
+        convex = convexity(problem.definition, exact) if is_qp else Convexity.NO
+        name = "the problem is convex" + ", to within rounding" * (convex in _NEARLY_CONVEX)
+        conditions.append(Condition(name, optimality(answer, convex) == "global"))
+    elif claim.optimality is not None:
+        follows = is_qp and claim.optimality == optimality(answer, Convexity.NO)
+        conditions.append(Condition("'optimality' follows from the evidence", follows))
+    if claim.downhill is not None and answer.x is not None:
+        verifier = Verifier(data_of(problem, False), VERIFY)
+        conditions += verifier.downhill(to_floats(answer.x), to_floats(claim.downhill)).conditions
     return tuple(conditions)
 
 

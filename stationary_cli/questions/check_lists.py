@@ -8,15 +8,18 @@ import numpy as np
 
 from ..model.claim import Claim, SweepClaim
 from ..model.family import Family
-from ..model.problem import Problem
-from ..model.result import Answer, Status, in_floats
+from ..model.problem import Problem, data_of
+from ..model.result import Answer, Status
+from ..model.rows import Rows
 from ..model.sweep import between
-from ..numerics.arithmetic import largest, to_float
-from ..numerics.budget import Budget
+from ..numerics.arithmetic import Array, largest, to_float, to_floats
+from ..numerics.budget import Budget, LimitReached
 from ..proof.verify import Condition
+from ..solving.api import run_within_limits
 from ..solving.settings import Settings
-from .all_points import run_all
+from .all_points import all_points
 from .check import Judgement, check, conclude
+from .listing import Listing
 from .sweeps import LOOKS
 
 
@@ -50,27 +53,66 @@ def _check_all(
         Condition("every point is stationary", True),
         Condition("each point is listed once", len({tuple(x) for x in xs}) == len(xs)),
     ]
-    if claim.complete:
-        again = run_all(problem, Settings(budget=budget))
-        if not again.complete:
+    if claim.complete or claim.continuum:
+        try:
+            conditions += _by_listing_again(problem, claim, xs, Settings(budget=budget))
+        except LimitReached:
             message = "The points are stationary, but making the list again ran out of time."
             return replace(first, status=Status.LIMIT, message=message)
-        listed = np.array([in_floats(x) for x in xs]).reshape(len(xs), len(problem.c))
-        found = [p.x for p in again.points if p.x is not None]
-        whole = all((abs(listed - x).max(axis=1) <= 1e-7 * largest(x)).any() for x in found)
-        conditions.append(Condition("the list is complete", whole))
-        if claim.optimality == "global":
-            stated, best = to_float(claim.answer.objective or 0), again.objective or 0
-            is_best = again.optimality == "global" and abs(stated - best) <= 1e-9 * abs(best)
-            conditions.append(Condition("the first point is a global optimum", bool(is_best)))
     if not (claim.complete and claim.exists == bool(xs)):
         first = check(problem, claim, tolerance, budget)
-    message = (
-        f"The {len(xs):,} points are stationary" + ", and there are no others" * claim.complete
-    )
+    message = f"The {len(xs):,} points are stationary"
+    if claim.complete:
+        message += (
+            ", and are all the vertices of a continuum"
+            if claim.continuum
+            else ", and there are no others"
+        )
     return conclude(
         replace(first, message=f"{message}.", conditions=(*first.conditions, *conditions))
     )
+
+
+def _by_listing_again(
+    problem: Problem, claim: Claim, xs: list[Array], settings: Settings
+) -> list[Condition]:
+    listing = Listing(problem, settings)
+    if not claim.complete:
+        found = run_within_limits(
+            problem, settings, lambda: any(listing.is_continuum for _ in listing.steps())
+        )
+        return [Condition("the solutions form a continuum", found)]
+    again = all_points(problem, settings, listing)
+    if not again.complete:
+        raise LimitReached
+    conditions = [
+        Condition("the list is complete", _has_all(problem, xs, listing, claim.in_fractions)),
+        Condition("'continuum' is as stated", claim.continuum == again.continuum),
+    ]
+    if claim.optimality == "global":
+        stated, best = to_float(claim.answer.objective or 0), again.objective or 0
+        is_best = again.optimality == "global" and abs(stated - best) <= 1e-9 * abs(best)
+        conditions.append(Condition("the first point is a global optimum", bool(is_best)))
+    return conditions
+
+
+def _has_all(problem: Problem, xs: list[Array], listing: Listing, in_fractions: bool) -> bool:
+    """Decimals are compared entry by entry, so that a large one hides nothing."""
+    if listing.is_unique or len(xs) < len(listing.found):
+        return len(xs) >= max(len(listing.found), 1)
+    listed, found = (
+        np.array(own, dtype=object).reshape(-1, len(problem.c)) for own in (xs, [*listing.found])
+    )
+    share = 0 if in_fractions else Fraction(1, 10**12)
+    if not listing.has_line:
+        if in_fractions:
+            return set(listing.found) <= set(map(tuple, listed.tolist()))
+        listed, found = to_floats(listed), to_floats(found)
+        return all((abs(listed - x) <= float(share) * abs(x)).all(axis=1).any() for x in found)
+    # Any point of a line may stand for it, but they all have the same slacks.
+    rows, noise = Rows(data_of(problem, True)), share * largest(listed)
+    theirs = rows.times(listed.T).T
+    return all((abs(theirs - rows.times(x)) <= noise).all(axis=1).any() for x in found)
 
 
 def _check_sweep(

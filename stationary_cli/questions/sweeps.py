@@ -199,4 +199,4 @@ def _described(family: Family, corners: list[Corner], exact: bool) -> tuple[Brea
         points.append(replace(corner.point, change=change))
     ts = np.array([point.t for point in points], dtype=object if exact else float)
     costs = family.vector("c", ts, exact).T
-    return tuple(interpret_all(problem, points, costs, lambda k: family.at(ts[k])))
+    return tuple(interpret_all(problem, points, costs))

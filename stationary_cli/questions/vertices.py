@@ -2,7 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..numerics.arithmetic import Array, quotient
+from ..pivoting.bases import feasible_bases
+from ..pivoting.exact import ExactTableau
 from ..steps.feasible_point import impose_equalities
 from ..steps.frame import Frame
 
@@ -17,26 +21,25 @@ def _blocking(frame: Frame, rates: Array) -> list[int]:
     return list(rows[tableau.basic[rows].argsort()].tolist())
 
 
-def _moves_x(frame: Frame, j: int, column: Array, n: int) -> bool:
-    rates = frame.by_variable(column)
+def _direction(frame: Frame, j: int) -> Array:
+    """How the coordinates move with the variable of column j."""
+    rates = frame.by_variable(frame.tableau.column(j))
     rates[frame.tableau.nonbasic[j]] = 1
-    return bool(rates[frame.carrier[:n]].any())
+    return np.asarray(frame.sign * rates[frame.carrier])
 
 
-def reach_a_vertex(frame: Frame, n: int) -> bool:
-    """Makes the free variables basic, and pins those that nothing blocks either way.
-
-    Returns whether the polyhedron holds a whole line along which its first n variables move.
-    """
-    has_line = False
+def reach_a_vertex(frame: Frame) -> list[Array]:
+    """Makes the free variables basic, and pins those that nothing blocks either way. Returns the
+    directions of those lines."""
+    lines = []
     for j in (frame.tableau.nonbasic < 0).nonzero()[0].tolist():
         column = frame.tableau.column(j)
         if rows := _blocking(frame, column) or _blocking(frame, -column):
             frame.pivot(rows[0], j)
         else:
             frame.fixed[frame.tableau.nonbasic[j]] = True
-            has_line |= _moves_x(frame, j, column, n)
-    return has_line
+            lines.append(_direction(frame, j))
+    return lines
 
 
 def is_always_zero(frame: Frame, slack: int) -> bool:
@@ -59,21 +62,27 @@ def is_always_zero(frame: Frame, slack: int) -> bool:
         frame.pivot(rows[0], j)
 
 
-def vertices(frame: Frame, n: int) -> Iterator[tuple[Frame, bool]]:
-    """Each feasible basis, and whether an endless edge leaves it along which x moves."""
+def vertices(frame: Frame) -> Iterator[tuple[Array, list[Array]]]:
+    """Yields each vertex, perhaps more than once, with the directions of its endless edges."""
     for slack in frame.tableau.basic[frame.active_rows()].tolist():
         if is_always_zero(frame, slack):  # It would only multiply the bases.
             impose_equalities(frame, [slack])
-    waiting, seen = [frame], {frozenset(frame.tableau.basic.tolist())}
-    while waiting:
-        frame, endless = waiting.pop(), False
-        tableau, basis = frame.tableau, frozenset(frame.tableau.basic.tolist())
-        for j in frame.is_inequality(tableau.nonbasic).nonzero()[0].tolist():
-            rows = _blocking(frame, column := tableau.column(j))
-            endless |= not rows and _moves_x(frame, j, column, n)
-            for i in rows:
-                if (other := basis ^ {tableau.basic.item(i), tableau.nonbasic.item(j)}) not in seen:
-                    seen.add(other)
-                    waiting.append(frame.copy())
-                    waiting[-1].pivot(i, j)
-        yield frame, endless
+    whole = frame.tableau
+    rows, columns = (
+        frame.is_inequality(side).nonzero()[0] for side in (whole.basic, whole.nonbasic)
+    )
+    point, count = frame.point(), len(rows)
+    moves: Array = np.zeros((len(point), len(columns)), dtype=object)
+    for k, j in enumerate(columns.tolist()):
+        moves[:, k] = _direction(frame, j)
+    moving = moves.any(axis=1).astype(bool)
+    matrix = np.vstack([whole.rows(rows)[:, columns], moves[moving]])
+    values = np.concatenate([whole.values()[rows], point[moving]])
+    labels = np.arange(len(columns) + len(values))
+    first = ExactTableau(matrix, values, labels[len(columns) :], labels[: len(columns)])
+    for tableau, endless in feasible_bases(first, count, frame.budget):
+        vertex, edges = point.copy(), np.zeros((len(endless), len(point)), dtype=object)
+        vertex[moving] = tableau.values()[count:]
+        for edge, j in zip(edges, endless, strict=True):
+            edge[moving] = tableau.column(j)[count:]
+        yield vertex, list(edges)

@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import InputError
-from ..model.meaning import interpret, optimality
-from ..model.problem import Problem, data_of
+from ..model.meaning import interpret
+from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Answer, Result, SearchReport, Status, in_floats
 from ..numerics.arithmetic import Array
 from ..numerics.budget import LimitReached, watching
 from ..numerics.tolerances import VERIFY
+from ..proof.convexity import Convexity, convexity, optimality
 from .evidence import Outcome
 from .five_steps import Observer
 from .messages import message
@@ -87,10 +88,10 @@ def decide(
 ) -> tuple[Outcome, SearchReport | None]:
     # What is seldom needed is imported late, since start-up time counts.
     outcome = workspace_for(problem, settings, observer).solve(with_last_resort)
-    if outcome.doubt and outcome.status != Status.FAILED:
-        from .close_calls import settle_close_call
+    if outcome.residual is not None and (outcome.doubt or outcome.answer.x is None):
+        from .close_calls import settle
 
-        outcome = settle_close_call(problem, settings, outcome)
+        outcome = settle(problem, settings, outcome, observer)
     if search and outcome.status == Status.RAY and outcome.answer.certificate is None:
         from . import search as searching
 
@@ -104,13 +105,14 @@ def as_result(
     failed = outcome.status == Status.FAILED
     with np.errstate(all="ignore"):
         answer = Answer() if failed else interpret(problem, outcome.answer)
-        optimum = optimality(problem, answer)
+        convex = _convexity(problem, settings, outcome)
+        optimum = optimality(answer, convex) if kind_of(problem).name == "qp" else None
         rounded = in_floats(answer) if outcome.exact else answer
         way = _downhill(problem, rounded) if optimum == "kkt" else None
     return Result(
         **vars(rounded),
         status=outcome.status,
-        message=message(problem, outcome, optimum, report, way is not None),
+        message=message(problem, outcome, convex, report, way is not None),
         arithmetic="exact" if outcome.exact else "float",
         pivot_count=outcome.pivot_count,
         seconds=settings.budget.seconds,
@@ -120,9 +122,18 @@ def as_result(
         search=report,
         exact=answer if outcome.exact else None,
         method=outcome.method,
-        close_call=outcome.doubt is not None and not failed,
+        close_call=(outcome.doubt is not None and not failed) or convex is Convexity.CLOSE_CALL,
         unverified_x=outcome.answer.x if failed else None,
         downhill=way,
+    )
+
+
+def _convexity(problem: Problem, settings: Settings, outcome: Outcome) -> Convexity:
+    if kind_of(problem).name != "qp" or outcome.status != Status.STATIONARY:
+        return Convexity.NO
+    found = convexity(problem.definition, outcome.exact)
+    return (
+        Convexity.NO if found is Convexity.CLOSE_CALL and not settings.forgives_rounding else found
     )
 
 

@@ -1,17 +1,21 @@
-"""Settles in exact arithmetic what floats have decided only within the tolerance."""
+"""Close calls: what floats have passed only by the tolerance, and what fails only by rounding."""
 
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from ..model.problem import Problem, data_of
-from ..model.result import Answer, in_floats
+from ..model.computed import computed, has_computed, without_dust
+from ..model.data import Data
+from ..model.problem import Problem, data_of, defined_by
+from ..model.result import Answer, Status, in_floats
 from ..numerics.arithmetic import NumericalTrouble
 from ..numerics.budget import LimitReached, TooSlow
-from ..numerics.matrices import absolute_times
+from ..numerics.matrices import absolute_times, entrywise
 from ..numerics.tolerances import CLOSE, VERIFY
-from .evidence import Outcome
+from .evidence import ROUNDED_DATA, Outcome
+from .five_steps import Observer
+from .orders import in_floats as float_order
 from .orders import workspace_for
 from .settings import EXACT_REACH, Settings, is_within
 from .strategies import EXACT_AS_LAST_RESORT, exact_path, make_exact
@@ -19,8 +23,33 @@ from .strategies import EXACT_AS_LAST_RESORT, exact_path, make_exact
 _SECONDS = 1.0
 
 
-def settle_close_call(problem: Problem, settings: Settings, rough: Outcome) -> Outcome:
-    """`rough` itself if that takes too long, or the user has asked for floats or less accuracy."""
+def settle(
+    problem: Problem, settings: Settings, first: Outcome, observer: Observer | None
+) -> Outcome:
+    """Has exact arithmetic settle a doubt. Then a denial gives way to a point in floats, if it
+    rests on the last digits of computed numbers."""
+    found = _exactly(problem, settings, first) if first.doubt else first
+    if found.status not in (Status.INFEASIBLE, Status.RAY) or not settings.forgives_rounding:
+        return found
+    denial = in_floats(found.answer)
+    if not _uses_computed_numbers(problem, denial):
+        return found
+    cleaned = defined_by(without_dust(problem.definition))
+    if cleaned.definition is problem.definition and not first.exact:
+        rough = first
+    else:
+        rough = workspace_for(cleaned, replace(settings, arithmetic="float")).solve(float_order)
+    if rough.status != Status.STATIONARY or _refutes(data_of(cleaned, False), denial, rough.answer):
+        return found
+    if rough is not first and observer:  # It has followed the path to the denial.
+        work = workspace_for(cleaned, replace(settings, arithmetic="float"), observer)
+        rough = work.solve(float_order)
+    return replace(rough, doubt=ROUNDED_DATA) if rough.status == Status.STATIONARY else rough
+
+
+def _exactly(problem: Problem, settings: Settings, rough: Outcome) -> Outcome:
+    """Returns `rough` itself if that takes too long, or the user has asked for floats or for less
+    accuracy."""
     chosen = settings.arithmetic == "float" or settings.tolerance > VERIFY
     if chosen or not is_within(problem, *EXACT_REACH):
         return rough
@@ -32,35 +61,34 @@ def settle_close_call(problem: Problem, settings: Settings, rough: Outcome) -> O
             found = exact_path(work)
     if found is None or found.residual is None:
         return rough
-    denied = rough.answer.x is not None and found.answer.x is None
-    if denied and not _refutes(problem, in_floats(found.answer), rough.answer):
-        return rough
     note = "It was a close call in floats, so exact arithmetic settled it."
     return replace(found, method=rough.method, notes=(note,))
 
 
-def _refutes(problem: Problem, proof: Answer, point: Answer) -> bool:
-    """Whether an exact proof holds by more than rounding in the data could have caused.
+def _uses_computed_numbers(problem: Problem, denial: Answer) -> bool:
+    """An empty X rests only on the rows that its certificate weighs."""
+    definition, y = problem.definition, denial.certificate
+    if denial.ray or y is None:
+        return has_computed(definition)
+    weights = {"A": y.A, "a": y.A, "Aeq": y.Aeq, "aeq": y.Aeq, "lower": y.lower, "upper": y.upper}
+    return any(
+        own.any()
+        and np.any(
+            entrywise(lambda marks: marks * 1.0, computed(definition.numbers[key])).T @ abs(own)
+        )
+        for key, own in weights.items()
+    )
 
-    Computed data are often inconsistent by 1e-17, and "X is empty" is no useful answer to them.
-    """
-    y, data = proof.certificate, data_of(problem, False)
+
+def _refutes(data: Data, denial: Answer, point: Answer) -> bool:
+    """Whether a certificate holds by more than rounding in the terms at this point could cause."""
+    y = denial.certificate
     if y is None or point.x is None:
         return False
-    x, d = abs(point.x), proof.ray.direction if proof.ray else 0 * point.x
-    bounds = [
-        np.where(weights > 0, side, 0)
-        for weights, side in ((y.lower, -data.lower), (y.upper, data.upper))
-    ]
-    g, weights = (
-        np.concatenate([data.a, data.aeq, *bounds, data.c]),
-        np.concatenate([y.A, y.Aeq, y.lower, y.upper, d]),
-    )
-    reach = [
-        absolute_times(data.A, x),
-        absolute_times(data.Aeq, x),
-        x,
-        x,
-        absolute_times(data.C, x),
-    ]
-    return bool(-(g @ weights) > CLOSE / 10 * (abs(weights) @ (abs(g) + np.concatenate(reach))))
+    x, d = abs(point.x), denial.ray.direction if denial.ray else 0 * point.x
+    lower, upper = np.where(y.lower > 0, data.lower, 0), np.where(y.upper > 0, data.upper, 0)
+    g = np.concatenate([data.a, data.aeq, -lower, upper, data.c])
+    weights = np.concatenate([y.A, y.Aeq, y.lower, y.upper, d])
+    of_A, of_Aeq, of_C = (absolute_times(matrix, x) for matrix in (data.A, data.Aeq, data.C))
+    terms = abs(g) + np.concatenate([of_A, of_Aeq, x, x, of_C])
+    return bool(-(g @ weights) > CLOSE / 10 * (abs(weights) @ terms))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..model.data import Memo
 from ..model.definition import Kind
 from ..model.numbers import Numbers
 from ..model.problem import defined_by
@@ -82,7 +83,9 @@ class _Projection:
         sums = absolute_times(data.C, np.ones(len(data.c)))
         self.D = np.where(sums > 0, sums, sums.mean() or 1)
         metric = Numbers.from_floats(diagonal_matrix(self.D))
-        self._convex = replace(work.problem.definition.changed(C=metric), kind=Kind())
+        self._convex = replace(
+            work.problem.definition.changed(C=metric), kind=Kind(), memos=(Memo(), Memo())
+        )
         self._last: Answer | None = None
         self.proof: Outcome | None = None
         """That X is empty."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from itertools import product
 from typing import Any, Literal
 
@@ -12,10 +12,13 @@ from ..model.data import Data
 from ..model.result import Answer, LastIterate, Multipliers, Ray, Status, mapped
 from ..model.rows import Rows
 from ..model.scaling import Scaling
-from ..numerics.arithmetic import Array, is_exact, largest, peaks, quotient
-from ..numerics.tolerances import CANCELLATION, CLEAN, CLOSE, PROOF_FACTOR, SNAP
+from ..numerics.arithmetic import Array, Scalar, is_exact, largest, peaks, quotient
+from ..numerics.tolerances import CLEAN, SNAP
 from ..pivoting.basis import Point
 from ..proof.verify import Condition, Verdict, Verifier
+
+ROUNDED_DATA = Condition("the computed data are consistent to their last digits", False)
+"""The doubt of an answer to which a denial has given way."""
 
 Estimate = tuple[Array, Array]
 """x or its direction, and the multipliers by row, in scaled units."""
@@ -105,19 +108,26 @@ class Evidence:
                 best = self._judge(Status.RAY, Verifier.ray, ray=ray) or best
         return best
 
-    def infeasible(self, rows: Rows, weights: Array, tight: Array | None = None) -> Outcome | None:
-        """Judges a Farkas certificate. `tight` marks inequalities that are taken as equalities."""
-        judge = partial(Verifier.infeasible, tight=None if tight is None else rows.grouped(tight))
-        if not 0 < largest(weights) < np.inf:
-            return None
-        for (y,) in self._denoised(quotient(weights, largest(weights))):
-            certificate = self._multipliers(rows, y, tight)
-            if not self._exact:
-                size = max(largest(part) for part in vars(certificate).values())
-                certificate = mapped(certificate, lambda part, size=size: part / size)  # type: ignore[misc]
-            if found := self._judge(Status.INFEASIBLE, judge, certificate=certificate):
+    def infeasible(self, rows: Rows, weights: Array) -> Outcome | None:
+        """Judges a Farkas certificate."""
+        for certificate in self.certificates(rows, weights):
+            if found := self._judge(
+                Status.INFEASIBLE, Verifier.infeasible, certificate=certificate
+            ):
                 return found
         return None
+
+    def certificates(
+        self, rows: Rows, weights: Array, tight: Array | None = None
+    ) -> Iterator[Multipliers]:
+        """Yields unverified forms of a Farkas certificate, in the user's units. `tight` marks
+        inequalities that are taken as equalities."""
+        if not 0 < largest(weights) < np.inf:
+            return
+        for (y,) in self._denoised(quotient(weights, largest(weights))):
+            certificate = self._multipliers(rows, y, tight)
+            size = 1 if self._exact else max(map(largest, vars(certificate).values()))
+            yield mapped(certificate, partial(quotient, denominator=size))
 
     def limit(self, reason: str, point: Point | None) -> Outcome:
         last = None if point is None else self.last_iterate(point)
@@ -133,35 +143,22 @@ class Evidence:
             if status == Status.STATIONARY and not self._exact:
                 self._closest.offer(parts["x"], parts["multipliers"], verdict)
             return None
-        close = CLOSE if status == Status.STATIONARY else CLOSE / PROOF_FACTOR
-        doubt = None
-        if verdict.residual > close and (overall := judge(self._overall, **parts)).residual > close:
-            doubt = overall.worst
+        doubt = self._verifier.doubt(verdict, partial(judge, **parts))
         return Outcome(
             status, self._exact, Answer(**parts), verdict.residual, doubt=doubt, tight=verdict.tight
         )
 
-    @cached_property
-    def _overall(self) -> Verifier:
-        """Judges each equation by the largest terms of all, whose rounding reaches every one."""
-        return Verifier(self._data, self._tolerance, floor=1, cap=CANCELLATION**2)
-
     def _denoised(self, *vectors: Array) -> Iterator[tuple[Array, ...]]:
-        """The vectors with their rounding noise set to zero, ever more boldly."""
+        """The vectors as they are, and with ever more of their rounding noise set to zero."""
         if self._exact:
             yield vectors
             return
-        sizes, kept_before = [np.maximum(1, peaks(vector)) for vector in vectors], None
-        for level in SNAP:
-            # The boldest level takes all vectors together: one may be all noise beside another.
-            sizes = [np.max(sizes, axis=0)] * len(sizes) if level == SNAP[-1] else sizes
-            snapped = tuple(
-                np.where(abs(vector) > level * size, vector, 0.0)
-                for vector, size in zip(vectors, sizes, strict=True)
-            )
-            if (kept := sum(map(np.count_nonzero, snapped))) != kept_before:
-                yield snapped
-            kept_before = kept
+        magnitudes, tried = [abs(vector) for vector in vectors], set()
+        for limits in _noise_limits(magnitudes):
+            kept = [own > limit for own, limit in zip(magnitudes, limits, strict=True)]
+            if (count := sum(map(np.count_nonzero, kept))) not in tried:
+                tried.add(count)
+                yield tuple(np.where(k, v, 0.0) for k, v in zip(kept, vectors, strict=True))
 
     def _multipliers(self, rows: Rows, y: Array, tight: Array | None = None) -> Multipliers:
         if not self._exact:
@@ -179,6 +176,24 @@ class Evidence:
         if multipliers is not None:
             x = np.where(multipliers.lower > 0, lower, np.where(multipliers.upper > 0, upper, x))
         return np.asarray(np.minimum(np.maximum(x, lower), upper) + 0.0)
+
+
+def _noise_limits(magnitudes: list[Array]) -> Iterator[list[Scalar]]:
+    """Yields, for each vector, the sizes up to which its entries may be noise.
+
+    Entries that stand far below all others are cut off at once. The tail of a solution that decays
+    through every size is not.
+    """
+    tops = [np.maximum(1, peaks(own)) for own in magnitudes]
+    pairs = list(zip(magnitudes, tops, strict=True))
+    if not any(np.count_nonzero((own > SNAP[0]) & (own < SNAP[-1] * top)) for own, top in pairs):
+        yield [SNAP[0]] * len(tops)
+    yield [0] * len(tops)
+    for level in SNAP[:-1]:
+        yield [level * top for top in tops]
+    yield [SNAP[-1] * np.max(tops, axis=0)] * len(tops)  # One may be all noise beside another.
+    for level in SNAP:  # The largest entry may belong to an unrelated variable.
+        yield [level] * len(tops)
 
 
 def better(one: Outcome | None, other: Outcome | None) -> Outcome | None:

@@ -6,34 +6,45 @@ from ..errors import counted, listed
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
 from ..model.result import SearchReport, Status
+from ..proof.convexity import Convexity
 from ..proof.verify import Condition
-from .evidence import Outcome
+from .evidence import ROUNDED_DATA, Outcome
 from .settings import EXACT_REACH, is_within
 
 _LOOSEST = 1e-4  # A larger tolerance would prove little.
+_CONVEX = {
+    Convexity.PROVED: ".",
+    Convexity.WITHIN_ROUNDING: ", as far as floats can tell; an exact proof would take too long.",
+    Convexity.CLOSE_CALL: " but for the last digits of computed numbers: a close call.",
+}
 
 
 def message(
     problem: Problem,
     outcome: Outcome,
-    optimality: str | None,
+    convex: Convexity,
     report: SearchReport | None,
     has_downhill: bool,
 ) -> str:
-    sentences = _findings(problem, outcome, optimality, report)
+    sentences = _findings(problem, outcome, convex, report)
     if has_downhill:
         sentences.append("It is not even a local one: the objective improves along 'downhill'.")
-    if outcome.doubt and outcome.status != Status.FAILED:
+    if outcome.doubt is ROUNDED_DATA:
+        sentences.append(
+            "This is a close call: it solves the problem only up to the rounding in the last "
+            "digits of its computed numbers. --exact takes those digits as they stand."
+        )
+    elif outcome.doubt and outcome.status != Status.FAILED:
         sentences.append(
             f"This is a close call: floats pass it within the tolerance, but "
-            f'{_missed(problem, outcome.doubt)}. --exact (arithmetic="exact") settles it.'
+            f"{_missed(problem, outcome.doubt)}. --exact settles it."
         )
     sentences += outcome.notes
     return " ".join(filter(None, sentences))
 
 
 def _findings(
-    problem: Problem, outcome: Outcome, optimality: str | None, report: SearchReport | None
+    problem: Problem, outcome: Outcome, convex: Convexity, report: SearchReport | None
 ) -> list[str]:
     kind, certificate = kind_of(problem), outcome.answer.certificate
     noun = {"lcp": "solution", "qp": "KKT point"}.get(kind.name, "stationary point")
@@ -43,8 +54,8 @@ def _findings(
             "avi": "x is a stationary point: (y - x) . F(x) >= 0 for every y in X.",
             "lcp": "A solution of the LCP.",
             "game": "A Nash equilibrium.",
-            "qp": f"A global {best}: the problem is convex."
-            if optimality == "global"
+            "qp": f"A global {best}: the problem is convex{_CONVEX[convex]}"
+            if convex in _CONVEX
             else f"A KKT point. The objective is not {'concave' if kind.maximise else 'convex'}, "
             f"so it may not be the global {best}.",
         }[kind.name]
@@ -61,7 +72,7 @@ def _findings(
         if certificate is not None:
             return [ray, f"Its certificate proves that no {noun} exists."]
         if report is None:
-            return [ray, f"A {noun} may still exist; --search (search=True) decides."]
+            return [ray, f"A {noun} may still exist; --search decides."]
         if report.complete:
             branches = counted(report.pruned, "branch", "branches")
             return [

@@ -29,6 +29,11 @@ class Settings:
     """With "descent", it goes downhill on a QP from `start`, whatever its size."""
     start: Answer | None = None
 
+    @property
+    def forgives_rounding(self) -> bool:
+        """Whether a denial that rests on the last digits of computed numbers gives way."""
+        return self.arithmetic != "exact"
+
     def is_exact_for(self, problem: Problem) -> bool:
         if self.arithmetic == "auto":
             return is_within(problem, *EXACT_BY_DEFAULT)

@@ -95,7 +95,7 @@ def test_infeasible(judge):
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
 def test_numbers_that_are_not_finite(bad):
-    verifier = Verifier(Problem(C=I2, c=[0, 0]), VERIFY)
+    verifier = Verifier(Problem(C=I2, c=[0, 0]).definition.floats, VERIFY)
     zero = Multipliers(*np.zeros((2, 0)), *np.zeros((2, 2)))
     with np.errstate(all="ignore"):
         assert not verifier.stationary(np.array([bad, 0]), zero).holds

@@ -68,7 +68,7 @@ def test_a_unique_point_is_known_at_once():
 
 
 def test_a_limit_keeps_what_was_found():
-    result = solve_all(game(np.eye(5), np.eye(5)), max_pivots=60)
+    result = solve_all(game(np.eye(5), np.eye(5)), max_pivots=15)
     assert (result.complete, 0 < len(result.points) < 31) == (False, True)
     assert "there may be more" in result.message
 

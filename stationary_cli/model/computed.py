@@ -1,0 +1,79 @@
+"""Tells numbers that were computed in floats, and so carry rounding, from those that are meant."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..numerics.arithmetic import Array, usual_size
+from ..numerics.matrices import Matrix, entries, entrywise
+from ..numerics.sparse import Sparse
+from .data import MATRICES, Memo
+from .definition import RATES, Definition
+from .numbers import SHORT_NUMERATOR, Numbers, combine
+
+_MEANT_DIGITS = 14
+_FEW = 20_000  # Entries up to which the exact values are consulted, which alone show a fraction.
+_DUST = 1e-13  # Beside the typical entry of the same array.
+
+
+def computed(numbers: Numbers) -> Matrix:
+    """Marks the decimals with fifteen or more significant digits. Whole numbers and fractions,
+    such as 1/3 or 3/2^40, are meant as they stand."""
+    marks = entrywise(_is_long, numbers.floats)
+    if not entries(marks).any() or entries(marks).size > _FEW:
+        return marks
+    exact, flat = numbers.exact(), entries(marks).reshape(-1)
+    if isinstance(marks, Sparse):
+        by_place = dict(
+            zip((exact.rows * len(exact.T) + exact.columns).tolist(), exact.values, strict=True)
+        )
+        values = [
+            by_place.get(k, 0) for k in (marks.rows * len(marks.T) + marks.columns)[flat].tolist()
+        ]
+    else:
+        values = exact.reshape(-1)[flat].tolist()
+    flat[flat] = [pow(10, v.denominator.bit_length(), v.denominator) == 0 for v in values]
+    return entrywise(lambda own: flat.reshape(own.shape), marks)
+
+
+def _is_long(values: Array) -> Array:
+    with np.errstate(all="ignore"):
+        sizes = np.where(np.isfinite(values) & (values != 0), abs(values), 1)
+        digits = sizes / 10.0 ** np.floor(np.log10(sizes)) * 10.0 ** (_MEANT_DIGITS - 1)
+        is_long = (np.frexp(sizes)[0] * SHORT_NUMERATOR % 1 != 0) & (sizes % 1 != 0)
+    # Scaling has rounded too, so it decides only the clear cases.
+    unclear = is_long & (abs(digits - np.rint(digits)) < 0.1)
+    if np.count_nonzero(unclear):
+        distinct, places = np.unique(sizes[unclear], return_inverse=True)
+        cut = [float(f"{value:.{_MEANT_DIGITS}g}") for value in distinct.tolist()]
+        is_long[unclear] = (distinct != cut)[places]
+    return np.asarray(is_long)
+
+
+def has_computed(definition: Definition, *keys: str) -> bool:
+    """Among the arrays named, or any."""
+    arrays = (definition.numbers[key] for key in keys or definition.numbers)
+    return any(entries(computed(numbers)).any() for numbers in arrays)
+
+
+def without_dust(definition: Definition) -> Definition:
+    """Returns the problem with zeros for the computed numbers that are only the rounding of a zero.
+    If there are none, that is `definition` itself."""
+    cleaned = {}
+    for key in (*MATRICES, *RATES):
+        numbers = definition.numbers[key]
+        sizes = abs(entries(numbers.floats))
+        dust = (sizes > 0) & (sizes < _DUST * usual_size(sizes))
+        if dust.any() and (dust := dust & entries(computed(numbers))).any():
+            cleaned[key] = combine(partial(_zeroed, dust), _in_the_places_of_floats(numbers))
+    return replace(definition.changed(**cleaned), memos=(Memo(), Memo())) if cleaned else definition
+
+
+def _in_the_places_of_floats(numbers: Numbers) -> Numbers:
+    """A sparse matrix may list its exact entries in another order."""
+    return Numbers.from_floats(numbers.floats) if isinstance(numbers.floats, Sparse) else numbers
+
+
+def _zeroed(marks: Array, array: Matrix) -> Matrix:
+    return array.only(~marks) if isinstance(array, Sparse) else np.where(marks, 0, array)

@@ -1,0 +1,73 @@
+"""Grants what follows from the curvature of F: a global optimum, and a unique solution."""
+
+from contextlib import suppress
+from enum import Enum, auto
+from typing import Literal
+
+from ..model.computed import has_computed, without_dust
+from ..model.definition import Definition
+from ..model.result import Answer
+from ..numerics.budget import Budget, TooSlow, watching
+from ..numerics.definite import has_faint_rows, is_monotone, is_semidefinite, is_strongly_monotone
+from ..numerics.matrices import (
+    dense,
+    is_sparse,
+    part,
+    row_counts,
+    symmetric_part,
+)
+
+_EXACT_SECONDS = 2
+_CHEAP_ORDER = 30  # Coupled variables up to which even an answer in floats gets an exact test.
+
+
+class Convexity(Enum):
+    PROVED = auto()
+    """In the answer's own arithmetic, or more strictly."""
+    WITHIN_ROUNDING = auto()
+    """The answer is exact, but an exact factorisation would take too long."""
+    CLOSE_CALL = auto()
+    """It fails only by the last digits of computed numbers."""
+    NO = auto()
+
+
+def convexity(definition: Definition, exact: bool) -> Convexity:
+    """Whether C is monotone, for an answer that is exact or in floats."""
+    C = definition.floats.C
+    if not definition.is_monotone:
+        return Convexity.NO
+    S = symmetric_part(C) if definition.kind.name != "qp" else C
+    if has_faint_rows(S) and not is_monotone(C, forgives_dust=False):
+        is_dust = is_monotone(without_dust(definition).floats.C, forgives_dust=False)
+        return Convexity.CLOSE_CALL if is_dust else Convexity.NO
+    # A diagonal entry that is alone in its row has shown its sign already.
+    coupled = (row_counts(S) > 1).nonzero()[0]
+    if not exact and len(coupled) > _CHEAP_ORDER:
+        return Convexity.PROVED
+    if definition.kind.name == "qp" and is_strongly_monotone(part(S, coupled, coupled)):
+        return Convexity.PROVED
+    is_computed = has_computed(definition, "C")
+    if is_computed and not exact:
+        return Convexity.PROVED
+    with suppress(TooSlow), watching(clock := Budget()), clock.at_most(_EXACT_SECONDS):
+        if is_semidefinite(symmetric_part(definition.exact.C)):
+            return Convexity.PROVED
+        return Convexity.CLOSE_CALL if is_computed else Convexity.NO
+    return Convexity.WITHIN_ROUNDING if exact else Convexity.PROVED
+
+
+def optimality(answer: Answer, convex: Convexity) -> Literal["global", "kkt", "unbounded"] | None:
+    """What a verified answer says of a QP's optimum."""
+    if answer.x is not None:
+        return "kkt" if convex is Convexity.NO else "global"
+    return "unbounded" if answer.ray else None
+
+
+def is_unique(definition: Definition) -> bool:
+    """Whether F is strongly monotone on the directions that the equalities leave, so that there is
+    at most one stationary point. This holds for the exact data too."""
+    data = definition.floats
+    if is_strongly_monotone(data.C):
+        return True
+    has_dense_rows = len(data.aeq) > 0 and not is_sparse(data.C)
+    return has_dense_rows and is_strongly_monotone(data.C, dense(data.Aeq))

@@ -1,0 +1,124 @@
+"""Finds the vertices of the set of solutions, by the quickest way that is known to miss none."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.limits import check_size
+from ..model.problem import Problem, data_of, kind_of
+from ..model.result import Status
+from ..numerics.arithmetic import Array, Scalar
+from ..numerics.budget import LimitReached
+from ..numerics.matrices import dense, product
+from ..numerics.tolerances import EXACT
+from ..proof.convexity import Convexity, convexity, is_unique
+from ..proof.solution_sets import monotone_solutions, spans_a_continuum
+from ..solving.api import decide
+from ..solving.branching import Branching, Relaxation
+from ..solving.evidence import Outcome
+from ..solving.orders import workspace_for
+from ..solving.settings import Settings
+from ..steps.feasible_point import impose_equalities
+from ..steps.frame import Frame
+from .equilibria import extreme_equilibria
+from .vertices import is_always_zero, reach_a_vertex, vertices
+
+
+class Listing:
+    """What has been found so far. A limit may end `steps` at any time."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self._problem, self._settings = problem, settings
+        self._exact_settings = replace(settings, arithmetic="exact")
+        self.first = Outcome(Status.LIMIT, True)
+        self.found: dict[tuple[Scalar, ...], Outcome] = {}
+        self.branching: Branching | None = None
+        self.is_unique = self.is_complete = self.is_continuum = self.has_line = False
+
+    def steps(self) -> Iterator[None]:
+        """Yields now and then, so that the caller can stop."""
+        problem, definition = self._problem, self._problem.definition
+        self.first = first = self._decided(self._settings)
+        if not first.doubt:
+            self.is_unique = first.status == Status.STATIONARY and is_unique(definition)
+            if self.is_unique or first.answer.certificate:
+                self.is_complete = True
+                return
+        self._settings.budget.enter("the list of all points", pin=True)
+        if convexity(definition, True) is Convexity.PROVED:
+            yield from self._of_one_polyhedron()
+        elif kind_of(problem).name == "game":
+            yield from self._of_a_game()
+        else:
+            self.branching = Branching(problem, self._settings, [EXACT])
+            yield from self.branching.steps(self._leaf)
+        self.is_complete = self.branching is None or self.branching.tree.is_complete
+
+    def _decided(self, settings: Settings) -> Outcome:
+        outcome = decide(self._problem, settings)[0]
+        if outcome.status == Status.LIMIT:
+            raise LimitReached(outcome.reason)
+        return outcome
+
+    def _of_one_polyhedron(self) -> Iterator[None]:
+        data = data_of(self._problem, True)
+        one = self.first if self.first.exact else self._decided(self._exact_settings)
+        if one.status == Status.STATIONARY:
+            check_size(data.order + data.bound_count, data.order + data.bound_count)
+            polyhedron, branch = monotone_solutions(data, one.answer)
+            relaxation = Relaxation(data, polyhedron, EXACT, self._settings)
+            yield from self._of_a_face(relaxation, relaxation.feasible_frame(branch, None))
+
+    def _of_a_game(self) -> Iterator[None]:
+        """Equilibria that share a strategy are joined by others."""
+        form = workspace_for(self._problem, self._exact_settings).fractions
+        C, height = dense(form.data.C), kind_of(self._problem).row_strategies
+        R, K = -C[:height, height:], -C[height:, :height].T
+        sharing: dict[tuple[Scalar, ...], Outcome] = {}
+        for x, y in extreme_equilibria(R, K, self._settings.budget):
+            payoffs = [product(R, y).max(), product(K.T, x).max()]
+            found = form.stationary(form.mixed.start_at(np.concatenate([x, y, payoffs])))
+            assert found is not None, "the verifier rejected an exact equilibrium"
+            self._keep(found)
+            for key in ((0, *x), (1, *y)):
+                self._join(sharing.setdefault(key, found), found)
+            yield
+
+    def _leaf(self, relaxation: Relaxation, frame: Frame) -> int | None:
+        """Returns a pair of which either member may yet be positive, or else lists the face."""
+        face = frame.copy()
+        lines = reach_a_vertex(face)
+        for pair, slacks in enumerate(relaxation.pairs.T.tolist()):
+            if not face.fixed[slacks].any():
+                idle = next((slack for slack in slacks if is_always_zero(face, slack)), None)
+                if idle is None:
+                    return pair
+                impose_equalities(face, [idle])
+        for _ in self._of_a_face(relaxation, face, lines):
+            pass
+        return None
+
+    def _of_a_face(
+        self, relaxation: Relaxation, face: Frame, lines: list[Array] | None = None
+    ) -> Iterator[None]:
+        n, corner = len(self._problem.c), None
+        lines = reach_a_vertex(face) if lines is None else lines
+        self.has_line |= any(line[:n].any() for line in lines)
+        for vertex, edges in vertices(face):
+            if corner is None or tuple(vertex[:n]) not in self.found or not self.is_continuum:
+                found = relaxation.answer(vertex)
+                self._keep(found)
+                self._join(corner := corner or found, found)
+                for direction in (*lines, *edges) * (not self.is_continuum):
+                    self._join(found, relaxation.answer(vertex + direction))
+            yield
+
+    def _keep(self, found: Outcome) -> None:
+        assert found.answer.x is not None
+        self.found.setdefault(tuple(found.answer.x.tolist()), found)
+        self._settings.budget.detail = f", {len(self.found):,} found"
+
+    def _join(self, one: Outcome, other: Outcome) -> None:
+        data = data_of(self._problem, True)
+        self.is_continuum = self.is_continuum or spans_a_continuum(data, one.answer, other.answer)
