@@ -1,6 +1,7 @@
 """The one error that bad input raises."""
 
 from collections.abc import Iterable
+from itertools import islice
 
 
 class InputError(ValueError):
@@ -35,6 +36,15 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     texts = [str(item) for item in items]
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """Suggests the known name that is most like a misspelt one; "" if none is near."""
+    from difflib import get_close_matches
+
+    by_folded = {other.lower(): other for other in islice(known, 20_000)}
+    close = get_close_matches(name.lower()[:100], by_folded, n=1)
+    return f"did you mean {quoted(by_folded[close[0]])}?" if close else ""
 
 
 def needs_extra(what: str, package: str, extra: str) -> str:

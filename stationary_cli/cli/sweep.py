@@ -68,7 +68,9 @@ def command(
     else:
         page = output_page(digits, options.fractions)
         show([*path_view.title(page, problem, path), *sweep_view(page, problem, sweep)])
-    if output and format:
+    if output and not sweep.points:
+        complain("note", f"{output} is not written, since there is no solution to draw")
+    elif output and format:
         from ..report.sweep_plot import sweep_picture
 
         save_picture(output, sweep_picture(problem, sweep, Path(path).name, format))

@@ -23,7 +23,7 @@ from ..model.result import (
     Ray,
     Status,
 )
-from ..model.sweep import Breakpoint
+from ..model.sweep import Breakpoint, Gap
 from ..numerics.arithmetic import Array
 from .arrays.matrix_file import read_list
 from .arrays.npy import read_array
@@ -100,16 +100,18 @@ def _claim(record: dict[str, Any], problem: Problem) -> Claim:
         claim = replace(claim, downhill=_vector("downhill", record["downhill"], len(problem.c)))
     if "points" not in record or "version" not in record:
         return claim
-    points = tuple(_answer(Status.STATIONARY, point, problem) for point in _points(record))
+    points = tuple(
+        _answer(Status.STATIONARY, point, problem) for point in _objects(record, "points")
+    )
     complete, continuum = (record.get(key) is True for key in ("complete", "continuum"))
     return replace(claim, points=points, complete=complete, continuum=continuum)
 
 
-def _points(record: dict[str, Any]) -> list[dict[str, Any]]:
-    points = record["points"]
-    if not (isinstance(points, list) and all(isinstance(point, dict) for point in points)):
-        raise InputError("points must be a list of objects, as --json writes it")
-    return points
+def _objects(record: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    items = record.get(key, [])
+    if not (isinstance(items, list) and all(isinstance(item, dict) for item in items)):
+        raise InputError(f"{key} must be a list of objects, as --json writes it")
+    return items
 
 
 def _sweep_claim(record: dict[str, Any], problem: Problem) -> SweepClaim:
@@ -117,7 +119,7 @@ def _sweep_claim(record: dict[str, Any], problem: Problem) -> SweepClaim:
     whole = record.get("status") == Status.STATIONARY
     end = _claim(own | {"status": "limit"} if whole else own, problem)
     points = []
-    for point in _points(record):
+    for point in _objects(record, "points"):
         answer = _answer(Status.STATIONARY, point, problem)
         if answer.multipliers is None:
             raise InputError("a point of the sweep has no multipliers")
@@ -134,7 +136,17 @@ def _sweep_claim(record: dict[str, Any], problem: Problem) -> SweepClaim:
         _has_text(record["from"]),
         _number("beyond", record.get("beyond")) if ended else None,
         end if ended else None,
+        tuple(_gap(gap, problem) for gap in _objects(record, "gaps")),
     )
+
+
+def _gap(record: dict[str, Any], problem: Problem) -> Gap:
+    if (certificate := _weights(record, "certificate", problem)) is None:
+        raise InputError("a gap has no certificate")
+    first, last = (_number(key, record.get(key)) for key in ("from", "to"))
+    given = record.get("direction")
+    direction = None if given is None else _vector("direction", given, len(problem.c))
+    return Gap(first, last, certificate, direction)
 
 
 def _answer(status: Status, record: dict[str, Any], problem: Problem) -> Answer:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..numerics.arithmetic import Array, Scalar
 from .result import Answer, Status
-from .sweep import Breakpoint
+from .sweep import Breakpoint, Gap
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,3 +35,4 @@ class SweepClaim:
     in_fractions: bool
     beyond: Scalar | None
     end: Claim | None
+    gaps: tuple[Gap, ...]

@@ -10,7 +10,7 @@ from ..numerics.matrices import Matrix, entries, entrywise
 from ..numerics.sparse import Sparse
 from .data import MATRICES, Memo
 from .definition import RATES, Definition
-from .numbers import SHORT_NUMERATOR, Numbers, combine
+from .numbers import Numbers, combine
 
 _MEANT_DIGITS = 14
 _FEW = 20_000  # Entries up to which the exact values are consulted, which alone show a fraction.
@@ -19,7 +19,7 @@ _DUST = 1e-13  # Beside the typical entry of the same array.
 
 def computed(numbers: Numbers) -> Matrix:
     """Marks the decimals with fifteen or more significant digits. Whole numbers and fractions,
-    such as 1/3 or 3/2^40, are meant as they stand."""
+    such as 1/3, are meant as they stand."""
     marks = entrywise(_is_long, numbers.floats)
     if not entries(marks).any() or entries(marks).size > _FEW:
         return marks
@@ -41,7 +41,7 @@ def _is_long(values: Array) -> Array:
     with np.errstate(all="ignore"):
         sizes = np.where(np.isfinite(values) & (values != 0), abs(values), 1)
         digits = sizes / 10.0 ** np.floor(np.log10(sizes)) * 10.0 ** (_MEANT_DIGITS - 1)
-        is_long = (np.frexp(sizes)[0] * SHORT_NUMERATOR % 1 != 0) & (sizes % 1 != 0)
+        is_long = sizes % 1 != 0
     # Scaling has rounded too, so it decides only the clear cases.
     unclear = is_long & (abs(digits - np.rint(digits)) < 0.1)
     if np.count_nonzero(unclear):
@@ -58,14 +58,14 @@ def has_computed(definition: Definition, *keys: str) -> bool:
 
 
 def without_dust(definition: Definition) -> Definition:
-    """Returns the problem with zeros for the computed numbers that are only the rounding of a zero.
-    If there are none, that is `definition` itself."""
+    """Returns the problem with zeros for what is only the rounding of a zero, in each array that
+    has computed numbers. If there is nothing of the kind, that is `definition` itself."""
     cleaned = {}
     for key in (*MATRICES, *RATES):
         numbers = definition.numbers[key]
         sizes = abs(entries(numbers.floats))
         dust = (sizes > 0) & (sizes < _DUST * usual_size(sizes))
-        if dust.any() and (dust := dust & entries(computed(numbers))).any():
+        if dust.any() and entries(computed(numbers)).any():
             cleaned[key] = combine(partial(_zeroed, dust), _in_the_places_of_floats(numbers))
     return replace(definition.changed(**cleaned), memos=(Memo(), Memo())) if cleaned else definition
 

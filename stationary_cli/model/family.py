@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, listed, quoted
+from ..errors import InputError, listed, nearest, quoted
 from ..numerics.arithmetic import Array, Scalar, quotient, to_floats
 from . import shapes
 from .data import Data
@@ -80,5 +80,10 @@ def _constraint(problem: Problem, name: str) -> tuple[str, int]:
         return found[0]
     if found:
         raise InputError(f"{len(found)} constraints are called {quoted(name)}; rename one")
-    known = listed([*names.A, *names.Aeq, groups["upper"][0]])
-    raise InputError(f"no constraint is called {quoted(name)}; there are {known}")
+    rows = [*names.A, *names.Aeq]
+    known = f"the rows are {listed(rows)}, and " * bool(rows)
+    known += f"a bound goes by a name such as {groups['lower'][0]!r} or {groups['upper'][-1]!r}"
+    near = nearest(name, [label for own in groups.values() for label in own])
+    raise InputError(
+        f"no constraint is called {quoted(name)}; {near and near + ' Otherwise, '}{known}"
+    )

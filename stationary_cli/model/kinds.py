@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..numerics.arithmetic import Array
-from ..numerics.matrices import Matrix, dense, entrywise, symmetric_part
+from ..numerics.matrices import symmetric_part
 from ..numerics.sparse import Sparse
 from . import shapes
 from .definition import Kind
 from .limits import check_size
 from .numbers import Numbers, combine
 from .problem import Problem, of_kind
+from .terms import game_matrix, negated
 
 
 def lcp(M: Any, q: Any, **fields: Any) -> Problem:
@@ -35,9 +35,9 @@ def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields
         C, c = shapes.square_system("C", C, "c", c)
         C = combine(symmetric_part, C)
     if sense == "max":
-        C, c = combine(_negated, C), combine(_negated, c)
+        C, c = combine(negated, C), combine(negated, c)
         if fields.get("dc") is not None:
-            fields["dc"] = combine(_negated, shapes.rates("dc", fields["dc"], "c", len(c.floats)))
+            fields["dc"] = combine(negated, shapes.rates("dc", fields["dc"], "c", len(c.floats)))
     offset = shapes.vector("constant", constant, 1, "problem").exact()[0]
     return of_kind(Kind("qp", sense == "max", offset), C=C, c=c, **fields)
 
@@ -48,7 +48,7 @@ def game(row: Any, column: Any = None, **fields: Any) -> Problem:
     The variables are the row player's probabilities, then the column player's.
     """
     R = shapes.matrix("row", row)
-    K = combine(_negated, R) if column is None else shapes.matrix("column", column)
+    K = combine(negated, R) if column is None else shapes.matrix("column", column)
     height, width = R.floats.shape
     if K.floats.shape != (height, width):
         raise InputError(
@@ -65,22 +65,10 @@ def game(row: Any, column: Any = None, **fields: Any) -> Problem:
     }
     return of_kind(
         Kind("game", row_strategies=height),
-        C=combine(_game_matrix, R, K),
+        C=combine(game_matrix, R, K),
         c=np.zeros(height + width),
         Aeq=np.eye(2)[:, owner],
         aeq=[1, 1],
         lower=0,
         **labels | fields,
     )
-
-
-def _negated(array: Matrix) -> Matrix:
-    return entrywise(lambda values: 0 - values, array)
-
-
-def _game_matrix(R: Matrix, K: Matrix) -> Array:
-    height, width = R.shape
-    C = np.zeros((height + width, height + width), dtype=R.dtype)
-    C[:height, height:] -= dense(R)
-    C[height:, :height] -= dense(K).T
-    return C

@@ -34,6 +34,11 @@ class Names:
             for i in np.flatnonzero(getattr(shown or y, group))
         ]
 
+    def stacked(self) -> list[str]:
+        """All rows in the order of `GROUPS`, absent bounds included."""
+        count = len(self.variables)
+        return [*self.A, *self.Aeq, *(self.row(g, j) for g in GROUPS[2:] for j in range(count))]
+
     def inequalities(self) -> list[str]:
         """The rows that s and lambda number: those of A, the lower bounds, the upper bounds."""
         bounds = [

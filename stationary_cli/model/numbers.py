@@ -21,7 +21,7 @@ from .limits import MAX_DIGITS, MAX_EXPONENT, check_sparse_size
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
 _INFINITY = re.compile(r"([+-]?)\.?inf(?:inity)?", re.IGNORECASE)
 HUGE = re.compile(r"[+-]?[1-9](?:[.,][0-9]*)?[eEdD]\+?30[1-8]")
-SHORT_NUMERATOR = 2**32  # A numerator below this is one that somebody may have chosen.
+_SHORT = 2**32  # A numerator below this is one that somebody may have chosen.
 _LARGEST = 10**MAX_EXPONENT
 
 
@@ -80,13 +80,7 @@ def _shortest_decimal(value: float) -> Scalar:
         return int(value)
     decimal, binary = Decimal(repr(value)).as_integer_ratio(), value.as_integer_ratio()
     # So is 3 * 2.0**-40, which no short decimal matches.
-    return fraction(
-        *(
-            binary
-            if abs(binary[0]) < SHORT_NUMERATOR and abs(decimal[0]) > SHORT_NUMERATOR
-            else decimal
-        )
-    )
+    return fraction(*(binary if abs(binary[0]) < _SHORT and abs(decimal[0]) > _SHORT else decimal))
 
 
 def parse_number(text: str, any_size: bool = False) -> Scalar:

@@ -10,9 +10,10 @@ from ..errors import InputError, counted
 from ..numerics.arithmetic import Array
 from ..numerics.matrices import dense
 from . import shapes
-from .data import Data
+from .data import MATRICES, Data
 from .definition import RATES, Definition, Kind
 from .numbers import as_numbers
+from .terms import in_general_terms
 
 
 def _array(key: str) -> "cached_property[Array]":
@@ -94,6 +95,13 @@ class Problem:
         definition.check_size()
         object.__setattr__(self, "definition", definition)
 
+    def replace(self, **changes: Any) -> "Problem":
+        """Returns the problem with some keys changed, as its own constructor takes them.
+
+        All else is shared, along with what solving has learnt of the matrices if they stay.
+        """
+        return defined_by(_replaced(self.definition, in_general_terms(self.definition, changes)))
+
     @property
     def beta(self) -> tuple[int, ...] | None:
         return self.definition.beta
@@ -119,6 +127,23 @@ class Problem:
     def __repr__(self) -> str:
         rows = len(self.a) + len(self.aeq)
         return f"<Problem: {counted(len(self.c), 'variable')}, {counted(rows, 'constraint')}>"
+
+
+def _replaced(old: Definition, changes: dict[str, Any]) -> Definition:
+    """New vectors of the old lengths, as in a control loop, need no second look at the rest."""
+    kind, lengths = changes.pop("kind", old.kind), {k: len(old.numbers[k].floats) for k in RATES}
+    if changes.keys() <= RATES.keys() and all(value is not None for value in changes.values()):
+        return replace(
+            old.changed(**{k: shapes.moved(k, v, lengths[k]) for k, v in changes.items()}),
+            kind=kind,
+        )
+    fields: dict[str, Any] = {"name": old.name, "beta": old.beta, **old.numbers}
+    fields |= {"variables": old.variables or None, "constraints": old.constraints or None}
+    new = Problem(**fields | changes).definition
+    if changes.keys() & {*MATRICES}:
+        return replace(new, kind=kind, negated=old.negated if "A" not in changes else frozenset())
+    shared = {key: old.numbers[key] for key in MATRICES}
+    return replace(new.changed(**shared), kind=kind, negated=old.negated, memos=old.memos)
 
 
 def defined_by(definition: Definition) -> Problem:

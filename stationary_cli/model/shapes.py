@@ -125,6 +125,14 @@ def bounds(key: str, value: object, variables: int, infinity: float) -> Numbers:
     return _of_length(key, _flat(key, numbers), variables, "variable, or one number for all")
 
 
+def moved(key: str, value: object, length: int) -> Numbers:
+    """A new c, a, aeq, lower or upper for a problem that has one of this length."""
+    if key in ("lower", "upper"):
+        return bounds(key, value, length, np.inf if key == "upper" else -np.inf)
+    numbers = _flat(key, _finite(key, value, np.inf if key == "a" else None))
+    return _of_length(key, numbers, length, "variable" if key == "c" else "row")
+
+
 def _repeated(count: int, value: Array) -> Array:
     return value.repeat(count)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ..errors import InputError
-from ..numerics.arithmetic import Scalar
+from ..numerics.arithmetic import Array, Scalar
 from .result import GROUPS, Answer, Multipliers, Result, Status
 
 
@@ -17,11 +17,23 @@ class Breakpoint(Answer):
     change: dict[str, list[str]] = field(default_factory=dict, metadata={"words": True})
 
 
+@dataclass(frozen=True, eq=False)
+class Gap:
+    """No t between `first` and `last` has a solution. The certificate is that of an empty X, or of
+    a ray along `direction`."""
+
+    first: Scalar
+    last: Scalar
+    certificate: Multipliers
+    direction: Array | None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sweep:
     """The solution from `first` towards `last`, linear in t between one point and the next.
 
-    If it ends early, `end` is the outcome at `beyond`, just past its last point.
+    If some t has no solution, `end` is the outcome at `beyond`: at `first` if that has none, and
+    otherwise just past the last point. `gaps` holds the parts that are proved to have none.
     """
 
     status: Status
@@ -37,6 +49,9 @@ class Sweep:
     residual: float | None
     beyond: Scalar | None = None
     end: Result | None = None
+    gaps: tuple[Gap, ...] = ()
+    exact_gaps: tuple[Gap, ...] | None = None
+    close_call: bool = False
 
     def at(self, t: float) -> Breakpoint:
         """Returns the solution at t, in floats. At a jump, that is the point after it."""

@@ -1,5 +1,6 @@
 """How large the terms of each equation are, which is what the verifier allows floats a share of."""
 
+from ..numerics.tolerances import NOISE_FLOOR
 from collections.abc import Callable
 from functools import cached_property, partial
 
@@ -58,6 +59,10 @@ class TermSizes:
         own = self._of_columns(y, of_F)
         terms, most = self._with_floor(own)
         constant = coupling.peak_of_variables(data.c)
+        if not everywhere(constant):
+            # Without constants, all terms may vanish but those of the rounding in x itself.
+            noise = coupling.at_variables(coupling.peak_of_variables(x) * (constant == 0))
+            terms = terms + NOISE_FLOOR * noise * self._rows_of_C
         if np.count_nonzero(most > self._cap * constant):
             slopes = np.maximum(of_C(np.ones_like(x)), coupling.at_variables(self._slope))
             implied = coupling.at_variables(constant) + slopes * coupling.at_variables(self._reach)
@@ -112,8 +117,12 @@ class TermSizes:
     @cached_property
     def _slope(self) -> Scalar:
         """The largest entry of C in each component."""
+        return self._coupling.peak_of_variables(self._rows_of_C)
+
+    @cached_property
+    def _rows_of_C(self) -> Array:
         sizes = self._data.remembered("row sizes of C", partial(row_sizes, self._data.C))
-        return self._coupling.peak_of_variables(sizes if self._g.ndim == 1 else sizes[:, None])
+        return sizes if self._g.ndim == 1 else sizes[:, None]
 
     @cached_property
     def _reaches(self) -> Array:

@@ -9,18 +9,20 @@ import numpy as np
 from ..model.claim import Claim, SweepClaim
 from ..model.family import Family
 from ..model.problem import Problem, data_of
-from ..model.result import Answer, Status
+from ..model.result import Answer, Status, in_floats
 from ..model.rows import Rows
 from ..model.sweep import between
 from ..numerics.arithmetic import Array, largest, to_float, to_floats
 from ..numerics.budget import Budget, LimitReached
+from ..numerics.tolerances import VERIFY
+from ..proof.sweeps import judge_gap
 from ..proof.verify import Condition
 from ..solving.api import run_within_limits
 from ..solving.settings import Settings
 from .all_points import all_points
 from .check import Judgement, check, conclude
+from .following import LOOKS
 from .listing import Listing
-from .sweeps import LOOKS
 
 
 def check_any(
@@ -129,13 +131,14 @@ def _check_sweep(
             return replace(judgement, message=message, answer=None)
         used = max(used, judgement.tolerance)
     ts = [claim.first, *(point.t for point in points)]
-    ts += [claim.last] if claim.beyond is None else [claim.beyond, claim.last]
+    starts_late = claim.beyond == claim.first
+    ts += [claim.last] if claim.beyond is None or starts_late else [claim.beyond, claim.last]
     way = 1 if claim.last >= claim.first else -1
     conditions = [
         Condition("every breakpoint is stationary", True),
         Condition("every piece is stationary", True),
         Condition("t runs one way", all(way * (b - a) >= 0 for a, b in pairwise(ts))),
-        Condition("the sweep starts where it says", ts[0] == ts[1] or not points),
+        Condition("the sweep starts where it says", ts[0] == ts[1] or starts_late or not points),
     ]
     message = "The sweep solves the problem at every t that it covers."
     if claim.status == Status.STATIONARY:
@@ -144,7 +147,14 @@ def _check_sweep(
         end = check(family.at(claim.beyond), claim.end, tolerance, budget)
         if not end.proved:
             return end
-        near = abs(ts[-2] - ts[-3]) * LOOKS[0] <= 2 * abs(claim.last - claim.first)
+        near = starts_late or abs(ts[-2] - ts[-3]) * LOOKS[0] <= 2 * abs(claim.last - claim.first)
         conditions += [Condition("its evidence is for just beyond its end", near), *end.conditions]
-        message += f" Beyond it: {end.message}"
+        message += f" At t = {to_float(claim.beyond):.6g}: {end.message}"
+    for gap in claim.gaps:
+        exact = claim.in_fractions and tolerance is None
+        used = used if exact else max(used, tolerance or VERIFY)
+        with np.errstate(all="ignore"):
+            verdict = judge_gap(family, gap if exact else in_floats(gap), used)
+        ends = " and ".join(f"{to_float(end):.6g}" for end in (gap.first, gap.last))
+        conditions.append(Condition(f"no t between {ends} has a solution", verdict.holds))
     return conclude(Judgement(claim.status, message, tuple(conditions), used))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,19 +13,20 @@ from ..model.mixed import Start
 from ..model.result import GROUPS, Answer, Multipliers
 from ..model.scaling import scale, unscaled
 from ..model.sweep import Breakpoint
-from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, everywhere, largest
+from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest, quotient
 from ..numerics.budget import LimitReached
 from ..numerics.matrices import joined
 from ..numerics.sparse import Sparse
 from ..numerics.tolerances import CLEAN
 from ..pivoting.lemke import LemkePath, Step
+from ..proof.sweeps import Corner
 from ..proof.verify import Verifier
 from ..solving.evidence import Outcome
 from ..solving.formulation import Formulation
 from ..solving.settings import Settings
 
-_SAME_T = 1e-13  # Of the range. Closer breakpoints are one.
-_SWEEP_TOLERANCE = 1e-13
+_SAME_T = 1e-13  # Of t, or of its unit if that is larger. Closer breakpoints are one.
+_SWEEP_TOLERANCE = 1e-15
 _VERIFIED_TOGETHER = 20_000  # Entries of the breakpoints that are verified together.
 
 
@@ -35,22 +36,6 @@ class Fold(Exception):
 
 class DeadEnd(Exception):
     """The solution runs off along a ray, at a t that it cannot pass."""
-
-
-@dataclass(frozen=True, eq=False)
-class Corner:
-    """A verified point, with the rows that are tight there and those that have a multiplier,
-    stacked in the order of `GROUPS`."""
-
-    point: Breakpoint
-    tight: Array
-    loaded: Array
-    residual: float
-
-    def joins(self, other: "Corner") -> bool:
-        """Whether all between the two solves the problem too: it does if each one's multipliers
-        are on rows that are tight at the other."""
-        return everywhere((self.loaded <= other.tight) & (other.loaded <= self.tight))
 
 
 class _State(NamedTuple):
@@ -70,9 +55,11 @@ class Follower:
 
     def corners(self, start: Outcome, first: Scalar, last: Scalar) -> Iterator[Corner]:
         """From a solution at `first`. Raises `Fold`, `DeadEnd` or `NumericalTrouble`."""
-        form, waiting = self._formulation(first), list[_State]()
+        # Measured from the t of the range that is nearest to zero, every t keeps its digits.
+        origin = sorted((first, 0 * first, last))[1]
+        form, waiting = self._formulation(origin), list[_State]()
         try:
-            for state in self._states(form, start, first, last):
+            for state in self._states(form, start, origin, first, last):
                 waiting.append(state)
                 if len(waiting) * len(form.mixed.q) >= _VERIFIED_TOGETHER:
                     full, waiting = waiting, []
@@ -83,15 +70,14 @@ class Follower:
         yield from self._verified(form, waiting)
 
     def _states(
-        self, form: Formulation, start: Outcome, first: Scalar, last: Scalar
+        self, form: Formulation, start: Outcome, origin: Scalar, first: Scalar, last: Scalar
     ) -> Iterator[_State]:
-        path, unit = self._lemke_path(form, start, last - first)
+        path, unit = self._lemke_path(form, start, first - origin, last - origin)
 
         def state() -> _State:
             start, w = path.state()
             return _State(t, *form.mixed.point(start.z, w))
 
-        noise = 0 if self._exact else _SAME_T * abs(last - first)
         way, t = 1 if last >= first else -1, first
         yield state()
         while first != last:
@@ -100,7 +86,10 @@ class Follower:
                 raise DeadEnd
             if path.has_moved or step is Step.END:
                 path.refine()
-                reached = last if step is Step.END else first + path.t * unit
+                reached = last if step is Step.END else origin + path.t * unit
+                noise = (
+                    0 if self._exact else _SAME_T * max(abs(reached), min(unit, abs(last - first)))
+                )
                 if way * (reached - t) < -1e3 * noise:
                     raise Fold
                 if way * (last - reached) <= noise or way * (reached - t) > noise:
@@ -129,9 +118,9 @@ class Follower:
         return replace(data, A=joined([[data.A], [units]]), a=a, lower=lower, upper=upper)
 
     def _lemke_path(
-        self, form: Formulation, outcome: Outcome, span: Scalar
+        self, form: Formulation, outcome: Outcome, first: Scalar, last: Scalar
     ) -> tuple[LemkePath, Scalar]:
-        """With the unit of its t."""
+        """Returns the path, and the unit of its t. Both ends are measured from the form's t."""
         (below, above), mixed, y = self._moving, form.mixed, outcome.answer.multipliers
         assert y is not None
         on_rows = replace(y, A=np.concatenate([y.A, y.lower[below], y.upper[above]]))
@@ -144,15 +133,23 @@ class Follower:
             self._family.rate(key, self._exact) for key in ("c", "aeq", "a", "lower", "upper")
         )
         d = np.concatenate([dc, daeq, da, -dlower[below], dupper[above]])
-        w = np.where(start.is_basic, 0, mixed.w(start.z))
-        if self._exact:
-            return LemkePath(mixed, start, w, d, 0, span, 0), 1
-        d *= form.scaling.z / form.scaling.work
-        unit = 2.0 ** -math.frexp(largest(d))[1]
-        return LemkePath(mixed, start, w, d * unit, 0.0, span / unit, _SWEEP_TOLERANCE), unit
+        unit: Scalar = 1
+        if not self._exact:
+            d *= form.scaling.z / form.scaling.work
+            unit = 2.0 ** -math.frexp(largest(d))[1]
+        w = np.where(start.is_basic, 0, mixed.w(start.z) + first * d)
+        ends, tolerance = (
+            (quotient(end, unit) for end in (first, last)),
+            0 if self._exact else _SWEEP_TOLERANCE,
+        )
+        return LemkePath(mixed, start, w, d * unit, next(ends), next(ends), tolerance), unit
 
     def _verified(self, form: Formulation, states: list[_State]) -> Iterator[Corner]:
-        """All together, which is far quicker; or one by one, if some need more care."""
+        """Verifies all together, which is far quicker; or one by one, if some need more care.
+
+        One that fails is left out. Its neighbours still make a piece if it was too close to one of
+        them for floats to tell.
+        """
         if not states:
             return
         ts, xs, ys = (
@@ -167,7 +164,7 @@ class Follower:
                 yield from self._verified(form, [state])
             return
         if found is None or (x := found.answer.x) is None or found.answer.multipliers is None:
-            raise NumericalTrouble("a breakpoint did not pass the verifier")
+            return
         groups = [getattr(found.answer.multipliers, group) for group in GROUPS]
         loaded = np.concatenate(groups) != 0
         for k, state in enumerate(states):

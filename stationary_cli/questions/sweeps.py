@@ -1,7 +1,6 @@
-"""How the solution moves with a parameter: whole branches, and the jumps between them."""
+"""How the solution moves with a parameter, and what is said of it."""
 
 from bisect import bisect_right
-from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import Any
@@ -10,24 +9,21 @@ import numpy as np
 
 from ..errors import counted, listed
 from ..model import shapes
+from ..model.computed import has_computed, without_dust
 from ..model.family import Family
 from ..model.meaning import interpret_all
 from ..model.names import Names
-from ..model.problem import Problem
-from ..model.result import GROUPS, Result, Status, in_floats
+from ..model.problem import Problem, defined_by
+from ..model.result import GROUPS, Status, in_floats
 from ..model.sweep import Breakpoint, Sweep
-from ..numerics.arithmetic import NumericalTrouble, Scalar, largest, quotient, to_float
-from ..numerics.budget import LimitReached, TooSlow
+from ..numerics.arithmetic import Scalar, to_float
+from ..numerics.budget import LimitReached
 from ..numerics.tolerances import VERIFY
-from ..solving.api import as_result, decide, run_within_limits
-from ..solving.evidence import Outcome
+from ..proof.convexity import Convexity, convexity
+from ..proof.sweeps import Corner
+from ..solving.api import run_within_limits
 from ..solving.settings import Arithmetic, Settings, checked_settings
-from .pieces import Corner, DeadEnd, Fold, Follower
-
-LOOKS = (10**4, 10**6, 10**8, 10**10)
-"""Parts of the range, at which to look past an end."""
-_MOST_TROUBLES = 50
-_SEARCH_SECONDS = 10
+from .following import Following
 
 
 def sweep(
@@ -54,130 +50,113 @@ def run_sweep(
     problem: Problem, first: Any, last: Any, vary: str | None, settings: Settings
 ) -> Sweep:
     ends = [shapes.vector("t", end, 1, "end of the sweep").exact()[0] for end in (first, last)]
-    exact, family = settings.is_exact_for(problem), Family(problem, vary)
-    first, last = ends if exact else map(to_float, ends)
-    run = _Sweeping(
-        family, replace(settings, arithmetic="exact" if exact else "float"), first, last
-    )
-    try:
-        run_within_limits(problem, settings, run.follow)
-    except LimitReached as limit:
-        run.status, run.ending = Status.LIMIT, str(limit)
-    corners = list(run.corners)
-    points = _described(family, corners, exact) if corners else ()
+    run, stopped, close_call = _best_run(problem, vary, settings, ends)
+    corners, gaps, exact = list(run.corners), tuple(run.gaps), run.exact
+    points = _described(run.family, corners, exact) if corners else ()
+    beyond, end = run.denials[0] if run.denials else (None, None)
+    status = Status.LIMIT if stopped else Status.FAILED if run.is_stuck else Status.STATIONARY
     return Sweep(
-        status=run.status,
-        message=run.message(),
-        first=first,
-        last=last,
+        status=end.status if end else status,
+        message=_message(run, stopped, close_call),
+        first=run.first,
+        last=run.last,
         vary=vary,
         points=tuple(map(in_floats, points)) if exact else points,
         exact_points=points if exact else None,
         arithmetic="exact" if exact else "float",
         pivot_count=settings.budget.pivots,
         seconds=settings.budget.seconds,
-        residual=max((corner.residual for corner in corners), default=None),
-        beyond=run.beyond if run.end else None,
-        end=run.end,
+        residual=max(
+            (corner.residual for corner in corners), default=end.residual if end else None
+        ),
+        beyond=beyond,
+        end=end,
+        gaps=tuple(map(in_floats, gaps)),
+        exact_gaps=gaps if exact else None,
+        close_call=close_call,
     )
 
 
-class _Sweeping:
-    def __init__(self, family: Family, settings: Settings, first: Scalar, last: Scalar) -> None:
-        self._family, self._settings, self._first, self._last = family, settings, first, last
-        self._exact = settings.arithmetic == "exact"
-        self._follower = Follower(family, settings, self._exact)
-        self.corners: list[Corner] = []
-        self.status, self.ending = Status.STATIONARY, ""
-        self.beyond, self._folds = first, list[Scalar]()
-        self.end: Result | None = None
+def _best_run(
+    problem: Problem, vary: str | None, settings: Settings, ends: list[Scalar]
+) -> tuple[Following, str, bool]:
+    """Returns the run, why a limit stopped it, and whether it is a close call: a fold or an end
+    that rests on the last digits of computed numbers gives way to a better run in floats."""
 
-    def follow(self) -> None:
-        start, troubles = self._solved_at(self._first), 0
-        while start:
-            self._settings.budget.enter("the sweep")
-            try:
-                for corner in self._follower.corners(start, self.beyond, self._last):
-                    self._add(corner)
-                return
-            except Fold:
-                self._folds.append(self.corners[-1].point.t)
-            except (DeadEnd, NumericalTrouble):
-                troubles += 1
-            start = self._past_the_end() if self.corners and troubles < _MOST_TROUBLES else None
-        if self.end is None:
-            self.status = Status.FAILED
-            self.ending = "Rounding keeps it from going on; --exact is free of rounding."
+    def followed(own: Problem, exact: bool) -> tuple[Following, str]:
+        run = Following(Family(own, vary), settings, ends, exact)
+        try:
+            run_within_limits(problem, settings, run.follow)
+        except LimitReached as limit:
+            return run, str(limit)
+        return run, ""
 
-    def _solved_at(self, t: Scalar) -> Outcome | None:
-        """None if there is no solution, which ends the sweep."""
-        problem, settings, self.beyond = self._family.at(t), self._settings, t
-        outcome, report = decide(problem, settings)
-        if outcome.status == Status.RAY and not outcome.answer.certificate:
-            with suppress(TooSlow), settings.budget.at_most(_SEARCH_SECONDS):
-                outcome, report = decide(problem, settings, search=True)
-        if outcome.status == Status.LIMIT:
-            raise LimitReached(outcome.reason)
-        if outcome.status == Status.STATIONARY:
-            return outcome
-        self.end = as_result(problem, settings, outcome, report)
-        self.status, self.ending = outcome.status, f"At t = {to_float(t):.12g}: {self.end.message}"
-        return None
+    definition, exact = problem.definition, settings.is_exact_for(problem)
+    if exact and settings.forgives_rounding and convexity(definition, True) is Convexity.CLOSE_CALL:
+        return *followed(defined_by(without_dust(definition)), False), True
+    run, stopped = followed(problem, exact)
+    is_whole = not (run.denials or run.is_stuck or run.folds)
+    if is_whole or stopped or not settings.forgives_rounding or not has_computed(definition):
+        return run, stopped, False
+    cleaned = without_dust(definition)
+    if exact or cleaned is not definition:
+        other, stopped = followed(defined_by(cleaned), False)
+        if not stopped and _merit(other) > _merit(run):
+            return other, "", True
+    return run, "", False
 
-    def _past_the_end(self) -> Outcome | None:
-        """Solves afresh a little further on, and walks back from there, so that no gap is left."""
-        reached, span = self.corners[-1].point.t, self._last - self._first
-        for parts in LOOKS:
-            step = quotient(span, parts)
-            t = self._last if abs(self._last - reached) <= abs(step) else reached + step
-            if (start := self._solved_at(t)) is None:
-                return None
-            with suppress(Fold, DeadEnd, NumericalTrouble):
-                back = list(self._follower.corners(start, t, reached))
-                for corner in reversed(back):
-                    self._add(corner)
-                return start
-        return None
 
-    def _add(self, corner: Corner) -> None:
-        """Of the corners at one t, the first and the last are kept if they differ."""
-        corners, t = self.corners, corner.point.t
-        if corners and corners[-1].point.t != t:
-            if not corners[-1].joins(corner):
-                raise NumericalTrouble("a piece did not pass the verifier")
-            restart = len(corners) > 1 and corners[-2].point.t != corners[-1].point.t == self.beyond
-            if restart and corners[-2].joins(corner):  # It lies within a piece.
-                corners.pop()
-        elif corners and (len(corners) == 1 or corners[-2].point.t == t):
-            corners.pop()
-        if corners and corners[-1].point.t == t and self._is_same(corners[-1], corner):
-            return
-        corners.append(corner)
-        self._settings.budget.detail = f", t = {to_float(t):.6g}"
+def _merit(run: Following) -> tuple[bool, float, int]:
+    """Whether it covers the range, the share that it covers, and its folds, of which fewer win."""
+    ts = [to_float(corner.point.t) for corner in run.corners] or [0.0]
+    share = (ts[-1] - ts[0]) / to_float(run.last - run.first or 1)
+    return not (run.denials or run.is_stuck), round(share, 6), -len(run.folds)
 
-    def _is_same(self, one: Corner, other: Corner) -> bool:
-        def parts(point: Breakpoint) -> list[Any]:
-            return [point.x, np.concatenate([getattr(point.multipliers, g) for g in GROUPS])]
 
-        share = 0 if self._exact else 1e-11
-        pairs = zip(parts(one.point), parts(other.point), strict=True)
-        return all(largest(old - new) <= share * largest(old) for old, new in pairs)
+def _message(run: Following, stopped: str, close_call: bool) -> str:
+    def short(t: Scalar) -> str:
+        return f"{to_float(t):.6g}"
 
-    def message(self) -> str:
-        ts = [corner.point.t for corner in self.corners]
-        if not ts:
-            return self.ending
+    ts, sentences = [corner.point.t for corner in run.corners], []
+    if ts:
         jumps = sum(one == other for one, other in pairwise(ts))
         parts = counted(len(ts) - 1 - jumps, "linear piece")
         parts += f" and {counted(jumps, 'jump')}" * bool(jumps)
-        first, last, *folds = (f"{to_float(t):.6g}" for t in (ts[0], ts[-1], *self._folds))
-        sentences = [f"From t = {first} to {last} the solution has {parts}."]
-        if folds:
-            sentences.append(f"Its branch folds back at t = {listed(folds)}, as C is not monotone")
-            sentences[-1] += ", so it jumps to another." if jumps else "."
-        if self.end:
-            sentences.append("It ends there.")
-        return " ".join([*sentences, self.ending]).strip()
+        sentences.append(f"From t = {short(ts[0])} to {short(ts[-1])} the solution has {parts}.")
+    if run.folds:
+        sentences.append(
+            f"Its branch folds back at t = {listed(map(short, run.folds))}, as C is not monotone"
+            + (", so it jumps to another." if jumps else ".")
+        )
+    if ts and any(gap.first == ts[-1] != gap.last for gap in run.gaps):
+        sentences.append("It ends there.")
+    sentences += [f"At t = {to_float(t):.12g}: {result.message}" for t, result in run.denials[:1]]
+    sentences += [
+        f"By a certificate, no t between {short(gap.first)} and {short(gap.last)} has a solution."
+        for gap in run.gaps
+    ]
+    if run.is_stuck:
+        sentences.append(
+            "No branch was found that goes on from there."
+            if run.exact
+            else "Rounding keeps it from going on; --exact is free of rounding."
+        )
+    sentences.append(stopped)
+    known = [(gap.first, gap.last) for gap in run.gaps] + ([(ts[0], ts[-1])] if ts else [])
+    reached = run.first
+    for first, last in sorted(known, key=lambda part: [abs(end - run.first) for end in part]):
+        reached = last if first == reached else reached
+    if reached != run.last:
+        further = next((gap.first for gap in run.gaps if gap.last == run.last), run.last)
+        sentences.append(
+            f"Other t between {short(reached)} and {short(further)} were not looked at."
+        )
+    if close_call:
+        sentences.append(
+            "This is a close call: it holds only up to the rounding in the last digits of computed "
+            "numbers. --exact takes those digits as they stand."
+        )
+    return " ".join(filter(None, sentences))
 
 
 def _described(family: Family, corners: list[Corner], exact: bool) -> tuple[Breakpoint, ...]:

@@ -12,6 +12,7 @@ from ..numerics.matrices import entries
 from ..solving.trace import Snapshot, Trace
 from .iterates import iterate_rows, without_noise
 from .page import GLUE, Cell, Lines, Page, Row
+from .text import shortened
 
 _MOST_ENTRIES = 24
 _MOST_ROWS_OF_B = 13
@@ -112,7 +113,7 @@ def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
         if i and row.letter != series[i - 1].letter:
             rows.append([])
         label = Cell(_symbol(row.letter + row.number), "bold")
-        rows.append([label, *[_short(row.name)] * named, *map(page.cell, row.values)])
+        rows.append([label, *[shortened(row.name)] * named, *map(page.cell, row.values)])
     yield from page.table(header, rows, "l" * (1 + named) + "n", labels=1 + named)
     notes = ["s, t: slacks of X and of Bx ≤ b + θe.", "λ, μ: their multipliers."]
     notes += ["ν: those of the equalities."] * bool(len(problem.aeq))
@@ -120,10 +121,6 @@ def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
     notes += [f"ray: the rates as {_symbol(trace.last_driving)} grows."] * bool(trace.direction)
     yield Text()
     yield from page.paragraph(" ".join(note.replace(" ", GLUE) for note in notes), "dim")
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= 32 else f"{name[:20]}…{name[-11:]}"
 
 
 def tableaus(page: Page, trace: Trace) -> Lines:

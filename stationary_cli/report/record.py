@@ -13,7 +13,7 @@ from ..numerics.arithmetic import Scalar, is_exact, to_float
 from ..solving.trace import Iterate, Snapshot, Trace
 
 if TYPE_CHECKING:
-    from ..model.sweep import Sweep
+    from ..model.sweep import Gap, Sweep
 
 Record = dict[str, Any]
 
@@ -78,8 +78,20 @@ def sweep_record(file: str, problem: Problem, sweep: "Sweep", fractions: bool) -
             "to": _plain(sweep.last, fractions),
             "vary": sweep.vary,
             "points": points,
+            "gaps": [_gap(gap, fractions) for gap in sweep.exact_gaps or sweep.gaps],
+            "close_call": sweep.close_call or bool(sweep.end and sweep.end.close_call),
         }
     )
+
+
+def _gap(gap: "Gap", fractions: bool) -> Record:
+    parts = {
+        "from": gap.first,
+        "to": gap.last,
+        "certificate": gap.certificate,
+        "direction": gap.direction,
+    }
+    return {key: _plain(part, fractions) for key, part in parts.items() if part is not None}
 
 
 def trace_fields(trace: Trace, fractions: bool) -> Record:

@@ -17,7 +17,7 @@ from ..model.result import GROUPS
 from ..model.sweep import Sweep, between
 from ..numerics.arithmetic import Array
 from .figures import Picture, drawn
-from .text import printable
+from .text import printable, shortened
 
 _NAMED, _DRAWN = 9, 400  # Lines in a panel: those that move most.
 _SAMPLES = 200  # Of the objective, which is quadratic on each piece.
@@ -33,14 +33,10 @@ def _draw(problem: Problem, sweep: Sweep, file: str, count: int, figure: Figure)
     figure.suptitle(f"{printable(problem.name or file)[:110]}\n{message}", fontsize=10)
     panels, names = figure.subplots(count, sharex=True), Names(problem)
     panels[-1].set_xlabel(printable(f"t: {sweep.vary}" if sweep.vary else "t")[:80])
-    if not sweep.points:
-        return
     t = np.array([point.t for point in sweep.points])
     _lines(panels[0], "variables", t, np.array([p.x for p in sweep.points]), names.variables)
     y = np.hstack([[getattr(p.multipliers, group) for p in sweep.points] for group in GROUPS])
-    rows = [
-        names.row(g, i) for g in GROUPS for i in range(len(getattr(sweep.points[0].multipliers, g)))
-    ]
+    rows = names.stacked()
     used = np.flatnonzero(y.any(axis=0))
     _lines(panels[1], "multipliers", t, y[:, used], [rows[i] for i in used])
     if count > 2:
@@ -50,7 +46,7 @@ def _draw(problem: Problem, sweep: Sweep, file: str, count: int, figure: Figure)
 def _lines(panel: Axes, title: str, t: Array, values: Array, names: list[str]) -> None:
     order = (-np.ptp(values, axis=0)).argsort(kind="stable")
     named, others = np.sort(order[:_NAMED]), order[_NAMED:_DRAWN]
-    labels = [printable(names[j])[:28] for j in named]
+    labels = [shortened(printable(names[j])) for j in named]
     rest = panel.plot(t, values[:, others], color="0.8", linewidth=0.6)[:1] if len(others) else []
     marker = "." if len(t) < 60 else ""
     lines = [panel.plot(t, values[:, j], marker=marker, linewidth=1.4)[0] for j in named]

@@ -10,12 +10,15 @@ from ..model.names import Names
 from ..model.problem import Problem, kind_of
 from ..model.result import GROUPS
 from ..model.sweep import Breakpoint, Sweep
+from ..numerics.arithmetic import Array, Scalar, to_floats
 from .export import csv_line
 from .page import Lines, Page, Row
 from .result_view import ResultView
 from .text import csv_text, number_text
 
 _MOST_VARIABLES, _OF_MANY = 8, 5  # All up to the first number; of more, the second.
+_MOST_MULTIPLIERS = 3
+_STILL = 1e-9
 _MOST_POINTS = 30  # From each end.
 
 
@@ -36,16 +39,17 @@ def sweep_view(page: Page, problem: Problem, sweep: Sweep) -> Lines:
 def _breakpoints(
     page: Page, problem: Problem, sweep: Sweep, points: list[tuple[int, Breakpoint]]
 ) -> Lines:
-    names, is_qp = Names(problem).variables, kind_of(problem).name == "qp"
-    moves = np.ptp(np.array([point.x for point in sweep.points]), axis=0)
-    count = _OF_MANY if len(names) > _MOST_VARIABLES else len(names)
-    shown = np.sort((-moves).argsort(kind="stable")[:count]).tolist()
-    rows: list[Row] = []
-    for k, point in points:
-        assert point.x is not None
-        values = [point.t, *[point.objective] * is_qp, *point.x[shown]]
-        rows.append([str(k), *map(page.cell, values)])
-    header = ["k", _parameter(sweep), *["objective"] * is_qp, *(names[j] for j in shown)]
+    all_names, is_qp = Names(problem), kind_of(problem).name == "qp"
+    names, n = all_names.variables, len(problem.c)
+    titles = [*names, *(f"multiplier of {name}" for name in all_names.stacked())]
+    table = np.array([_values(point) for _, point in points])
+    columns = _columns(page, [point.t for _, point in points], table, n, len(titles) - 2 * n)
+    shown = [j for j in columns if j < n]
+    rows: list[Row] = [
+        [str(k), *map(page.cell, [point.t, *[point.objective] * is_qp, *values[columns]])]
+        for (k, point), values in zip(points, table, strict=True)
+    ]
+    header = ["k", _parameter(sweep), *["objective"] * is_qp, *(titles[j] for j in columns)]
     yield from page.heading("Breakpoints")
     yield from page.table(header, rows, "n", labels=2)
     left_out = []
@@ -57,6 +61,29 @@ def _breakpoints(
         yield from page.paragraph(
             f"Shown are {', and '.join(left_out)}; --csv or --json gives all.", "dim"
         )
+
+
+def _values(point: Breakpoint) -> Array:
+    return np.concatenate([point.x, *vars(point.multipliers).values()])
+
+
+def _columns(page: Page, ts: list[Scalar], table: Array, n: int, first_bound: int) -> list[int]:
+    """Chooses the variables that move most, the rows' multipliers that do, and whatever else
+    tells two points at one t apart."""
+    floats = to_floats(table)
+    moves = np.ptp(floats, axis=0)
+    by_moves = (-moves).argsort(kind="stable").tolist()
+    chosen = [j for j in by_moves if j < n][: _OF_MANY if n > _MOST_VARIABLES else n]
+    moving = moves > _STILL * abs(floats).max(axis=0)
+    chosen += [j for j in by_moves if n <= j < first_bound and moving[j]][:_MOST_MULTIPLIERS]
+
+    def looks(k: int) -> list[str]:
+        return [page.number(value) for value in (ts[k], *table[k, chosen])]
+
+    for k in range(1, len(table)):
+        if looks(k) == looks(k - 1):
+            chosen.append(int(abs(floats[k] - floats[k - 1]).argmax()))
+    return sorted(set(chosen))
 
 
 def _changes(page: Page, sweep: Sweep, points: list[tuple[int, Breakpoint]]) -> Lines:

@@ -19,6 +19,11 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def shortened(name: str) -> str:
+    """A long label with its middle left out, since labels often differ only at their ends."""
+    return name if len(name) <= 32 else f"{name[:20]}…{name[-11:]}"
+
+
 def csv_text(text: str) -> str:
     """A spreadsheet would run a cell that starts like a formula; the apostrophe stops it."""
     text = printable(text)

@@ -11,10 +11,11 @@ from ..errors import InputError
 from ..model.meaning import interpret
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Answer, Result, SearchReport, Status, in_floats
-from ..numerics.arithmetic import Array
+from ..numerics.arithmetic import ROUNDING, Array
 from ..numerics.budget import LimitReached, watching
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity, convexity, optimality
+from ..proof.verify import Condition
 from .evidence import Outcome
 from .five_steps import Observer
 from .messages import message
@@ -24,6 +25,7 @@ from .start import check_choices, warm_start
 
 _Value = TypeVar("_Value")
 _BACKGROUND_FROM = 3_500  # Variables and rows from which one factorisation may take a second.
+_SWAMPING = 1e10
 
 
 def solve(
@@ -88,6 +90,8 @@ def decide(
 ) -> tuple[Outcome, SearchReport | None]:
     # What is seldom needed is imported late, since start-up time counts.
     outcome = workspace_for(problem, settings, observer).solve(with_last_resort)
+    if outcome.residual and not outcome.doubt:
+        outcome = replace(outcome, doubt=_lost_objective(problem, outcome))
     if outcome.residual is not None and (outcome.doubt or outcome.answer.x is None):
         from .close_calls import settle
 
@@ -97,6 +101,15 @@ def decide(
 
         return searching.search(problem, settings, outcome)
     return outcome, None
+
+
+def _lost_objective(problem: Problem, outcome: Outcome) -> Condition | None:
+    """Returns a doubt if the objective's terms cancel so far that the last digits of x show."""
+    x, data = outcome.answer.x, data_of(problem, False)
+    if x is None or kind_of(problem).name != "qp" or (terms := abs(x) @ abs(data.c)) < _SWAMPING:
+        return None
+    is_lost = terms > _SWAMPING * abs(x @ (data.F(x) + data.c))
+    return Condition("the objective is known", False, ROUNDING * float(terms)) if is_lost else None
 
 
 def as_result(

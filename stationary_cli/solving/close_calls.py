@@ -32,10 +32,11 @@ def settle(
     if found.status not in (Status.INFEASIBLE, Status.RAY) or not settings.forgives_rounding:
         return found
     denial = in_floats(found.answer)
-    if not _uses_computed_numbers(problem, denial):
-        return found
     cleaned = defined_by(without_dust(problem.definition))
-    if cleaned.definition is problem.definition and not first.exact:
+    has_dust = cleaned.definition is not problem.definition
+    if not (has_dust or _uses_computed_numbers(problem, denial)):
+        return found
+    if not has_dust and not first.exact:
         rough = first
     else:
         rough = workspace_for(cleaned, replace(settings, arithmetic="float")).solve(float_order)

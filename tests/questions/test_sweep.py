@@ -42,7 +42,7 @@ def test_every_t_is_solved_up_to_where_solutions_end(family, arithmetic):
         path = sweep(problem, 0, last, arithmetic=arithmetic)
         statuses.add(path.status)
         reached = path.points[-1].t if path.points else None
-        for t in np.linspace(0, reached, 8) if path.points else ():
+        for t in np.linspace(path.points[0].t, reached, 8) if path.points else ():
             point = path.at(t)
             found = Result(
                 **vars(solve(problem))
@@ -53,7 +53,7 @@ def test_every_t_is_solved_up_to_where_solutions_end(family, arithmetic):
             assert reached == last
         else:
             assert solve(fixed_at(problem, path.beyond), search=True).exists is False
-            assert abs(path.beyond - (reached or 0)) < 1e-3
+            assert path.beyond == 0 or abs(path.beyond - reached) < 1e-3
     assert statuses > {"stationary"}
 
 
