@@ -146,3 +146,27 @@ def indefinite_box(n: int, seed: int, is_sparse: bool) -> Fields:
         )
     )
     return {"C": C + C.T, "c": rng.standard_normal(n), "lower": 0, "upper": 1}
+
+
+def american_put(n: int) -> Fields:
+    """One of 200 implicit steps of Black and Scholes's equation, on prices from 0 to 4 strikes."""
+    spread, drift = 1e-4 * np.arange(n) ** 2.0, 1.25e-4 * np.arange(n)
+    bands = [(drift - spread)[1:], 1.00025 + 2 * spread, -(drift + spread)[:-1]]
+    payoff = 100 * np.maximum(1 - 4 * np.arange(n) / n, 0)
+    return {"C": sp.diags(bands, [-1, 0, 1], format="csr"), "c": -payoff, "lower": payoff}
+
+
+def svm(n: int, seed: int) -> Fields:
+    """A support vector machine's dual, with a Gaussian kernel on two moons in the plane."""
+    rng = np.random.default_rng([seed, n])
+    labels, arcs = rng.choice([-1.0, 1.0], n), np.exp(1j * np.pi * rng.random(n))
+    points = labels * (arcs - 0.5 - 0.25j) + [0.3, 0.3j] @ rng.standard_normal((2, n))
+    C = np.exp(-(abs(points[:, None] - points) ** 2)) * labels * labels[:, None]
+    return {"C": C, "c": -np.ones(n), "Aeq": labels[None], "aeq": [0], "lower": 0, "upper": 10}
+
+
+def randomly_coupled(n: int, seed: int) -> Fields:
+    """A sparse, strongly monotone LCP whose graph has no small separators."""
+    rng = np.random.default_rng([seed, n])
+    R = sp.csr_array((rng.random(4 * n), rng.integers(n, size=(2, 4 * n))), shape=(n, n))
+    return {"C": R @ R.T + R - R.T + sp.identity(n), "c": rng.standard_normal(n), "lower": 0}

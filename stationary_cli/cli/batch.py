@@ -7,7 +7,7 @@ from contextlib import closing
 
 from ..errors import InputError
 from ..formats import holds_no_problem
-from ..model.result import Answer, Status
+from ..model.result import Status
 from ..report import summary
 from ..report.export import csv_line
 from ..report.record import json_line
@@ -15,7 +15,7 @@ from ..report.text import printable
 from .discovery import joining_file, problem_files
 from .options import EXIT_CODES, Options
 from .streams import ProgressLine, complain, output_page, show, write
-from .task import Report, report_on
+from .task import Report, Solved, report_on
 
 
 def solve_batch(
@@ -63,7 +63,7 @@ def _reports(
     files: list[str], options: Options, jobs: int, progress: ProgressLine
 ) -> Generator[Report, None, None]:
     if jobs == 1 or len(files) == 1:
-        last: list[Answer] | None = [] if options.warm else None
+        last: list[Solved] | None = [] if options.warm else None
         return (report_on(path, options, progress.pivots, last) for path in files)
     from .pool import in_parallel
 

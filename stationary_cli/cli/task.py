@@ -7,8 +7,8 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..formats import read
 from ..formats.source import Source
-from ..model.problem import Problem, started_at
-from ..model.result import Answer, Result, Status
+from ..model.problem import Problem, defined_by, started_at
+from ..model.result import Result, Status
 from ..numerics.budget import Budget, Progress
 from ..numerics.tolerances import VERIFY
 from ..report.record import Record, json_line, result_record, status_record
@@ -34,7 +34,7 @@ class Report(NamedTuple):
 
 
 def prepared(
-    path: str, options: Options, progress: Progress | None, previous: Answer | None = None
+    path: str, options: Options, progress: Progress | None, previous: Solved | None = None
 ) -> tuple[Problem, Settings, Source]:
     """Reads a file, and applies the options. `previous` is the start if its shape fits."""
     problem, source = read(path, options.format)
@@ -44,8 +44,10 @@ def prepared(
     if options.x0 is not None:
         with source.located():
             problem = _restarted(problem, options.x0, source)
-    with suppress(InputError):
-        start = warm_start(problem, previous)
+    if previous:
+        problem = defined_by(problem.definition.sharing(previous.problem.definition))
+        with suppress(InputError):
+            start = warm_start(problem, previous.result)
     if options.start is not None and start is None:
         from ..formats.answer import read_claim
         from ..model.claim import Claim
@@ -65,7 +67,7 @@ def solve_file(
     options: Options,
     progress: Progress | None,
     observer: Observer | None = None,
-    previous: Answer | None = None,
+    previous: Solved | None = None,
 ) -> Solved:
     problem, settings, source = prepared(path, options, progress, previous)
     with source.located():
@@ -98,14 +100,14 @@ def solve_aloud(
 
 
 def report_on(
-    path: str, options: Options, progress: Progress | None = None, last: list[Answer] | None = None
+    path: str, options: Options, progress: Progress | None = None, last: list[Solved] | None = None
 ) -> Report:
     """Solves one file of a batch. Whatever goes wrong costs this file's result alone. `last`
     holds the warm start, if there is one, and takes the new point."""
     try:
-        problem, result, warnings = solve_file(path, options, progress, None, *last or ())
+        problem, result, warnings = solved = solve_file(path, options, progress, None, *last or ())
         if last is not None and result.x is not None:
-            last[:] = [result]
+            last[:] = [solved]
         return Report(result_record(path, problem, result, options.fractions), warnings)
     except InputError as error:
         return Report(status_record(path, Status.ERROR, str(error)), [])

@@ -12,7 +12,6 @@ from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, NumericalTrouble, largest
 from ..numerics.budget import checkpoint
 from ..numerics.krylov import gcr_solve
-from ..numerics.matrices import absolute_times
 from ..numerics.shifted import Factoriser
 
 _POLISH_SHIFT = 1e-7  # Lets a singular basis be solved, for the solution nearest to the guess.
@@ -80,17 +79,17 @@ def polish(mixed: Mixed, factoriser: Factoriser, start: Start, rounds: int) -> I
 def _nearest_solution(
     mixed: Mixed, factoriser: Factoriser, start: Start
 ) -> tuple[Array, Array, float]:
-    z, is_basic, M = start.z, start.is_basic, mixed.M
+    z, is_basic = start
     solve = factoriser(_POLISH_SHIFT * balance(mixed, z), is_basic).solve
-    terms = absolute_times(M, z) + abs(mixed.q)
+    terms = mixed.terms(z) + abs(mixed.q)
     terms += _SMALL_ROW * (largest(terms) or 1)
 
     def times(step: Array) -> Array:
-        return np.asarray(M @ step * is_basic)
+        return np.asarray(mixed.times(step) * is_basic)
 
     for _ in range(2):  # The second pass sees the rounding of the first.
-        right = -(M @ z + mixed.q) * is_basic
+        right = -(mixed.times(z) + mixed.q) * is_basic
         if largest(right / terms) <= _POLISH_ACCURACY:
             break
         z = z + gcr_solve(times, solve, right, terms, _POLISH_ACCURACY, _POLISH_SOLVES)[0]
-    return z, mixed.w(z), _SIGN_NOISE * max(1, largest(z))
+    return z, mixed.times(z) + mixed.q, _SIGN_NOISE * max(1, largest(z))

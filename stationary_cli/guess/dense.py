@@ -15,6 +15,7 @@ _MOST_SOLVES = 20
 _SETBACKS = 2
 _FEW_ROWS = 20  # With this many bounds for each row, the exchanges are made on x itself.
 _STEPS = (14, 24)  # Projected steps before the exchanges: on x, and on the multipliers.
+_SINGULAR = 1e12  # A lower bound on the condition number, which does not depend on units.
 _SURPLUS_SHIFT = 1e-3  # Of the diagonal, where more rows are tight than there are variables.
 
 
@@ -35,7 +36,8 @@ def dense_guess(mixed: Mixed, start: Start | None) -> tuple[Start, Array | None]
     if start is None:
         start = projected_gradient(dual.slacks, lower, upper, dual.slopes(), _STEPS[1])
     else:
-        start = Start(y := mixed.point(start.z)[1], y > lower)
+        y = mixed.point(start.z)[1] if mixed.data.bound_count else start.z[mixed.n :]
+        start = Start(y, y > lower)
     found, _ = _pivot_to_solution(dual.solved, lower, upper, start)
     x, tight = dual.x, found.is_basic[rows.bounds]
     x[rows.bound_variable[tight]] = (rows.bound_sign * rows.g[rows.bounds])[tight]
@@ -61,7 +63,16 @@ def _solved(C: Array, c: Array, start: Start) -> tuple[Array, Array, float]:
     rows = C.take(basic, axis=0)
     right = c[basic] + rows.dot(z) if z.any() else c[basic]
     z[basic] = solve_linear(rows.take(basic, axis=1), -right)
+    if largest(z[basic] * C.diagonal()[basic]) > _SINGULAR * largest(right):
+        raise NumericalTrouble("a basis is singular")
     return z, C.dot(z) + c, 0
+
+
+def _inverse(C: Array) -> Array:
+    inverse = inverse_of(C)
+    if (abs(inverse.diagonal() * C.diagonal()) > _SINGULAR).any():
+        raise NumericalTrouble("C is singular")
+    return inverse
 
 
 class _DualLCP:
@@ -70,7 +81,7 @@ class _DualLCP:
 
     def __init__(self, mixed: Mixed) -> None:
         self._rows, self._c, count = mixed.rows, mixed.data.c, mixed.rows.count
-        self._inverse = inverse_of(dense(mixed.data.C))
+        self._inverse = mixed.data.remembered("inverse", partial(_inverse, dense(mixed.data.C)))
         self._G, self._moved = np.empty((2, count, mixed.n))
         self._W = np.empty((count, count))
         self._slot, self._formed = np.full(count, -1), 0

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, NumericalTrouble, inner, largest
-from ..numerics.matrices import absolute_times
 from ..numerics.shifted import Factoriser
 from .block_pivoting import balance
 from .newton import Newton
@@ -53,7 +52,7 @@ class InteriorPoint:
         self._mixed = mixed
         self._fixed = mixed.lower == mixed.upper
         self._moving = ~self._fixed
-        self._newton = Newton(mixed.M, factoriser, self._moving)
+        self._newton = Newton(mixed, factoriser, self._moving)
         lower, upper = (
             (np.isfinite(b) & ~self._fixed).nonzero()[0] for b in (mixed.lower, mixed.upper)
         )
@@ -94,10 +93,10 @@ class InteriorPoint:
 
     def _residuals(self, point: _Move) -> _Residuals:
         mixed, (z, slacks, multipliers) = self._mixed, point
-        moved = mixed.M @ z
+        moved = mixed.times(z)
         dual = (moved + mixed.q - self._gathered(self._sign * multipliers)) * self._moving
         primal = self._sign * (z[self._index] - self._bound) - slacks
-        terms = 1 + absolute_times(mixed.M, z) + abs(mixed.q) + self._gathered(multipliers)
+        terms = 1 + mixed.terms(z) + abs(mixed.q) + self._gathered(multipliers)
         beyond = largest(primal / (1 + abs(self._bound) + slacks))
         gap = inner(slacks, multipliers) / (
             1e-3 + inner(abs(z), abs(mixed.q)) + abs(inner(z, moved))
@@ -113,9 +112,9 @@ class InteriorPoint:
             return _Move(z, sign, sign)
         near, ones = abs(self._bound - z[index]) < _FAR_BOUND, np.ones(len(z))
         self._newton.factorise(np.minimum(self._gathered(near * 1.0), 1) + 1e-6, ones)
-        z = z + self._newton.solve(-(mixed.M @ z + mixed.q) * self._moving, ones, 1e-3, 0)
+        z = z + self._newton.solve(-(mixed.times(z) + mixed.q) * self._moving, ones, 1e-3, 0)
         slacks = sign * (z[index] - self._bound)
-        multipliers = sign * (mixed.M @ z + mixed.q)[index] * near
+        multipliers = sign * (mixed.times(z) + mixed.q)[index] * near
         least = np.interp(np.mean(index >= mixed.n), (0, 1), np.log(_ROOMY))
         for values in (slacks, multipliers):
             values += max(-1.5 * values.min(), np.exp(least))

@@ -4,9 +4,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..model.mixed import Mixed
 from ..numerics.arithmetic import Array, NumericalTrouble, largest, scatter
 from ..numerics.krylov import gcr_solve
-from ..numerics.matrices import Matrix, absolute_times
 from ..numerics.shifted import Factoriser
 
 _REGULARISATION = (1e-11, 1e-5)  # On the diagonal: at first, and at most.
@@ -21,8 +21,8 @@ class Newton:
     inaccurate, the factors are put to a trial, and the shift grows until they pass.
     """
 
-    def __init__(self, M: Matrix, factoriser: Factoriser, moving: Array) -> None:
-        self._M, self._factoriser, self._moving = M, factoriser, moving
+    def __init__(self, mixed: Mixed, factoriser: Factoriser, moving: Array) -> None:
+        self._mixed, self._factoriser, self._moving = mixed, factoriser, moving
         self._probe = (scatter(len(moving), 0) - 1.5) * moving
         self._regularisation = _REGULARISATION[0]
 
@@ -50,14 +50,14 @@ class Newton:
         return gcr_solve(self._times, self._solve, right, sizes, goal, most)[0]
 
     def _times(self, z: Array) -> Array:
-        return np.asarray((self._M @ z + self._diagonal * z) * self._moving)
+        return np.asarray((self._mixed.times(z) + self._diagonal * z) * self._moving)
 
     def _is_stable(self) -> bool:
-        M, shift, units = self._M, self._shift, np.sqrt(self._shares + self._shift)
+        mixed, shift, units = self._mixed, self._shift, np.sqrt(self._shares + self._shift)
         known = self._probe / units
-        error = self._solve(M @ known + shift * known) - known
-        sizes = np.maximum(units, absolute_times(M, known))  # A long row adds up more rounding.
-        return bool(largest((M @ error + shift * error) * self._moving / sizes) < _STABLE)
+        error = self._solve(mixed.times(known) + shift * known) - known
+        sizes = np.maximum(units, mixed.terms(known))  # A long row adds up more rounding.
+        return bool(largest((mixed.times(error) + shift * error) * self._moving / sizes) < _STABLE)
 
     def _regularise(self) -> None:
         if self._regularisation >= _REGULARISATION[1]:

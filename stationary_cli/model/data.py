@@ -4,12 +4,12 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import is_
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..numerics.arithmetic import Array
-from ..numerics.matrices import Matrix, product
+from ..numerics.matrices import Matrix, product, row_sizes
 
 MATRICES = ("C", "A", "Aeq", "B")
 
@@ -37,7 +37,8 @@ class Memo:
         slot = self._slots.get(name)
         if slot is None or slot[1] != key or not all(map(is_, slot[0], sources)):
             slot = self._slots[name] = sources, key, work()
-        return cast(_Value, slot[2])
+        value: _Value = slot[2]
+        return value
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,11 @@ class Data:
     def has_chosen_path(self) -> bool:
         """Whether the user made any of the choices of Steps One to Three."""
         return self.x0 is not None or len(self.b) > 0 or self.beta is not None
+
+    @property
+    def rows_of_C(self) -> Array:
+        """The largest magnitude in each."""
+        return self.remembered("rows of C", lambda: row_sizes(self.C))
 
     def F(self, x: Array) -> Array:
         values: Array = product(self.C, x) + self.c

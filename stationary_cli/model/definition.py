@@ -9,7 +9,7 @@ import numpy as np
 
 from ..numerics.arithmetic import Array, Scalar
 from ..numerics.definite import is_monotone
-from ..numerics.matrices import Matrix, dense, entries, is_sparse, scaled, sparse
+from ..numerics.matrices import Matrix, are_equal, dense, entries, is_sparse, scaled, sparse
 from ..numerics.sparse import has_scipy
 from .data import MATRICES, Data, Memo
 from .limits import check_size, check_sparse_size
@@ -50,6 +50,14 @@ class Definition:
         kept = {key: entry for key, entry in self.numbers.items() if key not in dropped}
         return replace(self, numbers=kept | numbers)
 
+    def sharing(self, other: "Definition") -> "Definition":
+        """Returns this problem, with what is known of the other's matrices if they are equal."""
+        pairs = {key: (self.numbers[key], other.numbers[key].floats) for key in MATRICES}
+        if not all(are_equal(own.floats, theirs) for own, theirs in pairs.values()):
+            return self
+        shared = {key: Numbers(theirs, own.exact) for key, (own, theirs) in pairs.items()}
+        return replace(self.changed(**shared), memos=(other.memos[0], Memo()))
+
     def check_size(self) -> None:
         n, a, aeq, lower, upper = (self.numbers[key].floats for key in RATES)
         if self._is_sparse and has_scipy():
@@ -88,7 +96,8 @@ class Definition:
         memo = self.memos[exact]
         fields = {key: values(key) for key in (*RATES, "b", "x0") if key in self.numbers}
         for key in MATRICES:
-            fields[key] = memo.get(key, (self.numbers[key],), partial(values, key), as_sparse)
+            source = self.numbers[key] if exact else self.numbers[key].floats
+            fields[key] = memo.get(key, (source,), partial(values, key), as_sparse)
         if len(fields["a"]) and (idle := fields["a"] == np.inf).any():
             # A row that binds nothing keeps its place as 0 <= 1.
             kept, ones = (~idle).astype(int).astype(fields["a"].dtype), np.ones_like(fields["c"])

@@ -1,12 +1,16 @@
 """System (1) as a mixed LCP: the form that guesses, warm starts and sweeps work on."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.arithmetic import Array
-from ..numerics.matrices import Matrix, joined, product
+from ..numerics import lapack
+from ..numerics.arithmetic import Array, largest
+from ..numerics.matrices import Matrix, absolute_times, is_sparse, joined, product
+from ..numerics.sparse import Sparse
+from ..numerics.tolerances import SYMMETRY
 from .data import Data
 from .rows import Rows
 
@@ -45,21 +49,44 @@ class Mixed:
         data = self.data
         if len(self.q) == self.n:
             return data.C
-        G = joined([[data.Aeq], [data.A]])
-        return joined([[data.C, G.T], [-G, None]])
+
+        def formed() -> Matrix:
+            G = joined([[data.Aeq], [data.A]])
+            return joined([[data.C, G.T], [-G, None]])
+
+        return data.remembered("M", formed)
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether C is dense and symmetric, to within rounding."""
+        C = self.data.C
+        return not isinstance(C, Sparse) and self.data.remembered(
+            "is symmetric", lambda: largest(C - C.T) <= SYMMETRY * largest(C)
+        )
 
     def w(self, z: Array) -> Array:
-        """Returns Mz + q, without forming M."""
+        w: Array = self._by_blocks(product, z, -1) + self.q
+        return w
+
+    def times(self, z: Array) -> Array:
+        """Returns Mz in floats, for use between the factorisations of `lapack`."""
+        return self._by_blocks(partial(lapack.times, is_symmetric=self.is_symmetric), z, -1)
+
+    def terms(self, z: Array) -> Array:
+        """Returns |M| |z|."""
+        return self._by_blocks(absolute_times, z, 1)
+
+    def _by_blocks(self, times: Callable[[Matrix, Array], Array], z: Array, sign: int) -> Array:
+        """A dense M is never formed for a product."""
         data, x = self.data, z[: self.n]
-        w_of_x = data.F(x)
-        if len(z) == self.n:
-            return w_of_x
-        w = np.concatenate([w_of_x, self.q[self.n :]])
+        if len(z) == self.n or is_sparse(data.C):
+            return times(self.M, z)
+        parts = [times(data.C, x)]
         for start, G in ((self.n, data.Aeq), (self.first_A, data.A)):
             if len(G):
-                w[: self.n] += product(G.T, z[start : start + len(G)])
-                w[start : start + len(G)] -= product(G, x)
-        return w
+                parts[0] = parts[0] + times(G.T, z[start : start + len(G)])
+                parts.append(sign * times(G, x))
+        return np.concatenate(parts)
 
     def clipped(self, z: Array) -> Array:
         return np.asarray(np.minimum(np.maximum(z, self.lower), self.upper))

@@ -1,14 +1,14 @@
 """Scaling by powers of two, which rounds nothing, so that fixed thresholds suit every problem."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..numerics.arithmetic import Array, Scalar, everywhere, inner, is_exact, largest
 from ..numerics.matrices import Matrix, column_sizes, entries, entrywise, joined, row_sizes, scaled
 from ..numerics.tolerances import WELL_SCALED
-from .data import Data
+from .data import Data, Memo
 from .rows import Rows
 
 _SWEEPS = 20
@@ -63,26 +63,37 @@ def scale(data: Data, always: bool) -> Scaling:
     x, slack = plain.x, plain.slack
     if is_exact(x):
         return plain
-    slope = _middle(sizes := row_sizes(data.C))
-    if always or not _well_scaled(data, sizes / (slope or 1)):
-        x, slack = _balance(data)
-        data = _in_units(data, x, slack, 1.0, 1.0)
-        slope = _middle(row_sizes(data.C))
-    length, force = _typical_sizes(data, slope)
+    if always or not data.remembered("is well scaled", partial(_well_scaled, data)):
+        x, slack = data.remembered("balance", partial(_balance, data))
+        data = _in_units(data, x, slack, 1.0, 1.0, "balanced")
+    length, force = _typical_sizes(data, _slope(data))
     if length != 1 or force != 1:
         ones = np.ones_like
-        data = _in_units(data, length * ones(x), length * ones(slack), length, length * force)
+        data = _in_units(
+            data, length * ones(x), length * ones(slack), length, length * force, "resized"
+        )
     return Scaling(data, x * length, slack * length, length, length * force)
 
 
-def _in_units(data: Data, x: Array, slack: Array, theta: float, work: float) -> Data:
+def _slope(data: Data) -> float:
+    return data.remembered("slope", lambda: _middle(data.rows_of_C))
+
+
+def _in_units(data: Data, x: Array, slack: Array, theta: float, work: float, name: str) -> Data:
+    """The matrices are remembered under `name`, for as long as `theta` and `work` stay."""
     equal, unequal = slack[: len(data.aeq)], slack[len(data.aeq) :]
+
+    def matrices() -> tuple[Matrix, Matrix, Matrix, Memo]:
+        A, Aeq = scaled(data.A, 1 / unequal, x), scaled(data.Aeq, 1 / equal, x)
+        return scaled(data.C, x / work, x), A, Aeq, Memo()
+
+    C, A, Aeq, memo = data.remembered(name, matrices, (theta, work))
     return Data(
-        C=scaled(data.C, x / work, x),
+        C=C,
         c=data.c * (x / work),
-        A=scaled(data.A, 1 / unequal, x),
+        A=A,
         a=data.a / unequal,
-        Aeq=scaled(data.Aeq, 1 / equal, x),
+        Aeq=Aeq,
         aeq=data.aeq / equal,
         lower=data.lower / x,
         upper=data.upper / x,
@@ -90,11 +101,12 @@ def _in_units(data: Data, x: Array, slack: Array, theta: float, work: float) -> 
         b=data.b / theta,
         x0=None if data.x0 is None else data.x0 / x,
         beta=data.beta,
+        memo=memo,
     )
 
 
-def _well_scaled(data: Data, sizes_of_C: Array) -> bool:
-    sizes = [sizes_of_C]
+def _well_scaled(data: Data) -> bool:
+    sizes = [data.rows_of_C / (_slope(data) or 1)]
     for matrix in (data.A, data.Aeq):
         if matrix.size:
             sizes += [row_sizes(matrix), row_sizes(matrix.T)]

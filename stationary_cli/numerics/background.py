@@ -15,8 +15,9 @@ _NAME = "stationary-work"
 def in_background(work: Callable[[], _Value], budget: Budget) -> _Value:
     """Compiled code cannot be interrupted, so the work gets a thread, and this one keeps watch.
 
-    Abandoned work ends at its next checkpoint. The thread takes all of the work, not each
-    factorisation, since SuperLU frees memory only in the thread that took it.
+    Abandoned work ends at its next checkpoint. The interpreter waits for that before it exits, as
+    it would crash if it shut down around a running factorisation. The thread takes all of the work,
+    not each factorisation, since SuperLU frees memory only in the thread that took it.
     """
     if threading.current_thread().name == _NAME:
         return work()
@@ -31,7 +32,7 @@ def in_background(work: Callable[[], _Value], budget: Budget) -> _Value:
             errors.append(error)
         done.set()
 
-    thread = threading.Thread(target=copy_context().run, args=(guarded,), name=_NAME, daemon=True)
+    thread = threading.Thread(target=copy_context().run, args=(guarded,), name=_NAME)
     try:
         thread.start()
         while not done.wait(0.1):

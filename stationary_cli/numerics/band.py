@@ -1,4 +1,4 @@
-"""LAPACK's Cholesky factors of a band matrix, taken while other threads go on.
+"""LAPACK's factors of a band matrix. Cholesky's are taken while other threads go on.
 
 SciPy's wrapper keeps the interpreter's lock, and with it the time limit and Ctrl-C, waiting for the
 whole factorisation. So the same routine is called through the address that SciPy offers to Cython.
@@ -30,6 +30,23 @@ class BandCholesky(Factor):
         from scipy.linalg.lapack import dpbtrs
 
         return np.asarray(dpbtrs(self._band.T, right, lower=1)[0])
+
+
+class BandLU(Factor):
+    """For narrow bands only, which take no time to speak of."""
+
+    def __init__(self, band: Array, reach: int) -> None:
+        from scipy.linalg.lapack import dgbtrf
+
+        self._band, self._pivots, failed = dgbtrf(band.T, reach, reach, overwrite_ab=True)
+        if failed:
+            raise NumericalTrouble("a basis is singular")
+        self._reach, self.fill = reach, band.size
+
+    def solve(self, right: Array) -> Array:
+        from scipy.linalg.lapack import dgbtrs
+
+        return np.asarray(dgbtrs(self._band, self._reach, self._reach, right, self._pivots)[0])
 
 
 @cache

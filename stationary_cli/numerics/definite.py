@@ -9,6 +9,7 @@ import numpy as np
 from .arithmetic import ROUNDING, Array, NumericalTrouble, Scalar
 from .budget import checkpoint
 from .factors import compressed, unpivoted
+from .fill import fills_in
 from .matrices import (
     Matrix,
     absolute_times,
@@ -27,6 +28,7 @@ from .sparse import Sparse, has_scipy
 
 _MARGIN = 8  # Times the rounding of a sum of as many terms as a row has.
 _PENALTY = 1e3
+_DENSE_ORDER = 10_000  # Up to here a matrix that fills in is factorised as a dense one.
 
 
 def is_monotone(C: Matrix, forgives_dust: bool = True) -> bool:
@@ -119,7 +121,12 @@ def _is_definite(S: Matrix, sizes: Array, shift: float) -> bool:
 
 def _has_positive_pivots(symmetric: Matrix) -> bool:
     """In elimination without row exchanges."""
-    if isinstance(symmetric, Sparse) and len(symmetric) > 100 and has_scipy():
+    if (
+        isinstance(symmetric, Sparse)
+        and len(symmetric) > 100
+        and has_scipy()
+        and not (len(symmetric) <= _DENSE_ORDER and fills_in(symmetric))
+    ):
         if (symmetric.diagonal() <= 0).any():
             return False
         try:

@@ -42,6 +42,14 @@ def is_sparse(matrix: Matrix) -> bool:
     return isinstance(matrix, Sparse)
 
 
+def are_equal(one: Matrix, other: Matrix) -> bool:
+    """Whether they have the same entries, stored in the same way."""
+    if isinstance(one, Sparse) and isinstance(other, Sparse):
+        parts = ("shape", "rows", "columns", "values")
+        return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in parts)
+    return not is_sparse(one) and not is_sparse(other) and np.array_equal(dense(one), dense(other))
+
+
 def stored_like(model: Matrix, matrix: Matrix) -> Matrix:
     return sparse(matrix) if isinstance(model, Sparse) else dense(matrix)
 
@@ -72,6 +80,10 @@ def plus_diagonal(matrix: Matrix, diagonal: Array) -> Matrix:
 
 
 def symmetric_part(matrix: Matrix) -> Matrix:
+    if not isinstance(matrix, Sparse) and not is_exact(matrix):
+        total: Matrix = matrix + matrix.T
+        entries(total)[:] *= 0.5
+        return total
     total = matrix + matrix.T
     return entrywise(lambda values: np.asarray(quotient(values, 2)), total)
 

@@ -1,57 +1,84 @@
 """Factors without row exchanges, of one sparse pattern with one set of values after another."""
 
+from copy import copy
+
 import numpy as np
 
 from .arithmetic import Array, Indices, largest
-from .band import BandCholesky
+from .band import BandCholesky, BandLU
 from .factors import Factor, SuperLUFactor, compressed, unpivoted
-from .matrices import part
+from .lapack import dense_factor
+from .matrices import dense, part
 from .sparse import Sparse
+from .tolerances import SYMMETRY
 
 _CROWDED = 20  # A row with this many times the root of the order in entries stalls the ordering.
 _THIN = 12  # Entries of the factors for each row, below which supernodes only cost time.
 _NARROW = 20  # A band up to this wide beats SuperLU on any pattern.
+_NARROW_LU = 8
+_FULL_SHARE = 0.25  # Of all entries. With more fill, LAPACK beats SuperLU.
 _BAND_ENTRIES = 5  # What a band may hold for each entry of SuperLU's factors, and be quicker.
 
 
-def ordered_pattern(pattern: Sparse) -> "_Band | _Scattered":
+def ordered_pattern(pattern: Sparse) -> "_Band | _Scattered | _Full":
     """Returns the pattern in the order that is cheapest to factorise. Its `factorise` takes values
     in the places of the pattern's entries, and the factors take and give vectors in its `order`.
 
     The pattern has its whole diagonal. If its values are symmetric, all later ones are.
     """
-    band = _Band(pattern) if _is_symmetric(pattern) else None
-    if band and band.width <= _NARROW:
+    is_symmetric = _is_symmetric(pattern)
+    band = _Band(pattern, is_symmetric)
+    if band.width <= (_NARROW if is_symmetric else _NARROW_LU):
         return band
     scattered = _Scattered(pattern)
-    if band and band.width * len(pattern) <= _BAND_ENTRIES * scattered.fill:
+    if scattered.fill > _FULL_SHARE * pattern.size:
+        return _Full(pattern, is_symmetric)
+    if is_symmetric and band.width * len(pattern) <= _BAND_ENTRIES * scattered.fill:
         return band
     return scattered
 
 
 def _is_symmetric(matrix: Sparse) -> bool:
     columns = compressed(matrix)
-    return bool(largest((columns - columns.T).data) <= 1e-14 * largest(matrix.values))
+    return bool(largest((columns - columns.T).data) <= SYMMETRY * largest(matrix.values))
 
 
 class _Band:
-    """LAPACK's Cholesky factors, in the reverse Cuthill-McKee order."""
+    """LAPACK's band factors, in the reverse Cuthill-McKee order."""
 
-    def __init__(self, pattern: Sparse) -> None:
+    def __init__(self, pattern: Sparse, is_symmetric: bool) -> None:
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-        found = reverse_cuthill_mckee(compressed(pattern), symmetric_mode=True).astype(np.intp)
+        found = reverse_cuthill_mckee(compressed(pattern), is_symmetric).astype(np.intp)
         orders = [np.arange(len(pattern), dtype=np.intp), found]
         self.order = min(orders, key=lambda order: largest(np.subtract(*_places(pattern, order))))
         rows, columns = _places(pattern, self.order)
-        self.width = int((rows - columns).max()) + 1
-        self._lower = (rows >= columns).nonzero()[0]
-        self._places = (columns * self.width + rows - columns)[self._lower]
+        self.width, self._is_symmetric = int(largest(rows - columns)) + 1, is_symmetric
+        self._stored = (rows >= columns).nonzero()[0] if is_symmetric else slice(None)
+        # LU keeps the upper band too, and room for its row exchanges above that.
+        self._above = 0 if is_symmetric else 2 * (self.width - 1)
+        self._places = (columns * (self._above + self.width) + self._above + rows - columns)[
+            self._stored
+        ]
 
     def factorise(self, values: Array) -> Factor:
-        band = np.zeros((len(self.order), self.width))
-        band.ravel()[self._places] = values[self._lower]
-        return BandCholesky(band)
+        band = np.zeros((len(self.order), self._above + self.width))
+        band.ravel()[self._places] = values[self._stored]
+        return BandCholesky(band) if self._is_symmetric else BandLU(band, self.width - 1)
+
+
+class _Full:
+    """Dense factors, for a pattern that fills in whatever the order."""
+
+    def __init__(self, pattern: Sparse, is_symmetric: bool) -> None:
+        self.order, self._pattern, self._is_symmetric = (
+            np.arange(len(pattern)),
+            pattern,
+            is_symmetric,
+        )
+
+    def factorise(self, values: Array) -> Factor:
+        return dense_factor(dense(self._pattern.with_values(values)), self._is_symmetric)
 
 
 class _Scattered:
@@ -65,7 +92,7 @@ class _Scattered:
         self._panel = 1 if self.fill < _THIN * size else 4 if self.fill < 100 * size else 16
 
     def factorise(self, values: Array) -> Factor:
-        columns = self._columns
+        columns = copy(self._columns)  # Other threads may share the pattern.
         columns.data = values[self._sources]
         if np.count_nonzero(values) < 0.8 * len(values):
             columns = columns.copy()

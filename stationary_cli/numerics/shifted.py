@@ -12,10 +12,11 @@ import numpy as np
 
 from .arithmetic import Array, Indices, everywhere, scatter
 from .budget import checkpoint
-from .factors import DenseFactor, Factor
-from .matrices import Matrix, dense, part, plus_diagonal, scaled, sparse
+from .factors import Factor
+from .lapack import dense_factor, plus_gram, times
+from .matrices import part, sparse
 from .pattern_factors import ordered_pattern
-from .sparse import Sparse, has_scipy
+from .sparse import Sparse
 
 _LEAF_DEGREE = 20  # A leaf with d neighbours leaves d^2 terms in the core.
 _LEAF_ROUNDS = 2
@@ -26,24 +27,56 @@ Factoriser = Callable[[Array, Array], Factor]
 A solve gives zeros in the others."""
 
 
-def shifted_factoriser(matrix: Matrix) -> Factoriser:
-    if isinstance(matrix, Sparse) and has_scipy():
-        return _Condensed(matrix).factorise
-    return partial(_DenseSubmatrix, matrix)
+def sparse_factoriser(matrix: Sparse) -> Factoriser:
+    return _Condensed(matrix).factorise
 
 
-class _DenseSubmatrix(Factor):
-    def __init__(self, matrix: Matrix, shift: Array, kept: Array) -> None:
-        checkpoint()
-        self._chosen = chosen = kept.nonzero()[0]
-        self._units = units = 1 / np.sqrt(np.maximum(shift[chosen], 1))
-        block = plus_diagonal(dense(part(matrix, chosen, chosen)), shift[chosen])
-        self._factor = DenseFactor(dense(scaled(block, units, units)), 0)
+def dense_factoriser(C: Array, Aeq: Array, A: Array, is_symmetric: bool) -> Factoriser:
+    """For the M of a mixed LCP with these blocks."""
+    return partial(_DenseBlocks, C, Aeq, A, is_symmetric)
+
+
+class _DenseBlocks(Factor):
+    """Eliminates the multipliers y of A, then x, and solves for the multipliers v of Aeq:
+
+    K = C + D_x + A' D_y^-1 A,    S = D_v + Aeq K^-1 Aeq'.
+    """
+
+    def __init__(
+        self, C: Array, Aeq: Array, A: Array, is_symmetric: bool, shift: Array, kept: Array
+    ) -> None:
+        n, first_A = len(C), len(C) + len(Aeq)
+        self._parts = x, v, y = np.split(
+            chosen := kept.nonzero()[0], chosen.searchsorted([n, first_A])
+        )
+        self._Aeq, self._A = _block(Aeq, v - n, x), _block(A, y - first_A, x)
+        self._weights, self._is_symmetric = 1 / shift[y], is_symmetric
+        K = plus_gram(_block(C, x, x), self._A * np.sqrt(self._weights)[:, None], is_symmetric)
+        K.ravel()[:: len(x) + 1] += shift[x]
+        self._K = dense_factor(K, is_symmetric)
+        if len(v):
+            self._moves = self._K.solve(self._Aeq.T)
+            self._S = dense_factor(self._Aeq @ self._moves + np.diag(shift[v]), False)
 
     def solve(self, right: Array) -> Array:
-        solution, units = np.zeros(len(right)), self._units
-        solution[self._chosen] = units * self._factor.solve(units * right[self._chosen])
+        (x, v, y), solution = self._parts, np.zeros(len(right))
+        on_x = self._K.solve(
+            right[x] - times(self._A.T, self._weights * right[y], self._is_symmetric)
+        )
+        if len(v):
+            solution[v] = self._S.solve(right[v] + self._Aeq @ on_x)
+            on_x -= self._moves @ solution[v]
+        solution[x], solution[y] = (
+            on_x,
+            self._weights * (right[y] + times(self._A, on_x, self._is_symmetric)),
+        )
         return solution
+
+
+def _block(matrix: Array, rows: Indices, columns: Indices) -> Array:
+    """The matrix itself, if that is all of it."""
+    matrix = matrix if len(rows) == len(matrix) else matrix[rows]
+    return matrix if len(columns) == matrix.shape[1] else matrix.take(columns, axis=1)
 
 
 class _Condensed:

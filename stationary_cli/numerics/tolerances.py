@@ -24,6 +24,8 @@ CLOSE = 5e-14
 """Rounding explains a violation up to this share of the largest terms. More is a close call."""
 SNAP = (1e-15, 1e-13, 1e-11)
 """Entries this small beside their vector's largest are set to zero; each level is tried in turn."""
+SYMMETRY = 1e-14
+"""A matrix this near to its transpose gets Cholesky factors; refinement makes up the rest."""
 TIE = 1e-9
 """Scores this close count as equal, so that rounding does not part floats from exact choices."""
 SAFE_PIVOT = 1e-5

@@ -1,6 +1,5 @@
 """How large the terms of each equation are, which is what the verifier allows floats a share of."""
 
-from ..numerics.tolerances import NOISE_FLOOR
 from collections.abc import Callable
 from functools import cached_property, partial
 
@@ -9,6 +8,7 @@ import numpy as np
 from ..model.data import Data
 from ..numerics.arithmetic import ROUNDING, Array, Scalar, everywhere, peaks
 from ..numerics.matrices import Matrix, absolute_times, column_sizes, row_sizes
+from ..numerics.tolerances import NOISE_FLOOR
 from .coupling import Coupling
 
 _GAP_FACTOR = 10  # The gap adds up the errors of all rows.
@@ -121,7 +121,7 @@ class TermSizes:
 
     @cached_property
     def _rows_of_C(self) -> Array:
-        sizes = self._data.remembered("row sizes of C", partial(row_sizes, self._data.C))
+        sizes = self._data.rows_of_C
         return sizes if self._g.ndim == 1 else sizes[:, None]
 
     @cached_property

@@ -186,8 +186,10 @@ def _noise_limits(magnitudes: list[Array]) -> Iterator[list[Scalar]]:
     """
     tops = [np.maximum(1, peaks(own)) for own in magnitudes]
     pairs = list(zip(magnitudes, tops, strict=True))
-    if not any(np.count_nonzero((own > SNAP[0]) & (own < SNAP[-1] * top)) for own, top in pairs):
-        yield [SNAP[0]] * len(tops)
+    if not any(
+        np.count_nonzero((own > SNAP[0] * top) & (own < SNAP[-1] * top)) for own, top in pairs
+    ):
+        yield [SNAP[0] * top for top in tops]
     yield [0] * len(tops)
     for level in SNAP[:-1]:
         yield [level * top for top in tops]

@@ -44,7 +44,8 @@ class Formulation:
 
         Without multipliers, the rows that x reaches or breaks are.
         """
-        mixed, rough = self.floats.mixed, in_floats(answer)
+        mixed = self.floats.mixed
+        rough = in_floats(answer) if answer.x is not None and is_exact(answer.x) else answer
         data, x, y = self.floats.data, rough.x, rough.multipliers
         assert x is not None
         if y is None:
@@ -53,7 +54,7 @@ class Formulation:
             x = np.where((y.lower > 0) & np.isfinite(data.lower), data.lower, x)
             x = np.where((y.upper > 0) & np.isfinite(data.upper), data.upper, x)
             z = np.concatenate([x, y.Aeq, y.A])
-        z = np.clip(np.nan_to_num(z / self.floats.scaling.z), -_FAR_START, _FAR_START)
+        z = np.fmin(np.fmax(z / self.floats.scaling.z, -_FAR_START), _FAR_START)
         start = mixed.start_at(z)
         if y is None:
             slacks = mixed.w(start.z)[mixed.first_A :]

@@ -5,16 +5,19 @@ from contextlib import suppress
 from ..guess.block_pivoting import polish
 from ..guess.dense import dense_guess
 from ..guess.interior import InteriorPoint
-from ..model.mixed import Start
+from ..guess.iterative import iterative_guess
+from ..model.mixed import Mixed, Start
 from ..model.result import Status
-from ..numerics.arithmetic import NumericalTrouble
-from ..numerics.shifted import shifted_factoriser
+from ..numerics.arithmetic import NumericalTrouble, largest
+from ..numerics.matrices import dense, is_sparse, sparse
+from ..numerics.shifted import Factoriser, dense_factoriser, sparse_factoriser
 from .evidence import Outcome, better
 from .formulation import Formulation
 from .from_basis import PhaseOne, from_basis
 
 _POLISHING_ROUNDS = 6
 _WARM_ROUNDS = 12
+_NEAR = 1e-7
 _CONVERGED = 1e-6  # With a larger error, the interior point suggests that there is no solution.
 
 
@@ -27,24 +30,47 @@ def by_block_pivoting(form: Formulation, start: Start | None) -> Outcome:
 
 def from_start(form: Formulation, start: Start) -> Outcome:
     """The same from a warm start, which may be an answer as it stands."""
-    found = form.stationary(start)
+    found = _as_it_stands(form, start)
     return found if found and found.is_clean else by_block_pivoting(form, start)
 
 
+def _as_it_stands(form: Formulation, start: Start) -> Outcome | None:
+    """Spares the verifier a start whose equations plainly miss."""
+    w = form.mixed.w(start.z)
+    is_near = largest(w * start.is_basic) <= _NEAR * max(1, largest(form.mixed.q))
+    return form.stationary(start, w) if is_near else None
+
+
+def by_iterations(form: Formulation, start: Start | None) -> Outcome | None:
+    """Solves a sparse problem by block principal pivoting, with iterative solves."""
+    found = form.stationary(iterative_guess(form.mixed, start))
+    return None if found and found.doubt else found
+
+
 def by_polishing(form: Formulation, start: Start) -> Outcome | None:
-    """Solves a sparse monotone problem by crossover from a warm start."""
-    if (found := form.stationary(start)) and found.is_clean:
-        return found
-    for nearer in polish(form.mixed, shifted_factoriser(form.mixed.M), start, _WARM_ROUNDS):
-        if (found := form.stationary(nearer)) and found.is_clean:
-            return found
-    return None
+    """Solves a sparse problem by crossover from a warm start."""
+    if (best := _as_it_stands(form, start)) and best.is_clean:
+        return best
+    for nearer in reversed([*polish(form.mixed, _factoriser(form.mixed), start, _WARM_ROUNDS)]):
+        if (best := better(best, form.stationary(nearer))) and best.is_clean:
+            break
+    return None if best and best.doubt else best
+
+
+def _factoriser(mixed: Mixed) -> Factoriser:
+    def prepared() -> Factoriser:
+        if is_sparse(mixed.data.C):
+            return sparse_factoriser(sparse(mixed.M))
+        C, Aeq, A = map(dense, (mixed.data.C, mixed.data.Aeq, mixed.data.A))
+        return dense_factoriser(C, Aeq, A, mixed.is_symmetric)
+
+    return mixed.data.remembered("factoriser", prepared)
 
 
 def by_interior_point(form: Formulation, monotone: bool, phase_one: PhaseOne | None) -> Outcome:
     """Solves by the interior point and crossover. That is made for monotone problems, but it
     converges on many others too, such as friction."""
-    mixed, system = form.mixed, shifted_factoriser(form.mixed.M)
+    mixed, system = form.mixed, _factoriser(form.mixed)
     method, best, last = InteriorPoint(mixed, system), None, None
     for last in method.guesses():
         if method.error > _CONVERGED and method.has_bounds:
@@ -52,6 +78,8 @@ def by_interior_point(form: Formulation, monotone: bool, phase_one: PhaseOne | N
         for start in polish(mixed, system, last, _POLISHING_ROUNDS):
             if (best := better(best, form.stationary(start))) and best.is_clean:
                 return best
+    if best and not best.doubt:
+        return best
     assert last is not None
     if best is None and not monotone and method.error > _CONVERGED:
         raise NumericalTrouble("the interior point did not converge")

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model.problem import Problem, kind_of
 from ..numerics.arithmetic import everywhere
+from ..numerics.fill import fills_in
 from ..numerics.matrices import is_sparse
 from . import strategies as s
 from .five_steps import Observer
@@ -19,6 +20,8 @@ LARGE_FROM = 100
 _FIRST_PATH = (s.float_path, s.path_from_best_point)
 _SECOND_PATH = (s.cautious_float_path, s.path_from_best_point)
 _PATHS = (*_FIRST_PATH, *_SECOND_PATH)
+_DENSE_GUESSES = (s.warm_block_pivoting, s.short_warm_path, s.block_pivoting)
+_SPARSE = (s.warm_polishing, s.short_warm_path, s.interior_point, s.path_from_origin, *_PATHS)
 _PATHS_OR_INTERIOR = (*_FIRST_PATH, s.interior_point, *_SECOND_PATH)
 
 
@@ -31,11 +34,14 @@ def in_floats(work: Workspace) -> Sequence[Strategy]:
     elif kind_name == "qp" and not work.is_monotone:
         kind = "small, nonconvex" if is_small else "nonconvex"
     elif is_small:
-        kind = "small"
+        kind = "small, warm" if work.settings.start and work.is_monotone else "small"
     elif kind_name == "game" and not work.is_monotone:
         kind = "game"
     elif not is_sparse(work.data.C):
-        kind = "dense"
+        is_lcp = work.data.order == len(work.data.c) >= work.data.bound_count
+        kind = "dense LCP" if is_lcp else "dense"
+    elif work.data.remembered("fills in", lambda: fills_in(work.data.C)):
+        kind = "sparse, filling in"
     else:
         kind = "sparse, monotone" if work.is_monotone else "sparse"
     return IN_FLOATS[kind]
@@ -46,14 +52,18 @@ _PROXIMAL_STEPS = partial(s.proximal_steps, convex_order=in_floats)
 IN_FLOATS: dict[str, Sequence[Strategy]] = {
     "paper": _PATHS,
     "small": (s.warm_path, *_PATHS_OR_INTERIOR),
+    "small, warm": (s.warm_block_pivoting, s.warm_path, *_PATHS_OR_INTERIOR),
     # A guess could land on a saddle or a maximum.
     "small, nonconvex": (s.warm_path, *_PATHS),
     "nonconvex": (s.warm_path, _PROXIMAL_STEPS, *_PATHS),
     "descent": (_PROXIMAL_STEPS,),
     "game": (s.warm_path, s.pure_equilibrium, s.game_paths, s.path_from_best_point, *_PATHS),
-    "dense": (s.warm_block_pivoting, s.short_warm_path, s.block_pivoting, *_PATHS_OR_INTERIOR),
+    "dense": (*_DENSE_GUESSES, s.monotone_interior_point, *_PATHS_OR_INTERIOR),
+    # Without rows or boxes, a monotone path takes about one pivot for each positive variable.
+    "dense LCP": (*_DENSE_GUESSES, *_PATHS_OR_INTERIOR),
     "sparse, monotone": (s.warm_polishing, s.short_warm_path, s.interior_point, *_PATHS),
-    "sparse": (s.warm_path, s.interior_point, s.path_from_origin, *_PATHS),
+    "sparse": _SPARSE,
+    "sparse, filling in": (s.iterative_block_pivoting, *_SPARSE),
 }
 
 _NEW_PATHS = partial(s.new_paths, float_order=in_floats)

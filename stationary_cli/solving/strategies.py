@@ -144,7 +144,7 @@ def warm_block_pivoting(work: Workspace) -> Outcome | None:
 
 
 def warm_polishing(work: Workspace) -> Outcome | None:
-    """Block principal pivoting on a sparse monotone problem, from the user's start."""
+    """Block principal pivoting on a sparse problem, from the user's start."""
     from . import guessing
 
     if work.settings.start is None:
@@ -160,6 +160,23 @@ def block_pivoting(work: Workspace) -> Outcome:
 
     work.budget.enter("the guess")
     return replace(guessing.by_block_pivoting(work.unscaled, None), method="guess")
+
+
+def iterative_block_pivoting(work: Workspace) -> Outcome | None:
+    """Block principal pivoting without factors, from the user's start if there is one."""
+    from . import guessing
+
+    work.budget.enter("the guess")
+    given = work.settings.start
+    found = guessing.by_iterations(
+        work.unscaled, work.unscaled.start_from(given) if given else None
+    )
+    return found and replace(found, method="warm" if given else "guess")
+
+
+def monotone_interior_point(work: Workspace) -> Outcome | None:
+    """The interior point, where it is sure to converge."""
+    return interior_point(work) if work.is_monotone else None
 
 
 def interior_point(work: Workspace) -> Outcome:

@@ -9,6 +9,7 @@ from ..model.result import Answer, Status
 from ..model.scaling import scale, unscaled
 from ..numerics.arithmetic import Array, NumericalTrouble
 from ..numerics.budget import LimitReached
+from ..numerics.matrices import entries, is_sparse
 from .evidence import Closest, Outcome
 from .five_steps import Observer
 from .formulation import Formulation
@@ -19,6 +20,8 @@ Strategy = Callable[["Workspace"], Outcome | None]
 `NumericalTrouble`."""
 Order = Callable[["Workspace"], Sequence[Strategy]]
 """Returns the table of strategies for a kind of problem; see `orders`."""
+
+_MANY_ENTRIES = 250_000  # A dense matrix this large is balanced only if it is badly scaled.
 
 
 class Workspace:
@@ -77,7 +80,8 @@ class Workspace:
 
     @cached_property
     def floats(self) -> Formulation:
-        return Formulation(self.data, scale(self.data, True), self.settings, self.closest)
+        is_cheap = entries(self.data.C).size < _MANY_ENTRIES or is_sparse(self.data.C)
+        return Formulation(self.data, scale(self.data, is_cheap), self.settings, self.closest)
 
     @cached_property
     def fractions(self) -> Formulation:

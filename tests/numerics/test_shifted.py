@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stationary_cli.numerics.matrices import sparse
-from stationary_cli.numerics.shifted import shifted_factoriser
+from stationary_cli.numerics.shifted import dense_factoriser, sparse_factoriser
 from stationary_cli.numerics.sparse import Sparse
 
 
@@ -36,17 +36,34 @@ MATRICES = {
 
 
 @pytest.mark.parametrize("share_kept", [1, 0.6, 0])
-@pytest.mark.parametrize("storage", [sparse, np.asarray])
+@pytest.mark.parametrize("storage", ["sparse", "dense"])
 @pytest.mark.parametrize("name", MATRICES)
 def test_principal_submatrices_with_one_shift_after_another(name, storage, share_kept):
     rng = np.random.default_rng(0)
     M = MATRICES[name](rng)
-    system = shifted_factoriser(storage(M))
+    system = (
+        sparse_factoriser(sparse(M))
+        if storage == "sparse"
+        else dense_factoriser(M, M[:0], M[:0], False)
+    )
     for _ in range(2):
         shift, kept = 10 ** rng.uniform(-2, 2, len(M)), rng.random(len(M)) < share_kept
         right, expected = rng.normal(size=len(M)), np.zeros(len(M))
         expected[kept] = np.linalg.solve((M + np.diag(shift))[np.ix_(kept, kept)], right[kept])
         assert system(shift, kept).solve(right) == pytest.approx(expected, abs=1e-8)
+
+
+@pytest.mark.parametrize("skew", [0, 1])
+@pytest.mark.parametrize("n", [20, 400])
+def test_dense_blocks_with_equalities_and_inequalities(n, skew):
+    rng = np.random.default_rng(n)
+    R, G = rng.normal(size=(n, n)), rng.normal(size=(30, n))
+    C = R @ R.T + skew * (R - R.T)
+    M = np.block([[C, G.T], [-G, np.zeros((30, 30))]])
+    shift, kept, right = rng.uniform(0.1, 2, n + 30), rng.random(n + 30) < 0.9, np.ones(n + 30)
+    found = dense_factoriser(C, G[:12], G[12:], not skew)(shift, kept).solve(right)
+    assert (M @ found + shift * found)[kept] == pytest.approx(1)
+    assert not found[~kept].any()
 
 
 def test_short_indices_do_not_overflow():

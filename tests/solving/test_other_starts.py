@@ -112,11 +112,11 @@ def test_the_papers_path_is_kept_where_it_is_asked_for_or_small(cli, write):
     assert "--method paper" in cli("solve", path).out
 
 
-def test_a_guess_that_does_not_settle_gives_way():
+def test_a_singular_guess_gives_way_to_the_interior_point():
     R = np.random.default_rng(0).standard_normal((100, 10))
     problem = changed(dense_monotone(100, 300), C=R @ R.T)
     result = solve(problem)
-    assert (result.status, result.method) == ("stationary", "paper")
+    assert (result.status, result.method, result.pivot_count) == ("stationary", "guess", 0)
     assert_proved(problem, result)
 
 

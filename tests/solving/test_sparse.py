@@ -91,7 +91,10 @@ def test_memory_that_runs_out_in_a_factorisation(cli, write, tmp_path, monkeypat
         raise RuntimeError("SUPERLU_MALLOC fails for buf in intCalloc()")
 
     monkeypatch.setattr("scipy.sparse.linalg.splu", refusing)
-    sp.save_npz(tmp_path / "C.npz", 2 * sp.eye_array(4_000) - sp.eye_array(4_000, k=1))
+    sp.save_npz(
+        tmp_path / "C.npz",
+        2 * sp.eye_array(4_000) - sp.eye_array(4_000, k=1) / 2 - sp.eye_array(4_000, k=63) / 2,
+    )
     ran = cli("solve", write("p.yaml", f"C: C.npz\nc: {[-1] * 4_000}\nlower: 0"))
     assert (ran.code, "too large for the memory available" in ran.err) == (2, True)
 

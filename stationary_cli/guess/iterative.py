@@ -1,0 +1,61 @@
+"""Block principal pivoting without factors, for sparse problems whose factors would be dense."""
+
+from functools import partial
+
+import numpy as np
+
+from ..model.mixed import Mixed, Start
+from ..numerics.arithmetic import Array, NumericalTrouble, largest
+from ..numerics.budget import checkpoint
+from ..numerics.matrices import entrywise, joined
+from .block_pivoting import block_pivots
+from .gradient import projected_gradient
+
+_ACCURACIES = (1e-4, 1e-14)  # While the basis is sought, and at the end.
+_MOST_ITERATIONS = 1_000
+_MOST_SOLVES, _SETBACKS = 30, 3
+_GRADIENT_STEPS = 14
+
+
+def iterative_guess(mixed: Mixed, start: Start | None) -> Start:
+    """Returns a basis whose signs are right, or raises `NumericalTrouble`."""
+    data, bounds = mixed.data, (mixed.lower, mixed.upper)
+    diagonal = data.C.diagonal()
+    if not (diagonal > 0).all():
+        raise NumericalTrouble("the diagonal is no preconditioner")
+    of_rows = entrywise(np.square, joined([[data.Aeq], [data.A]])) @ (1 / diagonal)
+    diagonal = np.concatenate([diagonal, np.where(of_rows > 0, of_rows, 1)])
+    start = start or projected_gradient(mixed.w, *bounds, diagonal, _GRADIENT_STEPS)
+    for accuracy in _ACCURACIES:
+        solve = partial(_solved, mixed, diagonal, accuracy)
+        *_, last = block_pivots(solve, *bounds, start, _MOST_SOLVES, _SETBACKS)
+        if last.wrong:
+            raise NumericalTrouble("the guess did not settle")
+        start = last.start
+    return start
+
+
+def _solved(
+    mixed: Mixed, diagonal: Array, accuracy: float, start: Start
+) -> tuple[Array, Array, float]:
+    """By BiCGSTAB (van der Vorst) with Jacobi's preconditioner, from the start's own z."""
+    from scipy.sparse.linalg import LinearOperator, bicgstab
+
+    units = start.is_basic / np.sqrt(diagonal)
+
+    def times(step: Array) -> Array:
+        checkpoint()
+        return np.asarray(units * (mixed.M @ (units * step)))
+
+    right, shape = -units * mixed.w(start.z), (len(units), len(units))
+    size = largest(units * mixed.q) or largest(right) or 1
+    operator = LinearOperator(shape, times, dtype=float)
+    # Its test for a breakdown is absolute, so the right side gets a size of about 1.
+    unit = largest(right) or 1
+    step, failed = bicgstab(
+        operator, right / unit, rtol=0, atol=accuracy * size / unit, maxiter=_MOST_ITERATIONS
+    )
+    if failed:
+        raise NumericalTrouble("the iterative solve did not converge")
+    z = start.z + unit * units * step
+    return z, mixed.w(z), accuracy * largest(z)

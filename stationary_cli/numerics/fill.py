@@ -1,0 +1,29 @@
+"""Predicts from a sparse matrix's graph whether its factors would be nearly dense."""
+
+import numpy as np
+
+from .factors import compressed
+from .matrices import Matrix, row_counts
+from .sparse import Sparse, has_scipy
+
+_LEAST_ORDER = 1_000  # Smaller factors are quick however dense.
+_FILL_PER_ENTRY = 10
+_HUB = 10  # Times the root of the order. A row with more entries would be eliminated last.
+
+
+def fills_in(matrix: Matrix) -> bool:
+    """A level of a breadth-first search separates the graph, and becomes a dense block of the
+    factors. In the Cuthill-McKee order, the typical reach of a row is about a level's size."""
+    if not isinstance(matrix, Sparse) or len(matrix) < _LEAST_ORDER or not has_scipy():
+        return False
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    is_hub = np.maximum(row_counts(matrix), row_counts(matrix.T)) > _HUB * len(matrix) ** 0.5
+    matrix = matrix.only(~(is_hub[matrix.rows] | is_hub[matrix.columns]))
+    least = (_FILL_PER_ENTRY * max(len(matrix.values), len(matrix))) ** 0.5
+    if abs(matrix.rows - matrix.columns).max(initial=0) < least:
+        return False
+    rank = reverse_cuthill_mckee(compressed(matrix)).argsort()
+    reaches = np.zeros(len(matrix), dtype=np.intp)
+    np.maximum.at(reaches, matrix.rows, abs(rank[matrix.rows] - rank[matrix.columns]))
+    return bool(np.median(reaches) > least)

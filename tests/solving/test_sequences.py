@@ -1,0 +1,76 @@
+"""Problems that differ a little, and the choice of factors."""
+
+import pickle
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from support import assert_proved, dense_monotone, membrane
+
+from stationary_cli import InputError, Problem, game, lcp, qp, solve
+from stationary_cli.model import definition
+from stationary_cli.numerics import lapack
+from stationary_cli.numerics.fill import fills_in
+
+KINDS = [
+    (Problem, {"C": np.eye(2), "c": [1, -2], "A": [[1, 1]], "a": [1]}, {"a": ["1/3"], "lower": 0}),
+    (Problem, {"C": np.eye(2), "c": [1, -2], "A": [[1, 1]], "a": [1]}, {"A": None, "a": None}),
+    (Problem, {"C": np.eye(2), "c": [1, -2]}, {"C": [[2, 1], [0, 3]], "variables": ["u", "v"]}),
+    (lcp, {"M": np.eye(2), "q": [1, -2]}, {"q": [-3, 1]}),
+    (qp, {"C": -np.eye(2), "c": [1, 2], "sense": "max"}, {"c": [3, 1], "constant": 5}),
+    (qp, {"C": -np.eye(2), "c": [1, 2], "sense": "max"}, {"C": [[-2, 1], [0, -2]]}),
+    (game, {"row": [[2, 0], [0, 1]], "column": [[0, 1], [1, 0]]}, {"row": [[5, 0], [0, 1]]}),
+]
+
+
+@pytest.mark.parametrize(("make", "fields", "changes"), KINDS)
+def test_replace_gives_what_the_constructor_would(make, fields, changes):
+    before = solve(old := make(**fields))
+    found, expected = (solve(own) for own in (old.replace(**changes), make(**fields | changes)))
+    assert (found.x.tolist(), found.objective) == (expected.x.tolist(), expected.objective)
+    assert found.x.tolist() != before.x.tolist() == solve(old).x.tolist()
+
+
+@pytest.mark.parametrize("changes", [{"c": [1]}, {"q": [1, 2]}, {"lower": [np.nan, 0]}])
+def test_replace_checks_its_input(changes):
+    with pytest.raises(InputError):
+        Problem(C=np.eye(2), c=[1, 2]).replace(**changes)
+
+
+def test_a_sequence_tests_its_matrix_once_and_can_still_be_pickled(monkeypatch):
+    calls, real = [], definition.is_monotone
+    monkeypatch.setattr(definition, "is_monotone", lambda C: calls.append(1) or real(C))
+    problem, result = membrane(20), None
+    for k in range(1, 4):
+        result = solve(nearby := problem.replace(c=problem.c * (1 + k / 50)), start=result)
+        assert_proved(nearby, result)
+    assert (len(calls), result.method) == (1, "warm")
+    assert solve(pickle.loads(pickle.dumps(nearby))).x == pytest.approx(result.x)
+
+
+def test_a_decaying_solution_keeps_its_tail():
+    C = sp.diags([-0.5, 2.0, -1.0], [-1, 0, 1], (400, 400))
+    result = solve(Problem(C=C, c=-np.eye(400)[0], lower=-1))
+    assert result.x[1:40] / result.x[:39] == pytest.approx(1 - 0.5**0.5, rel=1e-3)
+
+
+@pytest.mark.parametrize("rows", [0, 3])
+def test_a_randomly_coupled_problem_is_solved_without_factors(rows, monkeypatch):
+    rng, n = np.random.default_rng(0), 3000
+    R = sp.csr_array((rng.random(4 * n), rng.integers(0, n, (2, 4 * n))), shape=(n, n))
+    C, c = R @ R.T + R - R.T + sp.eye(n), rng.standard_normal(n)
+    problem = Problem(C=C, c=c, Aeq=rng.random((rows, n)), aeq=[50] * rows, lower=0)
+    monkeypatch.setattr("scipy.sparse.linalg.splu", pytest.fail)
+    assert solve(problem).method == "guess"
+    assert not fills_in(membrane(70).definition.floats.C)
+
+
+@pytest.mark.parametrize("has_scipy", [True, False])
+@pytest.mark.parametrize("skew", [0, 1])
+def test_the_dense_interior_point_needs_only_numpy(has_scipy, skew, monkeypatch):
+    monkeypatch.setattr(lapack, "has_scipy", lambda: has_scipy)
+    R = np.random.default_rng(0).standard_normal((320, 20))
+    C = R @ R.T + skew * (R[:, :10] @ R[:, 10:].T - R[:, 10:] @ R[:, :10].T)
+    result = solve(problem := dense_monotone(320, 800).replace(C=C))
+    assert (result.status, result.method) == ("stationary", "guess")
+    assert_proved(problem, result)
