@@ -2,8 +2,10 @@
 
 import gc
 import os
+import signal
 import sys
 import warnings
+from contextlib import suppress
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Enough for the imports, which make no garbage.
 
@@ -12,6 +14,8 @@ def main() -> None:
     """Ctrl-C and a closed pipe end the command quietly, even while it is still importing."""
     warnings.filterwarnings("ignore", category=RuntimeWarning)  # A view shows an overflow as inf.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _interrupt_once)
     try:
         from .cli import run
 
@@ -27,11 +31,19 @@ def main() -> None:
         code = 2
         _drop_output()
     background = sys.modules.get(f"{__package__}.numerics.background")
-    if background and background.is_busy():
-        sys.stderr.flush()
-        os._exit(code)  # A factorisation that was given up would hold up the exit, or crash it.
+    if code == 130 or (background and background.is_busy()):
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+        os._exit(code)  # Python would wait for its threads, and so for any factorisation given up.
     gc.freeze()  # Spares the last collection.
     sys.exit(code)
+
+
+def _interrupt_once(*_: object) -> None:
+    """A second Ctrl-C would break off the clearing up after the first."""
+    signal.signal(signal.SIGINT, lambda *_: None)
+    raise KeyboardInterrupt
 
 
 def _drop_output() -> None:

@@ -10,23 +10,27 @@ from ..formats import holds_no_problem
 from ..model.result import Status
 from ..report import summary
 from ..report.export import csv_line
-from ..report.record import json_line
+from ..report.record import Record, json_line
 from ..report.text import printable
 from .discovery import joining_file, problem_files
 from .options import EXIT_CODES, Options
 from .streams import ProgressLine, complain, output_page, show, write
-from .task import Report, Solved, report_on
+from .task import INCOMPLETE, Report, Solved, report_on
 
 
 def solve_batch(
     paths: Sequence[str], options: Options, form: str, digits: int | None, quiet: bool, jobs: int
 ) -> int:
-    files, page = problem_files(paths, options.format), output_page(digits, options.fractions)
+    files, page = (
+        problem_files(paths, options.format, options.warm),
+        output_page(digits, options.fractions),
+    )
     statuses: Counter[Status] = Counter()
     if form == "csv":
         write([csv_line(summary.CSV_COLUMNS)])
     elif form == "table" and not quiet:
         show([summary.table_header()])
+    wide: list[Record] = []  # Its columns are known only at the end.
     progress = ProgressLine(not quiet)
     progress.prefix = f"0 of {len(files):,} files" * (len(files) > 1)
     with progress, closing(_reports(files, options, jobs, progress)) as reports:
@@ -40,14 +44,22 @@ def solve_batch(
             statuses[status] += 1
             if form == "table":
                 show([summary.table_row(page, record)])
+            elif form == "wide":
+                wide.append(record)
             else:
                 write([json_line(record) if form == "json" else summary.csv_row(record)])
+            if form == "csv" and len(record.get("points", ())) > 1:
+                count = len(record["points"])
+                warnings.append(f"{path}: this is one point of {count:,}; --wide shows them all")
+            if record.get("complete") is False:
+                warnings.append(f"{path}: {INCOMPLETE}")
             for warning in [] if quiet else warnings:
                 complain("warning", warning)
             if "exists" not in record:  # It was never solved.
                 complain("error", record["message"])
             progress.prefix = f"{statuses.total():,} of {len(files):,} files"
             progress.update()
+    write(summary.wide_csv(wide) if wide else ())
     if not statuses:
         raise InputError("there is no problem file", file=", ".join(paths))
     if statuses[Status.ERROR] == len(paths) and (lines := joining_file(paths)):

@@ -1,6 +1,7 @@
 """Finds the problem files under directories."""
 
 import os
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -9,12 +10,16 @@ from ..formats import FORMATS, holds_no_problem
 from ..formats.source import extension
 
 
-def problem_files(paths: Sequence[str], format: str | None) -> list[str]:
-    """Each directory gives way to its problems, in the order of their paths.
+def problem_files(paths: Sequence[str], format: str | None, warm: bool) -> list[str]:
+    """Each directory gives way to its problems, in the order of their paths. With `warm`, numbers
+    in names count as numbers, also among paths that a shell has sorted as text.
 
     One that has none, or cannot be read, stays in the list and so gets an error of its own.
     """
     found = {path: list(_walk(path)) for path in paths if os.path.isdir(path)}
+    if warm:
+        found = {top: _in_natural_order(files) for top, files in found.items()}
+        paths = _in_natural_order(list(paths)) if list(paths) == sorted(paths) else paths
     if format:
         found = {top: [p for p in files if _agrees(p, format)] for top, files in found.items()}
     candidates = [file for files in found.values() for file in files]
@@ -33,6 +38,17 @@ def problem_files(paths: Sequence[str], format: str | None) -> list[str]:
         for path in paths
         for file in [f for f in found.get(path, ()) if _identity(f) not in matrices] or [path]
     ]
+
+
+def _in_natural_order(files: list[str]) -> list[str]:
+    """Puts step2 before step10."""
+
+    def pieces(path: str) -> list[tuple[str, int]]:
+        return [
+            (text, int(digits or -1)) for text, digits in re.findall(r"([^0-9]*)([0-9]*)", path)
+        ]
+
+    return sorted(files, key=pieces)
 
 
 def _agrees(path: str, format: str) -> bool:
@@ -72,7 +88,7 @@ def joining_file(paths: Sequence[str]) -> list[str]:
     stems = [os.path.basename(path).partition(".")[0] for path in paths]
     keys = [key_named(stem) or key_named(stem.rpartition("_")[2]) for stem in stems]
     tables = all(
-        extension(path) in ("npy", "npz", "mtx") or holds_no_problem(path) for path in paths
+        extension(path) in ("npy", "npz", "mat", "mtx") or holds_no_problem(path) for path in paths
     )
     if len(paths) < 2 or not tables:
         return []

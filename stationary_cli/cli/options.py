@@ -66,7 +66,7 @@ PATH = click.Path(readable=False, allow_dash=True)
 format_option = click.option(
     "--format",
     metavar="NAME",
-    help="yaml, json, csv, tsv, xlsx, mps, qps, nfg or nl; by default the extension.",
+    help="yaml, json, csv, tsv, xlsx, npz, mat, mps, qps, nfg or nl; by default the extension.",
 )
 tolerance_option = click.option(
     "--tolerance",

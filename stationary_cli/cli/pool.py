@@ -9,6 +9,7 @@ from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 
+from ..formats.source import split_part
 from .options import Options
 from .task import Report, failure, report_on
 
@@ -45,7 +46,7 @@ def in_parallel(
 
 
 def _is_shared(path: str) -> bool:
-    return path != "-" and not path.startswith("/dev/") and os.path.isfile(path)
+    return path != "-" and not path.startswith("/dev/") and os.path.isfile(split_part(path)[0])
 
 
 class _Workers:
@@ -93,6 +94,8 @@ class _Workers:
     def stop(self) -> None:
         with self._lock:
             self._stopped = True
+        for process in self._processes.values():
+            process.kill()
         for process in self._processes.values():
             _end(process)
 

@@ -31,6 +31,9 @@ _MOST_ITERATE_ROWS = 80
 @shared.json_option
 @click.option("--csv", "as_csv", is_flag=True, help="Print one CSV row for each problem.")
 @click.option(
+    "--wide", is_flag=True, help="With --csv: a column for each variable, a row for each point."
+)
+@click.option(
     "--quiet", "-q", is_flag=True, help="Print results only: no path, progress or warnings."
 )
 @click.option(
@@ -46,6 +49,7 @@ def command(
     digits: int | None,
     as_json: bool,
     as_csv: bool,
+    wide: bool,
     quiet: bool,
     jobs: int,
     **values: Any,
@@ -64,11 +68,13 @@ def command(
     """
     options = shared.chosen(**values)
     shared.at_most_one(json=as_json, csv=as_csv)
+    if wide and not as_csv:
+        raise click.UsageError("--wide goes with --csv.")
     shared.at_most_one(warm=options.warm, jobs=jobs != 1)
     if as_json or as_csv or len(paths) > 1 or os.path.isdir(paths[0]):
         from .batch import solve_batch
 
-        form = "json" if as_json else "csv" if as_csv else "table"
+        form = "json" if as_json else "wide" if wide else "csv" if as_csv else "table"
         return solve_batch(paths, options, form, digits, quiet, jobs)
     return _solve_one(paths[0], options, digits, quiet)
 
@@ -91,7 +97,7 @@ def _solve_one(path: str, options: shared.Options, digits: int | None, quiet: bo
             show(path_view.other_start(page, result))
         elif trace.started:
             show(path_view.choices(page, problem, trace))
-            show(path_view.pivots(page, trace))
+            show(path_view.pivots(page, problem, trace))
             show([] if trace.iterates else [Text()])
             rest = (
                 "Abridged. 'stationary trace FILE' with --table or --pivots shows the whole path."

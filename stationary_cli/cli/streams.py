@@ -4,6 +4,7 @@ import io
 import os
 import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -55,7 +56,11 @@ def write(lines: Iterable[str]) -> None:
 def complain(level: str, message: str) -> None:
     from ..report.text import printable
 
-    print(f"{level}: {printable(message)}", file=sys.stderr, flush=True)
+    text = f"{level}: {printable(message)}"
+    if sys.stderr.isatty():  # The terminal would wrap it inside a word.
+        width = shutil.get_terminal_size().columns
+        text = textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
+    print(text, file=sys.stderr, flush=True)
 
 
 class ProgressLine:

@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..formats import read
 from ..formats.source import Source
 from ..model.problem import Problem, defined_by, started_at
-from ..model.result import Result, Status
+from ..model.result import AllPoints, Result, Status
 from ..numerics.budget import Budget, Progress
 from ..numerics.tolerances import VERIFY
 from ..report.record import Record, json_line, result_record, status_record
@@ -18,6 +18,8 @@ from ..solving.settings import Arithmetic, Settings
 from ..solving.start import warm_start
 from .options import Options
 from .streams import ProgressLine, complain, write
+
+INCOMPLETE = "the list is not complete, so there may be more points"
 
 
 class Solved(NamedTuple):
@@ -94,6 +96,8 @@ def solve_aloud(
     """Solves a file, with progress and warnings on standard error."""
     with ProgressLine(not quiet) as progress:
         solved = solve_file(path, options, progress.pivots, observer)
+    if isinstance(solved.result, AllPoints) and not solved.result.complete:
+        solved.warnings.append(f"{path}: {INCOMPLETE}")
     for warning in [] if quiet else solved.warnings:
         complain("warning", warning)
     return solved

@@ -24,7 +24,7 @@ _ALL_DIGITS = 17
     help="Only the tableau after pivot K; 0 for system (4).",
 )
 @click.option("--csv", "as_csv", is_flag=True, help="The iterates as CSV.")
-@click.option("--latex", is_flag=True, help="The iterates as a LaTeX document.")
+@click.option("--latex", is_flag=True, help="The tables as a LaTeX document.")
 @shared.json_option
 @shared.fractions_option
 @shared.digits_option
@@ -57,8 +57,8 @@ def command(
     options = shared.chosen(**values)
     tableau = tableau or iteration is not None
     shared.at_most_one(json=as_json, csv=as_csv, latex=latex)
-    if as_csv or latex:
-        shared.at_most_one(csv=as_csv, latex=latex, pivots=pivots, tableau=tableau)
+    if as_csv:
+        shared.at_most_one(csv=as_csv, pivots=pivots, tableau=tableau)
     table = table or not (pivots or tableau)
     label = path or gallery.PAPER
     if path is None:
@@ -80,12 +80,15 @@ def command(
     elif as_csv:
         write(export.iterates_csv(problem, trace, digits or _ALL_DIGITS, options.fractions))
     elif latex:
-        write(export.iterates_latex(problem, trace, page.digits, options.fractions))
+        from ..report import latex as tex
+
+        parts = [tex.pivots(page, trace)] * pivots + [tex.tableaus(page, trace)]
+        write(tex.document(problem, parts + [tex.iterates(page, problem, trace)] * table))
     else:
         show(path_view.title(page, problem, label))
         if trace.started:
             show(path_view.choices(page, problem, trace))
-            show(path_view.pivots(page, trace) if pivots else ())
+            show(path_view.pivots(page, problem, trace) if pivots else ())
             show(path_view.tableaus(page, trace))
             show(path_view.iterates(page, problem, trace) if table else ())
         show(ResultView(page, problem, abridged=True, flags="--json").verdict(result))

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ..errors import InputError, quoted
 from ..model.problem import Problem
-from .source import Source, extension
-from .text import read_bytes, read_text
+from .source import Source, extension, split_part
+from .text import read_text
 
 FORMATS = {
     "yaml": "native.yaml_problem",
@@ -24,6 +24,8 @@ FORMATS = {
     "nl": "ampl.translation",
 }
 """For each extension, the module that reads it."""
+BUNDLES = ("npz", "mat")
+"""Files of named arrays. Most hold only matrices, so a search of a directory passes over them."""
 
 
 def load(path: str | os.PathLike[str], format: str | None = None) -> Problem:
@@ -40,12 +42,23 @@ def load(path: str | os.PathLike[str], format: str | None = None) -> Problem:
 def read(path: str, format: str | None = None) -> tuple[Problem, Source]:
     source = Source(path)
     with source.located():
-        text = _text_of(source, format)
-        piped = path == "-" or not Path(path).is_file()
+        piped = path == "-" or not Path(split_part(path)[0]).is_file()
         format = format.lower().lstrip(".") if format else extension(path) or "yaml" * piped
+        if format in BUNDLES:
+            from .arrays.bundle import read_problem
+
+            return read_problem(source, format), source
+        text = _text_of(source, format)
+        if format == "lp":
+            raise InputError(
+                "the LP format is not read; write the model as MPS, as with writeMPS in PuLP, or "
+                "with write('model.mps') in Gurobi, CPLEX, HiGHS and Pyomo"
+            )
         if format not in FORMATS:
             what = f"{quoted(format)} is not a known format" if format else "there is no extension"
-            raise InputError(f"{what}; rename the file or give --format: {', '.join(FORMATS)}")
+            raise InputError(
+                f"{what}; rename the file or give --format: {', '.join([*FORMATS, *BUNDLES])}"
+            )
         reader = import_module(f".{FORMATS[format]}", __name__)
         return reader.read(text, source), source
 
@@ -71,4 +84,4 @@ def _text_of(source: Source, format: str | None = None) -> str:
         return read_text(source)
     from .tables.workbook import sheet_text
 
-    return sheet_text(read_bytes(source.path))
+    return sheet_text(source, holds_problem=True)

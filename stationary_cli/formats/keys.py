@@ -67,7 +67,7 @@ def near_keys(text: str) -> list[str]:
 
 def unknown_key(text: str, place: str) -> InputError:
     near = near_keys(text)
-    remedy = f"the keys are {', '.join(_KEYS)}"
+    remedy = "the usual keys are C, c, A, a, lower and upper, as 'stationary example' shows"
     if near:
         remedy = f"did you mean {' or '.join(map(repr, near))}?"
     return InputError(f"unknown key {quoted(text)}; {remedy}", place=place)

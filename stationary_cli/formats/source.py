@@ -1,17 +1,39 @@
 """Where a problem came from, so that any later error can say where to look."""
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
-from ..errors import InputError
+from ..errors import InputError, listed, quoted
+
+
+def split_part(path: str) -> tuple[str, str]:
+    """Parts book.xlsx#Sheet into the file and its part, which is "" if none is named."""
+    match = (
+        re.fullmatch(r"(?is)(.*?\.(?:xlsx|npz|mat)(?:\.(?:gz|bz2|xz))?)#(.+)", path)
+        if "#" in path
+        else None
+    )
+    return (match[1], match[2]) if match and not os.path.exists(path) else (path, "")
 
 
 def extension(path: str) -> str:
     """In lower case, without the dot and without a final .gz, .bz2 or .xz."""
-    return PurePath(re.sub(r"\.(?:gz|bz2|xz)$", "", path.lower())).suffix.lstrip(".")
+    file = split_part(path)[0].lower()
+    return PurePath(re.sub(r"\.(?:gz|bz2|xz)$", "", file)).suffix.lstrip(".")
+
+
+def part_named(wanted: str, names: list[str], noun: str) -> str:
+    """Finds a sheet or an array, in any letter case if that leaves no doubt."""
+    near = [name for name in names if name.casefold() == wanted.casefold()]
+    if wanted not in names and len(near) != 1:
+        raise InputError(
+            f"there is no {noun} {quoted(wanted)}; there are {listed(map(quoted, names))}"
+        )
+    return wanted if wanted in names else near[0]
 
 
 @dataclass

@@ -13,9 +13,10 @@ from typing import IO
 
 from ..errors import InputError
 from ..model.limits import check_entries, check_stream
-from .source import Source
+from .source import Source, split_part
 
 _CHUNK = 1 << 22
+_MOST_BLANK_LINES = 2_000_000  # A sheet has about half as many rows.
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,7 +29,7 @@ _PACKINGS = {
     re.compile(b"\xfd7zXZ\x00"): ("xz", "lzma"),
 }
 _NOT_TEXT = {
-    b"PK\x03\x04": "this is a zip archive or a workbook; unpack it, or name it .xlsx",
+    b"PK\x03\x04": "this is a zip archive or a workbook; unpack it, or name it .xlsx or .npz",
     b"\xd0\xcf\x11\xe0": "this is an Office document; save the sheet as .xlsx or CSV",
     b"\x93NUMPY": "this is one array, not a problem; name it in a YAML file, as in C: matrix.npy",
 }
@@ -46,7 +47,7 @@ def read_bytes(path: str) -> bytes:
         if path == "-":
             data = _read_stream(sys.stdin.buffer) if sys.stdin else b""
         else:
-            with open(path, "rb") as file:
+            with open(split_part(path)[0], "rb") as file:
                 status = os.fstat(file.fileno())
                 check_entries(status.st_size // 4, "reading this file")
                 data = file.read() if stat.S_ISREG(status.st_mode) else _read_stream(file)
@@ -88,6 +89,10 @@ def read_text(source: Source) -> str:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = _ODD_LINE_END.sub("\n", _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)))
+    if len(text) > _MOST_BLANK_LINES and text.count("\n") > max(
+        _MOST_BLANK_LINES, 0.55 * len(text)
+    ):
+        raise InputError(f"it has more than the limit of {_MOST_BLANK_LINES:,} blank lines")
     if fenced := _FENCED.fullmatch(text):  # Pasted from a web page. The line numbers stay.
         text = fenced[1] + fenced[2]
     if not text or text.isspace():

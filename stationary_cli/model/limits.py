@@ -60,8 +60,8 @@ def check_size(variables: int, rows: int, bounds: int = 0, could_be_sparse: bool
 
 
 def check_sparse_size(variables: int, rows: int, entries: int) -> None:
-    """The copies of the data, and the solver's vectors. The factors' size is not known ahead."""
-    check_entries(30 * entries + 60 * (variables + rows), _described(variables, rows))
+    """The copies of the data, and all vectors. The factors' size is not known ahead."""
+    check_entries(30 * entries + 150 * (variables + rows), _described(variables, rows))
 
 
 def _described(variables: int, rows: int) -> str:

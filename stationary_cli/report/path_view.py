@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from rich.text import Text
 
 from ..errors import counted
+from ..model.names import letter_of
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Result
 from ..numerics.arithmetic import Array, Scalar
@@ -59,28 +60,28 @@ def _listing(items: Sequence[Scalar] | Array, text: Callable[[Scalar], str]) -> 
 
 def choices(page: Page, problem: Problem, trace: Trace) -> Lines:
     yield Text()
-    x0 = _listing(without_noise(trace.x0), page.number)
-    yield from page.paragraph(f"x⁰ = ({x0})", lead="Step One    ")
+    x0, x = _listing(without_noise(trace.x0), page.number), letter_of(problem)
+    yield from page.paragraph(f"{x}⁰ = ({x0})", lead="Step One    ")
     size = counted(len(trace.b), "row")
-    yield from page.paragraph(f"Bx ≤ b has {size}, which θ relaxes", lead="Step Two    ")
+    yield from page.paragraph(f"B{x} ≤ b has {size}, which θ relaxes", lead="Step Two    ")
     if len(trace.b) <= _MOST_ROWS_OF_B and len(trace.x0) <= _MOST_ENTRIES:
         for i, (row, side) in enumerate(zip(without_noise(trace.B), trace.b, strict=True)):
-            inequality = f"{_combination(page, row)} ≤{GLUE}{page.number(side)}"
+            inequality = f"{_combination(page, row, x)} ≤{GLUE}{page.number(side)}"
             yield from page.paragraph(inequality, lead=f"{_STEP}row {trace.m + i + 1}: ")
     yield from page.paragraph(f"β = {{{_listing(trace.beta, str)}}}", lead="Step Three  ")
 
 
-def _combination(page: Page, row: Array) -> str:
+def _combination(page: Page, row: Array, x: str) -> str:
     terms = [
         ("-" if entry < 0 else "+", f"{page.number(abs(entry))}{GLUE}" * bool(abs(entry) != 1), j)
         for j, entry in enumerate(row, 1)
         if entry
     ]
-    text = " ".join(f"{sign}{GLUE}{factor}x{j}" for sign, factor, j in terms) or "+ 0"
+    text = " ".join(f"{sign}{GLUE}{factor}{x}{j}" for sign, factor, j in terms) or "+ 0"
     return text[0].strip("+") + text[2:]
 
 
-def pivots(page: Page, trace: Trace) -> Lines:
+def pivots(page: Page, problem: Problem, trace: Trace) -> Lines:
     yield from page.heading("Pivots")
     rows: list[Row] = []
     previous = 0
@@ -96,14 +97,20 @@ def pivots(page: Page, trace: Trace) -> Lines:
         rows.append(["", _symbol(trace.last_driving), "none", "", "", "last ray"])
     if rows:
         yield from page.table(["k", "driving", "blocking", "position", "θ", ""], rows, "nlllnl")
+        yield from page.paragraph(_numbering(trace), "dim")
     if trace.stationary_at == 0:
-        yield from page.paragraph("x⁰ is stationary before any pivot.")
+        yield from page.paragraph(f"{letter_of(problem)}⁰ is stationary before any pivot.")
+
+
+def _numbering(trace: Trace) -> str:
+    order = trace.m + len(trace.b)
+    return f"Columns: 1 to {order} are s and t, {order + 1} to {2 * order} λ and μ, and {2 * order + 1} is θ."
 
 
 def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
     yield from page.heading("Iterates")
     series = iterate_rows(problem, trace)
-    named = any(row.name for row in series)
+    named, x = any(row.name for row in series), letter_of(problem)
     header: list[Cell | str] = ["k", *[""] * named]
     for k in range(len(trace.iterates)):
         header.append(Cell(f"{k}*", "bold green") if k == trace.stationary_at else str(k))
@@ -112,12 +119,12 @@ def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
     for i, row in enumerate(series):
         if i and row.letter != series[i - 1].letter:
             rows.append([])
-        label = Cell(_symbol(row.letter + row.number), "bold")
+        label = Cell(_symbol(row.letter.replace("x", x) + row.number), "bold")
         rows.append([label, *[shortened(row.name)] * named, *map(page.cell, row.values)])
     yield from page.table(header, rows, "l" * (1 + named) + "n", labels=1 + named)
-    notes = ["s, t: slacks of X and of Bx ≤ b + θe.", "λ, μ: their multipliers."]
+    notes = [f"s, t: slacks of X and of B{x} ≤ b + θe.", "λ, μ: their multipliers."]
     notes += ["ν: those of the equalities."] * bool(len(problem.aeq))
-    notes += ["*: μ = 0, so x is stationary."] * (trace.stationary_at is not None)
+    notes += [f"*: μ = 0, so {x} is stationary."] * (trace.stationary_at is not None)
     notes += [f"ray: the rates as {_symbol(trace.last_driving)} grows."] * bool(trace.direction)
     yield Text()
     yield from page.paragraph(" ".join(note.replace(" ", GLUE) for note in notes), "dim")
@@ -150,7 +157,14 @@ def tableaus(page: Page, trace: Trace) -> Lines:
 def _tableau(page: Page, trace: Trace, snapshot: Snapshot, mark: tuple[int, int] | None) -> Lines:
     variables = [_symbol(trace.variable(j)) for j in range(1, snapshot.matrix.shape[1])]
     labels = ["row", "basic"][: 1 + bool(snapshot.basic)]
-    rows: list[Row] = []
+    rows: list[Row] = [
+        [
+            "column",
+            *[""] * (len(labels) - 1),
+            *(Cell(str(j), "dim") for j in range(1, len(variables) + 1)),
+            "",
+        ]
+    ]
     for i, line in enumerate(without_noise(snapshot.matrix), 1):
         cells = [page.cell(entry) for entry in line]
         if mark and mark[0] == i:

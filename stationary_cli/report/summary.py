@@ -1,6 +1,7 @@
 """A line for each file of a batch, made from its JSON record."""
 
 from collections import Counter
+from collections.abc import Iterator
 from fractions import Fraction
 
 from rich.text import Text
@@ -27,6 +28,35 @@ def csv_row(record: Record) -> str:
     cells["exists"] = cells["exists"].lower()
     cells["x"] = cells["x"].replace("'", "")
     return csv_line(cells.values())
+
+
+def wide_csv(records: list[Record]) -> Iterator[str]:
+    """A row for each point, and a column for each name that a variable has in any of the files."""
+    rows = []
+    for record in records:
+        for k, point in enumerate(record.get("points") or [record], 1):
+            x = point.get("x", [])
+            figures = [k if x else "", point.get("objective", "")]
+            rows.append(
+                (
+                    [csv_text(record["file"]), record["status"], *figures],
+                    dict(zip(_columns(record, len(x)), x, strict=True)),
+                )
+            )
+    columns = list(dict.fromkeys(column for _, values in rows for column in values))
+    yield csv_line(
+        ["file", "status", "point", "objective", *(csv_text(name) for name, _ in columns)]
+    )
+    for lead, values in rows:
+        yield csv_line(map(str, [*lead, *(values.get(column, "") for column in columns)]))
+
+
+def _columns(record: Record, count: int) -> Iterator[tuple[str, int]]:
+    """Yields each variable's name, and how often it has come before."""
+    letter, seen = "z" if record.get("kind") == "lcp" else "x", Counter[str]()
+    for j, label in enumerate(record.get("variables", [""] * count)[:count], 1):
+        yield (name := label or f"{letter}{j}"), seen[name]
+        seen[name] += 1
 
 
 def table_header() -> Text:

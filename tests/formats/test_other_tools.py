@@ -67,12 +67,6 @@ def test_octaves_list_of_entries_is_not_taken_for_rows(joined):
         joined("C: C.csv\nc: [1, 2, 3]", C=saved)
 
 
-def test_labels_in_two_orders_are_refused(joined):
-    files = {"C": ",oak,pine\noak,2,1\npine,5,3\n", "A": ",pine,oak\nsaw,1,2\n"}
-    with pytest.raises(InputError, match="another order"):
-        joined("C: C.csv\nc: [1, 2]\nA: A.csv\na: [4]", **files)
-
-
 def test_a_header_that_fits_as_data_too_is_kept_with_a_warning(joined):
     with pytest.warns(UserWarning, match="may be the header that pandas writes"):
         problem = joined("kind: game\nrow: row.csv", row="0,1\n2,1\n5,3\n")

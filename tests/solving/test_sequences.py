@@ -14,7 +14,7 @@ from stationary_cli.numerics.fill import fills_in
 
 KINDS = [
     (Problem, {"C": np.eye(2), "c": [1, -2], "A": [[1, 1]], "a": [1]}, {"a": ["1/3"], "lower": 0}),
-    (Problem, {"C": np.eye(2), "c": [1, -2], "A": [[1, 1]], "a": [1]}, {"A": None, "a": None}),
+    (Problem, {"C": np.eye(2), "c": [1, -2], "A": [[1, 1]], "a": [0]}, {"A": None, "a": None}),
     (Problem, {"C": np.eye(2), "c": [1, -2]}, {"C": [[2, 1], [0, 3]], "variables": ["u", "v"]}),
     (lcp, {"M": np.eye(2), "q": [1, -2]}, {"q": [-3, 1]}),
     (qp, {"C": -np.eye(2), "c": [1, 2], "sense": "max"}, {"c": [3, 1], "constant": 5}),

@@ -6,13 +6,13 @@ from pathlib import Path
 from ...errors import InputError
 from ...model.numbers import Numbers, as_numbers
 from ..keys import MATRICES
-from ..source import Source, extension
+from ..source import Source, extension, split_part
 from ..tables.grid import comma_of, grid_numbers
 from ..tables.table import Reading, readings
 from ..text import read_bytes, read_text
 from .npy import read_array
 
-_EXTENSIONS = ("csv", "tsv", "txt", "xlsx", "npy", "npz", "mtx")
+_EXTENSIONS = ("csv", "tsv", "txt", "xlsx", "npy", "npz", "mat", "mtx")
 
 
 def names_a_file(text: str) -> bool:
@@ -23,7 +23,9 @@ def names_a_file(text: str) -> bool:
 def read_table(key: str, source: Source) -> Numbers | list[Reading]:
     """The numbers, or for a text the ways to read it."""
     try:
-        found = Path(source.path).is_file()  # Opening a named pipe could wait for ever.
+        found = Path(
+            split_part(source.path)[0]
+        ).is_file()  # Opening a named pipe could wait for ever.
     except (OSError, ValueError):
         found = False
     if not found:
@@ -31,10 +33,10 @@ def read_table(key: str, source: Source) -> Numbers | list[Reading]:
     match extension(source.path):
         case "npy":
             return as_numbers(read_array(read_bytes(source.path)), key)
-        case "npz":
-            from .npz import read_npz
+        case "npz" | "mat":
+            from .bundle import read_matrix
 
-            return read_npz(key, read_bytes(source.path))
+            return read_matrix(key, source)
         case "mtx":
             from .matrix_market import read_market
 
@@ -42,7 +44,7 @@ def read_table(key: str, source: Source) -> Numbers | list[Reading]:
         case "xlsx":
             from ..tables.workbook import sheet_text
 
-            return readings(sheet_text(read_bytes(source.path)), key in MATRICES)
+            return readings(sheet_text(source, holds_problem=False), key in MATRICES)
     return readings(read_text(source), key in MATRICES)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -43,9 +44,9 @@ def read_market(key: str, text: str, source: Source) -> Numbers:
         raise InputError(f"a {symmetry} matrix must be square", place=f"line {number}")
     count = rest[0] if listed else height * (height + mirror) // 2 if mirror else height * width
     check_sparse_size(max(height, width), 0, count)
-    body = [_row(number, line) for number, line in data]
+    body = [_row(number, line) for number, line in islice(data, count + 1)]
     if len(body) != count:
-        found = counted(len(body), "entry", "entries")
+        found = "more" if len(body) > count else counted(len(body), "entry", "entries")
         raise InputError(
             f"{count:,} entries are declared, but it has {found}", place=f"line {number}"
         )

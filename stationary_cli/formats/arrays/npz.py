@@ -2,24 +2,20 @@
 
 import numpy as np
 
-from ...errors import InputError, listed, quoted
+from ...errors import InputError, quoted
 from ...model.limits import check_sparse_size
-from ...model.numbers import Numbers, as_numbers, from_entries
+from ...model.numbers import Numbers, from_entries
 from ...numerics.arithmetic import Array, Indices
 from ..archive import opened
 from .npy import read_array
 
 
-def read_npz(key: str, data: bytes) -> Numbers:
+def npz_members(data: bytes) -> dict[str, bytes]:
     with opened(data, "a .npz file") as archive:
-        members = {name.removesuffix(".npy"): archive.read(name) for name in archive.namelist()}
-    if len(members) == 1:
-        return as_numbers(read_array(members.popitem()[1]), key)
-    if "format" not in members:
-        raise InputError(
-            f"it holds several arrays ({listed(map(quoted, members), 4)}); save one matrix with "
-            "scipy.sparse.save_npz or numpy.save"
-        )
+        return {name.removesuffix(".npy"): archive.read(name) for name in archive.namelist()}
+
+
+def sparse_matrix(key: str, members: dict[str, bytes]) -> Numbers:
     parts = _Parts(members)
     shape = parts.indices("shape")
     if shape.shape not in ((1,), (2,)) or shape.min() < 0:

@@ -1,5 +1,6 @@
 """A whole problem in one CSV file: a key in the first cell starts each block."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,8 +9,12 @@ from ...model.problem import Problem
 from .. import keys
 from ..cells import looks_like_data
 from ..source import Source
-from ..tables.delimited import aligned, is_title, split_rows
+from ..tables.delimited import CELL_BREAK, aligned, is_title, split_rows
+from ..tables.fitting import chosen_readings
 from ..tables.grid import Row, comma_of, grid_numbers
+from ..tables.labels import match_labels
+from ..tables.table import Reading, labelled
+from ..text import filled_lines
 
 
 @dataclass
@@ -19,25 +24,41 @@ class _Block:
 
 
 def read(text: str, source: Source) -> Problem:
-    blocks = _blocks(text, source)
-    numeric = {
-        key: _lined_up(b) for key, b in blocks.items() if key not in keys.WORDS + keys.LABELS
-    }
-    comma = comma_of(row for rows in numeric.values() for row in rows)
     fields: dict[str, Any] = {}
-    for key, block in blocks.items():
+    tables: dict[str, list[Reading]] = {}
+    for key, block in _blocks(text, source).items():
         if not block.rows:
             raise InputError(f"{key} has no value", key)
-        if key in numeric:
-            numbers = grid_numbers(key, numeric[key], comma)
-            single = key in ("lower", "upper") and numbers.floats.size == 1
-            fields[key] = numbers.reshaped() if single else numbers
+        if key not in keys.WORDS + keys.LABELS:
+            has_labels = any(map(_has_label, block.rows))
+            tables[key] = (
+                labelled(block.rows, False, bool) if has_labels else [Reading(_lined_up(block))]
+            )
             continue
         cells = [cell for row in block.rows for cell in row.cells]
         if key in keys.WORDS and len(block.rows) > 1:
             raise keys.repeated_key(key, f"line {block.rows[1].line}", source.places[key])
         fields[key] = cells if key in keys.LABELS else ", ".join(cells)
-    return keys.build(fields)
+    chosen = chosen_readings(tables, fields, source)
+    comma = comma_of(row for reading in chosen.values() for row in reading.rows)
+    fields |= {key: grid_numbers(key, reading.rows, comma) for key, reading in chosen.items()}
+    names = match_labels(fields, chosen, source)
+    lone = [key for key in ("lower", "upper") if key in fields and fields[key].floats.size == 1]
+    problem = keys.build(fields | {key: fields[key].reshaped() for key in lone}, names)
+    for key in lone if len(problem.c) > 1 else ():
+        row, value = chosen[key].rows[0], fields[key].floats.item()
+        _, line = next(line for line in filled_lines(text) if line[0] == row.line)
+        if 0 < abs(value) < math.inf and line.rstrip(" ").endswith((",", ";", "\t", CELL_BREAK)):
+            source.warn(
+                f"line {row.line}: {key} has one number and then blank cells, so it bounds every "
+                "variable; to bound only the first, write null under the others"
+            )
+    return problem
+
+
+def _has_label(row: Row) -> bool:
+    first = "" if isinstance(row.content, str) else row.content[0]
+    return first[:1].isalpha() and not looks_like_data(first)
 
 
 def _blocks(text: str, source: Source) -> dict[str, _Block]:
@@ -73,12 +94,13 @@ def _continues_labels(current: str, block: _Block, row: Row) -> bool:
 def _is_unknown_key(current: str, block: _Block, row: Row) -> bool:
     if row.start > block.key_cell or isinstance(row.content, str):
         return False
-    first, *rest = row.cells
+    rest = row.cells[1:]
     if current in keys.WORDS:
         return bool(block.rows)
     if current in keys.LABELS:
         return bool(rest and block.rows) or bool(block.rows and block.rows[0].width > 1)
-    return first[:1].isalpha() and not looks_like_data(first) and first.lower() != "none"
+    # A word under the key labels its row, unless rows without one have come before.
+    return _has_label(row) and (not rest or not all(map(_has_label, block.rows[:1])))
 
 
 def _title(row: Row, previous: Row | None) -> Row:

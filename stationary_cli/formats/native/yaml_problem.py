@@ -12,9 +12,10 @@ from ...model.problem import Problem
 from .. import keys
 from ..arrays.matrix_file import names_a_file, read_table
 from ..cells import NO_BOUND, ambiguous, has_inner_comma
-from ..source import Source
-from ..tables.fitting import Shape, chosen_readings, names_from_labels
+from ..source import Source, split_part
+from ..tables.fitting import chosen_readings
 from ..tables.grid import Row, comma_of, grid_numbers
+from ..tables.labels import match_labels
 from ..tables.table import Reading, readings
 from ..text import read_text
 from .yaml_tree import Node, parse
@@ -42,7 +43,7 @@ def read(text: str, source: Source) -> Problem:
                 source.warn(warning)
         else:
             tables[key] = _readings(key, node)
-    chosen = chosen_readings(tables, _shapes(fields), source)
+    chosen = chosen_readings(tables, fields, source)
     comma = comma_of(row for key in chosen if key not in files for row in chosen[key].rows)
     for key, (rows, *_) in chosen.items():
         if key in files:
@@ -55,16 +56,8 @@ def read(text: str, source: Source) -> Problem:
         elif node.kind == "row" or (len(rows) == 1 and node.items and node.items[0].kind == "text"):
             numbers = numbers.reshaped(-1)
         fields[key] = numbers
-    return keys.build(fields, names_from_labels(chosen, _shapes(fields)))
-
-
-def _shapes(fields: dict[str, Any]) -> dict[str, Shape]:
-    shapes = {
-        key: value.floats.shape for key, value in fields.items() if isinstance(value, Numbers)
-    }
-    if "variables" in fields and fields.get("kind", "").lower() != "game":
-        shapes["variables"] = (len(fields["variables"]),)
-    return shapes
+    names = match_labels(fields, chosen, source)
+    return keys.build(fields, names)
 
 
 def matrix_paths(path: str) -> list[Path]:
@@ -79,7 +72,7 @@ def matrix_paths(path: str) -> list[Path]:
         names = [item.text for item in parse(text).items if item.kind == "text"]
     except (InputError, MemoryError):
         names = re.findall(r"[^\s:'\"]+", text[:100_000])
-    return [_beside(path, name) for name in names if names_a_file(name)]
+    return [_beside(path, split_part(name)[0]) for name in names if names_a_file(name)]
 
 
 def _beside(problem: str, name: str) -> Path:
@@ -157,7 +150,7 @@ def _text_readings(key: str, node: Node) -> list[Reading]:
     if re.fullmatch(r"[^\s,;]+\.[A-Za-z]{3,4}", text) and not text.lower().endswith(
         (".inf", ".nan")
     ):
-        raise InputError(f"{quoted(text)} is not a .csv, .xlsx, .npy, .npz or .mtx file", key)
+        raise InputError(f"{quoted(text)} is not a .csv, .xlsx, .npy, .npz, .mat or .mtx file", key)
     is_matrix = key in keys.MATRICES
     if node.style in ("|", ">"):
         found = readings(node.text, is_matrix, node.line + 1, titled=False)

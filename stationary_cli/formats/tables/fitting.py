@@ -1,13 +1,17 @@
-"""Chooses among the readings of a problem's tables by their shapes, and takes names from labels."""
+"""Chooses among the readings of a problem's tables by their shapes."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from itertools import islice, product
+from typing import Any
 
-from ...errors import InputError, listed
+from ...errors import InputError
+from ...model.numbers import Numbers
+from ..keys import LABELS
 from ..source import Source
 from .table import Reading
 
-_AXES = {
+AXES = {
     **dict.fromkeys(("C", "M"), "nn"),
     **dict.fromkeys(("c", "q", "lower", "upper", "x0", "dc", "dlower", "dupper", "variables"), "n"),
     **{"A": "mn", "a": "m", "da": "m", "Aeq": "pn", "aeq": "p", "daeq": "p", "B": "bn", "b": "b"},
@@ -21,18 +25,32 @@ Shape = tuple[int, ...]
 
 
 def chosen_readings(
-    tables: Mapping[str, list[Reading]], settled: Mapping[str, Shape], source: Source
+    tables: Mapping[str, list[Reading]], fields: Mapping[str, Any], source: Source
 ) -> dict[str, Reading]:
-    """The plainest that fit one another and the `settled` shapes, or if none do, the plain ones."""
+    """The plainest that fit one another and the other `fields`, or if none do, the plain ones."""
+    settled = {key: own.floats.shape for key, own in fields.items() if isinstance(own, Numbers)}
+    if "variables" in fields and fields.get("kind", "").lower() != "game":
+        settled["variables"] = (len(fields["variables"]),)
+    given = [fields[key] for key in LABELS if key in fields]
     plain = {key: found[0] for key, found in tables.items()}
     if all(len(found) == 1 for found in tables.values()):
         return plain
+    known = Counter(frozenset(own) for own in given)
+    for found in tables.values():
+        known.update({frozenset(own) for reading in found for own in reading[1:3] if own})
+    tables = {  # Ids that no other table has would only multiply the combinations.
+        key: [r for r in found if not r.has_ids or any(known[frozenset(own)] > 1 for own in r[1:3])]
+        for key, found in tables.items()
+    }
     combinations = islice(product(*tables.values()), _MOST_COMBINATIONS)
     fitting = [
         choice
         for choice in (dict(zip(tables, each, strict=True)) for each in combinations)
         if all(_is_regular(reading) for reading in choice.values())
         and _fit({**settled, **{key: reading.shape for key, reading in choice.items()}})
+        and all(
+            _is_confirmed(own, choice.values(), given) for own in choice.values() if own.has_ids
+        )
     ]
     best = min(
         fitting, key=lambda choice: sum(bool(r.other) for r in choice.values()), default=plain
@@ -48,6 +66,11 @@ def chosen_readings(
     return best
 
 
+def _is_confirmed(own: Reading, chosen: Iterable[Reading], given: list[list[str]]) -> bool:
+    others = [*given, *(labels for other in chosen if other is not own for labels in other[1:3])]
+    return any(set(labels) == set(other) for labels in own[1:3] if labels for other in others)
+
+
 def _is_regular(reading: Reading) -> bool:
     return not reading.rows or reading.rows[0].width == reading.rows[-1].width
 
@@ -55,7 +78,7 @@ def _is_regular(reading: Reading) -> bool:
 def _fit(shapes: Mapping[str, Shape]) -> bool:
     sizes: dict[str, int] = {}
     for key, shape in shapes.items():
-        axes = _AXES.get(key, "")
+        axes = AXES.get(key, "")
         if len(axes) == 1:
             if len(shape) == 2 and min(shape) > 1:
                 return False
@@ -66,48 +89,3 @@ def _fit(shapes: Mapping[str, Shape]) -> bool:
             if len(shape) == len(axes) and sizes.setdefault(axis, size) != size:
                 return False
     return True
-
-
-def names_from_labels(
-    readings: Mapping[str, Reading], shapes: Mapping[str, Shape]
-) -> dict[str, list[str]]:
-    """`variables` and `constraints`, as far as the tables' labels give them."""
-    labels: dict[str, tuple[str, tuple[str, ...]]] = {}
-    for key, reading in readings.items():
-        axes, both = _AXES.get(key, ""), (reading.row_labels, reading.column_labels)
-        own = both if len(axes) == 2 else (both[reading.shape[1] > 1],)
-        for axis, names in reversed(list(zip(axes, own, strict=False))):
-            if not names or (len(axes) == 1 and len(names) == 1):
-                continue
-            other, known = labels.setdefault(axis, (key, names))
-            if known != names and sorted(known) == sorted(names):
-                raise InputError(
-                    f"{key} has its labels in another order ({listed(names, 4)}) than {other} "
-                    f"({listed(known, 4)}); put them in one order",
-                    key,
-                )
-    sizes = {
-        axis: size
-        for key, shape in shapes.items()
-        if len(_AXES.get(key, "")) == len(shape) == 2
-        for axis, size in zip(_AXES[key], shape, strict=True)
-    }
-
-    def joined(axes: str, *defaults: str) -> list[str]:
-        if not set(axes) & set(labels):
-            return []
-        stock = [
-            [default.format(i + 1) for i in range(sizes.get(axis, 0))]
-            for axis, default in zip(axes, defaults, strict=True)
-        ]
-        parts = (
-            labels[axis][1] if axis in labels else own
-            for axis, own in zip(axes, stock, strict=True)
-        )
-        return [name for names in parts for name in names]
-
-    found = {
-        "variables": joined("n", "") or joined("rk", "row {}", "column {}"),
-        "constraints": joined("mp", "", ""),
-    }
-    return {key: names for key, names in found.items() if names}

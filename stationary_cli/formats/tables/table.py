@@ -1,7 +1,7 @@
 """The ways to read a table: with its title, its header and its index told from its numbers."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Literal, NamedTuple
 
@@ -13,7 +13,6 @@ from .grid import Row
 from .notation import bracketed_rows, matlab_rows
 
 _INDEX_TITLE = re.compile(r"|unnamed: 0|\.\.\.1", re.IGNORECASE)
-_STOCK_LABEL = re.compile(r"(?:V|X|Var|Column|col)?_?[0-9]+|\[[0-9,]+\]")
 _OCTAVE_PACKED = re.compile(r"# type: (.{0,20}(?:sparse|diagonal|permutation|range).{0,20})")
 _QUOTED_INDEX = re.compile(r'\s*"[^"]*"[^"]+')
 
@@ -27,6 +26,8 @@ class Reading(NamedTuple):
     column_labels: tuple[str, ...] = ()
     other: str = ""
     if_both: Literal["warn", "refuse", "ignore"] = "ignore"
+    has_ids: bool = False
+    """Whether it takes whole numbers for labels, which another table must then confirm."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -43,7 +44,7 @@ def readings(text: str, is_matrix: bool, first_line: int = 1, titled: bool = Tru
     matlab, surely = matlab_rows(text, first_line)
     if surely:
         return [Reading(matlab)]
-    found = _labelled(whole_rows(text, first_line), titled, lambda: _first_cells_quoted(text))
+    found = labelled(whole_rows(text, first_line), titled, lambda: _first_cells_quoted(text))
     if matlab:
         other = "a comma may be a decimal comma, or part two entries of a row that ends at ;"
         found.append(Reading(matlab, other=other, if_both="refuse"))
@@ -55,7 +56,8 @@ def _first_cells_quoted(text: str) -> bool:
     return all(_QUOTED_INDEX.fullmatch(line) for _, line in islice(filled_lines(text), 1, 20))
 
 
-def _labelled(rows: list[Row], titled: bool, quoted_index: Callable[[], bool]) -> list[Reading]:
+def labelled(rows: list[Row], titled: bool, quoted_index: Callable[[], bool]) -> list[Reading]:
+    """Returns the readings of rows that may have a header above them and labels before them."""
     first = next((i for i, row in enumerate(rows) if not is_title(row)), len(rows))
     if first == len(rows):
         if titled or not rows:
@@ -70,26 +72,76 @@ def _labelled(rows: list[Row], titled: bool, quoted_index: Callable[[], bool]) -
         header = above[-2] if above[-2].start > body[0].start else header
     labels = [""] * (header.start - body[0].start) + header.cells if header else []
     index = _first_cells(body) if width > 1 else []
-    named = bool(index) and all(cell and not looks_like_data(cell) for cell in index)
     short = bool(index) and len(labels) == width - 1 > 0
-    if short and (named or quoted_index()):
+    if short and (_are_words(index) or quoted_index()):
         labels = ["", *labels]
     if len(labels) != width:
         labels = []
     if not titled and len(above) > bool(labels):
         return [Reading(aligned(rows))]
-    if (named and (labels or len(body) > 1)) or (
-        index and labels and _INDEX_TITLE.fullmatch(labels[0])
-    ):
-        return [Reading(_without_index(body), _names(index), _names(labels[1:]))]
-    found = [Reading(body, (), _names(labels))]
-    if not labels and len(body) > 1 and _counts(body[0].cells, (0,)):
+    if len(above) > 1 and len(set(labels)) < len(labels) and above[-2].width > 1:
+        raise _multi_index(above[-1], "rows")
+    if width > 2 and _are_words(_first_cells(rest := _without_index(body))):
+        if not _are_ids(index):
+            raise _multi_index(body[0], "columns")
+        return [
+            Reading(_without_index(rest), _cells(rest), tuple(labels[2:]))
+        ]  # As by reset_index.
+    is_titled_index = bool(index and labels and _INDEX_TITLE.fullmatch(labels[0]))
+    if is_titled_index or (_are_words(index) and (labels or len(body) > 1 or width > 2)):
+        found = [Reading(_without_index(body), tuple(index), tuple(labels[1:]))]
+    else:
+        found = [Reading(body, (), tuple(labels)), *_counted(body, labels, short)]
+    return [*found, *_with_ids(found[0])]
+
+
+def _multi_index(row: Row, what: str) -> InputError:
+    return InputError(
+        f"there are several {what} of labels, as in a MultiIndex of pandas; join them into one, as "
+        "with index.map(' '.join)",
+        place=f"line {row.line}",
+    )
+
+
+def _counted(body: list[Row], labels: list[str], short: bool) -> Iterator[Reading]:
+    """The readings in which a first row or column that counts is no data."""
+    if len(body) < 2:
+        return
+    if not labels and _counts(body[0].cells, (0,)):
         other = f"line {body[0].line} may be the header that pandas writes (header=False omits it)"
-        found.append(Reading(body[1:], other=other, if_both="warn"))
-    if len(body) > 1 and _counts(index, (0, 1) if labels or short else (0,)):
+        yield Reading(body[1:], (), tuple(body[0].cells), other, "warn")
+    if body[0].width > 1 and _counts(_first_cells(body), (0, 1) if labels or short else (0,)):
         other = "the first column may be an index, as pandas and R write it"
-        found.append(Reading(_without_index(body), (), _names(labels[1:]), other, "warn"))
-    return found
+        yield Reading(_without_index(body), _cells(body), tuple(labels[1:]), other, "warn")
+
+
+def _with_ids(plain: Reading) -> Iterator[Reading]:
+    """The readings in which the first row, the first column or both are ids."""
+    rows, down, across = plain[:3]
+    if len(rows) < 2:
+        return
+    other, head = "whole numbers as labels", rows[0].cells
+    if not across and _are_ids(head):
+        yield Reading(rows[1:], down[1:], tuple(head), other, has_ids=True)
+    if len(head) > 1 and _are_ids(_first_cells(rows)):
+        yield Reading(_without_index(rows), _cells(rows), across[1:], other, has_ids=True)
+    is_corner = len(head) > 1 and not across and not _are_ids(head[:1])
+    if is_corner and _are_ids(head[1:]) and _are_ids(_first_cells(rows[1:])):
+        yield Reading(
+            _without_index(rows[1:]), _cells(rows[1:]), tuple(head[1:]), other, has_ids=True
+        )
+
+
+def _are_words(cells: list[str]) -> bool:
+    return bool(cells) and all(cell and not looks_like_data(cell) for cell in cells)
+
+
+def _are_ids(cells: list[str]) -> bool:
+    return all(cell.strip().isdecimal() for cell in cells) and len(set(cells)) == len(cells)
+
+
+def _cells(rows: list[Row]) -> tuple[str, ...]:
+    return tuple(_first_cells(rows))
 
 
 def _heads_an_index(rows: list[Row]) -> bool:
@@ -97,10 +149,22 @@ def _heads_an_index(rows: list[Row]) -> bool:
     if len(rows) < 2:
         return False
     head, below = rows[:2]
+    has_corner = head.start == below.start and not looks_like_data(_first_cells([head])[0])
+    ids = head.cells[has_corner:] if has_corner or head.start == below.start + 1 else []
+    if (
+        len(ids) == below.width - 1 > 1
+        and _are_ids(ids)
+        and sorted(ids) == sorted(_first_cells(rows[1:]))
+    ):
+        return True
     if head.start == below.start + 1 and head.width + 1 == below.width:
         index = _first_cells(rows[1:])
         labels = not all(map(looks_like_data, head.cells)) or not any(map(looks_like_data, index))
-        return labels or _counts(head.cells, (0,)) or (head.width > 1 and _counts(head.cells, (1,)))
+        return (
+            labels
+            or _counts(sorted(head.cells, key=lambda cell: (len(cell), cell)), (0,))
+            or (head.width > 1 and _counts(head.cells, (1,)))
+        )
     if head.width + 1 == below.width and _counts(head.cells, (0,)):  # As pandas prints it.
         return _counts(_first_cells(rows[1:]), (0,))
     if head.start != below.start or looks_like_data(_first_cells([head])[0]):
@@ -132,8 +196,3 @@ def _counts(cells: list[str], starts: tuple[int, ...]) -> bool:
         all(cell.strip() == str(number) for number, cell in enumerate(cells, start))
         for start in starts
     )
-
-
-def _names(labels: list[str]) -> tuple[str, ...]:
-    """None, if the tool that wrote them made them up."""
-    return () if all(map(_STOCK_LABEL.fullmatch, labels)) else tuple(labels)

@@ -1,0 +1,228 @@
+"""Puts a problem's tables into one order by their labels, and takes its names from them."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError, listed, quoted
+from ...model.numbers import Numbers, combine
+from ...numerics.arithmetic import Array
+from ..source import Source
+from .fitting import AXES
+from .table import Reading
+
+_STOCK_LABEL = re.compile(r"(?:V|X|Var|Column|col)?_?([0-9]{1,9})|\[,?([0-9]{1,9}),?\]")
+_TOTAL = re.compile(r"(?:grand )?(?:total|sum)s?:?|all", re.IGNORECASE)
+
+Labels = tuple[str, ...]
+
+
+class _Side(NamedTuple):
+    """The labels of a table's rows (dimension 0) or columns (1); or the names given, with -1."""
+
+    key: str
+    dimension: int
+    labels: Labels
+
+    def __str__(self) -> str:
+        return (
+            self.key
+            if self.dimension < 0
+            else f"the {('rows', 'columns')[self.dimension]} of {self.key}"
+        )
+
+
+def match_labels(
+    fields: dict[str, Any], readings: Mapping[str, Reading], source: Source
+) -> dict[str, list[str]]:
+    """Reorders the `fields` in place. Returns `variables` and `constraints` as far as labels give
+    them."""
+    sides: dict[str, list[_Side]] = {}
+    for key, reading in readings.items():
+        for axis, side in _sides(key, reading):
+            sides.setdefault(axis, []).append(side)
+            _warn_of_total(side, fields[key], reading.shape, source)
+    sizes = {
+        axis: size
+        for key, own in fields.items()
+        if isinstance(own, Numbers) and len(AXES.get(key, "")) == own.floats.ndim == 2
+        for axis, size in zip(AXES[key], own.floats.shape, strict=True)
+    }
+    given = _given_names(fields, sides, sizes)
+    _refuse_transposed(
+        readings, {axis: [*given.get(axis, ()), *own] for axis, own in sides.items()}
+    )
+    names: dict[str, Labels] = {}
+    for axis, own in sides.items():
+        orders = [*given.get(axis, ())]
+        moved = [
+            side for side in own if _put_in_order(side, orders, fields, readings[side.key].shape)
+        ]
+        first = next((side.labels for side in orders if not _is_stock(side.labels)), ())
+        names |= {axis: first} if len(first) == sizes.get(axis, len(first)) and first else {}
+        is_shuffled = _is_stock(own[0].labels) and _numbers(own[0].labels) != sorted(
+            _numbers(own[0].labels)
+        )
+        if (moved or is_shuffled) and axis not in given:
+            _warn_of_unlabelled(axis, own, fields, source)
+
+    def joined(axes: str, *defaults: str) -> list[str]:
+        parts = (
+            names.get(axis) or [default.format(i + 1) for i in range(sizes.get(axis, 0))]
+            for axis, default in zip(axes, defaults, strict=True)
+        )
+        return [name for part in parts for name in part] if set(axes) & set(names) else []
+
+    variables = joined("n", "") or joined("rk", "row {}", "column {}")
+    found = {"variables": variables, "constraints": joined("mp", "", "")}
+    return {key: own for key, own in found.items() if own}
+
+
+def _sides(key: str, reading: Reading) -> Iterator[tuple[str, _Side]]:
+    """Columns come first, so that theirs is the order of a square matrix."""
+    axes, both = AXES.get(key, ""), (reading.row_labels, reading.column_labels)
+    for dimension in (1, 0) if len(axes) == 2 else (int(reading.shape[1] > 1),) * len(axes):
+        if both[dimension]:
+            yield axes[dimension if len(axes) == 2 else 0], _Side(key, dimension, both[dimension])
+
+
+def _given_names(
+    fields: dict[str, Any], sides: Mapping[str, list[_Side]], sizes: Mapping[str, int]
+) -> dict[str, list[_Side]]:
+    given: dict[str, list[_Side]] = {}
+    for key, (one, other) in (("variables", "rk" if "r" in sizes else "n-"), ("constraints", "mp")):
+        if (names := fields.get(key)) and (one in sides or other in sides):
+            if key == "constraints" and other in sides:  # An equality's name may come first.
+                equalities = {_folded(label) for label in sides[other][0].labels}
+                if sum(_folded(name) in equalities for name in names) == len(equalities):
+                    names = fields[key] = sorted(
+                        names, key=lambda name: _folded(name) in equalities
+                    )
+            cut = len(names) if one == "n" else sizes.get(one, 0)
+            parts = ((one, names[:cut]), (other, names[cut:]))
+            given |= {axis: [_Side(key, -1, tuple(own))] for axis, own in parts if own}
+    return given
+
+
+def _folded(label: str) -> str:
+    return label.strip().casefold()
+
+
+def _comparable(one: Labels, other: Labels) -> tuple[list[str], list[str]]:
+    """Letter case and outer blanks count only where they alone tell two labels apart."""
+    folded = [*map(_folded, one)], [*map(_folded, other)]
+    is_enough = len(set(folded[0])) == len(set(one)) and len(set(folded[1])) == len(set(other))
+    return folded if is_enough else (list(one), list(other))
+
+
+def _are_same_set(one: Labels, other: Labels) -> bool:
+    first, second = _comparable(one, other)
+    return sorted(first) == sorted(second)
+
+
+def _put_in_order(
+    side: _Side, orders: list[_Side], fields: dict[str, Any], shape: tuple[int, int]
+) -> bool:
+    """Gives a table the order of the first of `orders` with its labels, and says if it has moved.
+    If there is none, it is taken by position and joins them."""
+    match = next((known for known in orders if _are_same_set(known.labels, side.labels)), None)
+    if match is None:
+        for known in orders:
+            _refuse_partial(side, known)
+        orders.append(side)
+        return False
+    wanted, own = _comparable(match.labels, side.labels)
+    if wanted == own:
+        return False
+    place = {label: i for i, label in enumerate(own)}
+    if len(place) < len(own):
+        twice = next(side.labels[i] for i, label in enumerate(own) if place[label] != i)
+        cause = f"{side} are in another order than {match}, and {quoted(twice)} stands twice"
+        raise InputError(f"{cause}; give each its own label", side.key)
+    order = np.array([place[label] for label in wanted])
+    fields[side.key] = combine(partial(_taken, shape, order, side.dimension), fields[side.key])
+    return True
+
+
+def _taken(shape: tuple[int, int], order: Array, dimension: int, table: Array) -> Array:
+    return table.reshape(shape).take(order, axis=dimension).reshape(table.shape)
+
+
+def _refuse_partial(side: _Side, known: _Side) -> None:
+    if _is_stock(side.labels) or _is_stock(known.labels):
+        return
+    own, other = _comparable(side.labels, known.labels)
+    shared = set(own) & set(other) - {""}
+    is_in_place = len(own) == len(other) and all(
+        a == b or not {a, b} & shared for a, b in zip(own, other, strict=True)
+    )
+    if shared and not is_in_place:
+        odd = [
+            f"{listed(map(quoted, extra), 4)} only in {table}"
+            for table, folded in ((side, own), (known, other))
+            if (
+                extra := [
+                    label
+                    for label, key in zip(table.labels, folded, strict=True)
+                    if key not in shared
+                ]
+            )
+        ]
+        raise InputError(
+            f"the labels agree only in part: {', and '.join(odd) or 'one is repeated'}", side.key
+        )
+
+
+def _refuse_transposed(readings: Mapping[str, Reading], sides: Mapping[str, list[_Side]]) -> None:
+    for key, reading in readings.items():
+        axes, down, across = AXES.get(key, ""), reading.row_labels, reading.column_labels
+        if len(set(axes)) < 2 or not down or _is_stock(down) or _are_same_set(down, across):
+            continue
+        others = [side.labels for side in sides.get(axes[1], ()) if side.key != key]
+        if any(_are_same_set(down, own) and not _are_same_set(across, own) for own in others):
+            raise InputError(f"{key} has the labels of its columns on its rows; transpose it", key)
+
+
+def _numbers(labels: Sequence[str]) -> list[int]:
+    found = (_STOCK_LABEL.fullmatch(label.strip()) for label in labels)
+    return [int(match[1] or match[2]) if match else -1 for match in found]
+
+
+def _is_stock(labels: Labels) -> bool:
+    """Whether they only count, as the labels do that tools make up."""
+    numbers = sorted(_numbers(labels))
+    return numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+
+
+def _warn_of_unlabelled(
+    axis: str, sides: list[_Side], fields: Mapping[str, Any], source: Source
+) -> None:
+    plain = [
+        key
+        for key, own in fields.items()
+        if axis in AXES.get(key, "")
+        and isinstance(own, Numbers)
+        and key not in {side.key for side in sides}
+        and (not isinstance(own.floats, np.ndarray) or len(np.unique(own.floats)) > 1)
+    ]
+    if plain:
+        source.warn(
+            f"what has no labels ({listed(plain)}) is taken in the order of {sides[0]}: "
+            f"{listed(sides[0].labels, 4)}"
+        )
+
+
+def _warn_of_total(side: _Side, numbers: Numbers, shape: tuple[int, int], source: Source) -> None:
+    last = side.labels[-1].strip()
+    lines = np.moveaxis(numbers.floats.reshape(shape), side.dimension, 0)
+    adds_up = (
+        len(lines) > 2
+        and lines[-1].size > 1
+        and lines[-1].all()
+        and np.allclose(lines[:-1].sum(axis=0), lines[-1], 1e-9, 0)
+    )
+    if len(lines) > 1 and (_TOTAL.fullmatch(last) or (adds_up and not _is_stock(side.labels))):
+        source.warn(f"the last of {side}, {quoted(last)}, looks like a total, but is read as data")
