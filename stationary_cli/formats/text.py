@@ -89,15 +89,19 @@ def read_text(source: Source) -> str:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = _ODD_LINE_END.sub("\n", _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)))
-    if len(text) > _MOST_BLANK_LINES and text.count("\n") > max(
-        _MOST_BLANK_LINES, 0.55 * len(text)
-    ):
+    if len(text) > _MOST_BLANK_LINES and _has_too_many_blank_lines(text):
         raise InputError(f"it has more than the limit of {_MOST_BLANK_LINES:,} blank lines")
     if fenced := _FENCED.fullmatch(text):  # Pasted from a web page. The line numbers stay.
         text = fenced[1] + fenced[2]
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
+
+
+def _has_too_many_blank_lines(text: str) -> bool:
+    """A line that is not blank has at least one character that is no separator."""
+    excess = text.count("\n") - _MOST_BLANK_LINES
+    return excess > 0 and excess > len(text.encode(errors="replace").translate(None, b"\n\t ,;|#"))
 
 
 def _decode(data: bytes, source: Source) -> str:

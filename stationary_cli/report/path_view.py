@@ -104,9 +104,8 @@ def pivots(page: Page, problem: Problem, trace: Trace) -> Lines:
 
 def _numbering(trace: Trace) -> str:
     order = trace.m + len(trace.b)
-    return f"Columns: 1 to {order} are s and t, {order + 1} to {2 * order} λ and μ, and {2 * order + 1} is θ."
-
-
+    slacks, multipliers = f"1 to {order}", f"{order + 1} to {2 * order}"
+    return f"Columns: {slacks} are s and t, {multipliers} λ and μ, and {2 * order + 1} is θ."
 def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
     yield from page.heading("Iterates")
     series = iterate_rows(problem, trace)
