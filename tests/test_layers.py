@@ -7,7 +7,17 @@ from support import ROOT
 
 PACKAGE = ROOT / "stationary_cli"
 LAYERS = [
-    *("errors", "numerics", "model", "formats", "proof", "pivoting", "steps", "guess"),
+    *(
+        "errors",
+        "numerics",
+        "expressions",
+        "model",
+        "formats",
+        "proof",
+        "pivoting",
+        "steps",
+        "guess",
+    ),
     *("solving", "questions", "report", "cli", "__main__"),
 ]
 """Each may import those before it."""

@@ -7,7 +7,8 @@ import click
 
 from .. import __version__
 from ..errors import InputError
-from . import check, example, plot, solve, sweep, trace
+from . import check, example, plot, show, solve, sweep, trace
+from .ampl_options import is_protocol
 from .streams import complain, prepare_streams
 
 
@@ -40,7 +41,7 @@ def stationary() -> None:
     """
 
 
-for _module in (solve, trace, sweep, check, plot, example):
+for _module in (solve, trace, sweep, check, show, plot, example):
     stationary.add_command(_module.command)
 
 
@@ -49,7 +50,8 @@ def run(arguments: list[str] | None = None) -> int:
     prepare_streams()
     sys.set_int_max_str_digits(0)  # Exact answers can be long; the readers have their own limit.
     try:
-        if "-AMPL" in (words := sys.argv[1:] if arguments is None else arguments):
+        words = sys.argv[1:] if arguments is None else arguments
+        if is_protocol(words, [*stationary.commands]):
             from .ampl import serve
 
             return serve(words)

@@ -2,115 +2,154 @@
 
 import math
 import os
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import click
 import numpy as np
 
 from .. import __version__
-from ..errors import InputError, quoted
+from ..errors import InputError, listed
 from ..formats.ampl.nl_file import read_model
-from ..formats.ampl.sol_file import sol_file
+from ..formats.ampl.sol_file import Values, sol_file
 from ..formats.ampl.translation import Translation
 from ..formats.source import Source
-from ..formats.text import read_text
-from ..model.numbers import Numbers
-from ..model.problem import defined_by, kind_of
+from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Result, Status
-from ..numerics.budget import Budget
+from ..numerics.tolerances import VERIFY
 from ..report.text import printable
-from ..solving.api import run, solve
-from ..solving.settings import Settings
+from ..solving.api import run
+from ..solving.downhill import longest_step
+from ..solving.settings import Settings, checked_settings
+from ..solving.start import warm_start
+from .ampl_options import FLAGS, KEYWORDS, Keywords
 from .saving import save
 from .streams import complain, write
 
 SEARCH_SECONDS = 60
 """For the search after a ray without a proof, unless time_limit is given."""
 
-_OPTIONS: dict[str, Any] = {
-    "tolerance": float,
-    "time_limit": float,
-    "max_pivots": int,
-    "arithmetic": str,
-    "method": str,
-}
+_USAGE = "stationary [flags] STUB [-AMPL] [keyword=value ...]"
+_TIGHTEST = 1e-12  # PATH's tolerance is absolute, and floats cannot be sure to meet a tighter one.
 _SOLVED, _INFEASIBLE, _UNBOUNDED, _LIMIT, _FAILURE = 0, 200, 300, 400, 500
 
 
 def serve(arguments: list[str]) -> int:
     """Whatever is wrong with the model goes into the .sol file, where its caller looks."""
-    words = [word for word in arguments if word != "-AMPL"]
+    if "-=" in arguments or "-?" in arguments:
+        table = {key: text for key, (_, text) in KEYWORDS.items()} if "-=" in arguments else FLAGS
+        write([f"usage: {_USAGE}", *(f"{key:<23}{text}" for key, text in table.items())])
+        return 0
+    words = [word for word in arguments if word not in FLAGS]
     if not words:
-        raise click.UsageError("-AMPL needs a model: stationary STUB -AMPL [key=value ...]")
-    stub = words[0].removesuffix(".nl")
+        raise click.UsageError(f"a model is needed: {_USAGE}")
+    stub, keywords, values = words[0].removesuffix(".nl"), Keywords(), Values()
     source = Source(f"{stub}.nl")
     if not os.path.isfile(source.path):
         raise InputError("no such file", file=source.path)
-    duals: list[float] = []
-    primals: list[float] = []
     try:
-        options = _options([os.environ.get("stationary_options", ""), *words[1:]])  # noqa: SIM112
+        keywords.read(" ".join([os.environ.get("stationary_options", ""), *words[1:]]))  # noqa: SIM112
         with source.located():
-            model = Translation(read_model(read_text(source), source))
-            result = _solved(model, options)
-        message, code = result.message, _code(result)
-        if result.x is not None and result.multipliers is not None:
-            duals, primals = model.duals(result.multipliers), model.primals(result.x)
+            message, code, values = _answer(
+                Translation(read_model(source), may_swap=True), keywords.values
+            )
     except InputError as error:
         message, code = str(error), _FAILURE
     for warning in source.warnings:
         complain("warning", warning)
-    message = printable(f"stationary {__version__}: {message}")
-    save(f"{stub}.sol", sol_file(source.path, message, code, duals, primals))
-    write([message])
+    if keywords.ignored:
+        message += f" These options are not ours, and were ignored: {listed(keywords.ignored)}."
+    message, wanted = (
+        printable(f"stationary {__version__}: {message}"),
+        keywords.values.get("wantsol", 0),
+    )
+    if wanted & 1 or "-AMPL" in arguments or "-s" in arguments:
+        save(f"{stub}.sol", sol_file(source.path, message, code, values))
+    write(
+        [f"stationary {__version__}"] * ("version" in keywords.values)
+        + [message] * (not wanted & 8)
+    )
+    for bit, noun, own in ((2, "variable", values.primals), (4, "dual", values.duals)):
+        write(f"{noun} {k}: {value}" for k, value in enumerate(own if wanted & bit else (), 1))
     return 0
 
 
-def _options(texts: list[str]) -> dict[str, Any]:
-    options = {}
-    words = " ".join(texts).replace("=", " ").replace('"', " ").split()
-    for name, value in zip(words[::2], [*words[1::2], ""], strict=False):
-        key = name.lower().lstrip("-").replace("-", "_").replace("timelimit", "time_limit")
-        if key not in _OPTIONS:
-            raise InputError(f"unknown option {quoted(name)}; there are {', '.join(_OPTIONS)}")
-        try:
-            options[key] = _OPTIONS[key](value)
-        except ValueError:
-            raise InputError(f"the option {key} needs a number, not {quoted(value)}") from None
-    return options
-
-
-def _solved(model: Translation, options: dict[str, Any]) -> Result:
-    problem, start, spent = model.problem, model.start(), 0.0
-    added = np.array(model.kept) >= len(model.model.variables)
-
-    def attempt(**changes: Any) -> Result:
-        nonlocal spent
-        keywords: dict[str, Any] = {"problem": problem, "start": start} | options | changes
-        if "time_limit" in options:
-            keywords["time_limit"] = options["time_limit"] and max(options["time_limit"] - spent, 0)
-        result = solve(**keywords)
-        spent += result.seconds
-        return result
-
-    if added.any():  # Requirements that cannot push mostly hold unasked, and only hinder a path.
-        lower, upper = (
-            Numbers.from_floats(np.where(added, 0, b)) for b in (problem.lower, problem.upper)
+def _answer(model: Translation, options: dict[str, Any]) -> tuple[str, int, Values]:
+    result = _solved(model, _settings(model.problem, options), "time_limit" in options)
+    for k, step in enumerate(result.newton_iterates if options.get("outlev") else ()):
+        write(
+            [f"{k:4}  residual {step.residual:.2e}  step {step.length:.3g}  {step.pivots} pivots"]
         )
-        start = attempt(problem=defined_by(problem.definition.changed(lower=lower, upper=upper))).x
-    result = attempt()
+    if (y := result.multipliers) is None or result.x is None:
+        return result.message, _code(result), Values()
+    if (
+        result.downhill is not None
+        and longest_step(data_of(model.problem, False), result.x, result.downhill) == math.inf
+    ):
+        return "The objective is unbounded along a ray from a KKT point.", _UNBOUNDED, Values()
+    message = result.message
+    if further := model.further_bounds(y):
+        message += (
+            f" Besides the bounds that the conditions name, these push too: {listed(further, 4)}."
+        )
+    return message, _SOLVED, Values(model.duals(y), model.primals(result.x), model.reduced_costs(y))
+
+
+def _settings(problem: Problem, options: dict[str, Any]) -> Settings:
+    tolerance = options.get("tolerance", VERIFY)
+    tolerance = min(tolerance, max(options.get("convergence_tolerance", 1), _TIGHTEST))
+    if (method := options.get("method", "auto")) not in ("auto", "paper"):
+        raise InputError(f"method must be 'auto' or 'paper', not {method!r}")
+    if method == "auto" and "max_pivots" not in options:
+        method = "guess"
+    pivots = options.get("max_pivots", options.get("minor_iteration_limit"))
+    settings = checked_settings(
+        problem, options.get("arithmetic", "auto"), tolerance, pivots, options.get("time_limit")
+    )
+    return replace(
+        settings,
+        method=method,
+        most_steps=options.get("major_iteration_limit", settings.most_steps),
+    )
+
+
+def _solved(model: Translation, settings: Settings, has_time_limit: bool) -> Result:
+    problem, start = model.problem, warm_start(model.problem, model.start())
+    for easier in (*_without_requirements(model), None):
+        first = run(easier, replace(settings, start=start)) if easier else None
+        if first is None or first.x is not None:
+            result = run(problem, replace(settings, start=first or start))
+            if result.status != Status.FAILED:
+                break
     if result.status == Status.RAY and result.exists is None and kind_of(problem).name != "qp":
-        result = attempt(search=True, time_limit=SEARCH_SECONDS)
+        if not has_time_limit:
+            settings.budget.time_limit = settings.budget.seconds + SEARCH_SECONDS
+        result = run(problem, replace(settings, start=start), search=True)
     if result.downhill is not None:
-        budget = Budget(None, max(options.get("time_limit", math.inf) - spent, 0))
-        better = run(problem, Settings("float", budget=budget, method="descent", start=result))
-        result = better if better.status == Status.STATIONARY else result
+        lower = run(problem, replace(settings, arithmetic="float", method="descent", start=result))
+        result = lower if lower.status == Status.STATIONARY else result
     return result
 
 
+def _without_requirements(model: Translation) -> Iterator[Problem]:
+    """Requirements that cannot push mostly hold unasked, and only hinder a path. But a nonlinear
+    model may need its own bounds, to stay where it is defined and to find the root that is
+    meant."""
+    problem, own = model.problem, model.model.bounds
+    added = np.array(model.kept) >= len(own)
+    if not added.any():
+        return
+    lower, upper = (np.where(added, 0, side) for side in (problem.lower, problem.upper))
+    if problem.definition.function:
+        low, high = np.array(
+            [own[j] if j < len(own) else (0, 0) for j in model.kept], dtype=float
+        ).T
+        yield problem.replace(lower=np.maximum(lower, low), upper=np.minimum(upper, high))
+    yield problem.replace(lower=lower, upper=upper)
+
+
 def _code(result: Result) -> int:
-    if result.status == Status.STATIONARY:
-        return _SOLVED
     if result.optimality == "unbounded":
         return _UNBOUNDED
     if result.exists is False:

@@ -12,6 +12,7 @@ from .streams import ProgressLine, complain, output_page, show, write
 @shared.tolerance_option
 @shared.time_limit_option
 @shared.format_option
+@shared.set_option
 @shared.json_option
 def command(
     path: str,
@@ -19,6 +20,7 @@ def command(
     tolerance: float | None,
     time_limit: float | None,
     format: str | None,
+    define: dict[str, str],
     as_json: bool,
 ) -> int:
     """Verify ANSWER for the problem in FILE, and say which condition fails and by how much.
@@ -45,7 +47,7 @@ def command(
     if path == answer == "-":
         raise click.UsageError("FILE and ANSWER cannot both be standard input.")
     with errors_in_json(path, as_json):
-        problem, source = read(path, format)
+        problem, source = read(path, format, define)
         claim = read_claim(answer, problem, path)
         for warning in source.warnings:
             complain("warning", warning)

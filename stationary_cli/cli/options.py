@@ -28,6 +28,7 @@ class Options(NamedTuple):
     start: str | None = None
     warm: bool = False
     all_points: bool = False
+    define: dict[str, str] | None = None
 
 
 def at_most_one(**flags: object) -> None:
@@ -67,6 +68,25 @@ format_option = click.option(
     "--format",
     metavar="NAME",
     help="yaml, json, csv, tsv, xlsx, npz, mat, mps, qps, nfg or nl; by default the extension.",
+)
+
+
+def _assignments(
+    _context: click.Context, _parameter: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts]
+    if not all(name.strip() and value.strip() for name, _, value in pairs):
+        raise click.BadParameter("write NAME=VALUE, as in capacity=50.")
+    return {name.strip(): value for name, _, value in pairs}
+
+
+set_option = click.option(
+    "--set",
+    "define",
+    multiple=True,
+    callback=_assignments,
+    metavar="NAME=VALUE",
+    help="Replace an entry of the file's define.",
 )
 tolerance_option = click.option(
     "--tolerance",
@@ -118,6 +138,7 @@ def solving_options(command: _Command) -> _Command:
         ),
         time_limit_option,
         format_option,
+        set_option,
     )
     for decorator in reversed(decorators):
         command = decorator(command)

@@ -93,7 +93,9 @@ def _solve_one(path: str, options: shared.Options, digits: int | None, quiet: bo
     page = output_page(digits, options.fractions)
     if not quiet:
         show(path_view.title(page, problem, path))
-        if result.method != "paper" and not options.all_points:
+        if result.method == "newton":
+            show(path_view.newton_iterates(page, result, _MOST_PIVOTS))
+        elif result.method != "paper" and not options.all_points:
             show(path_view.other_start(page, result))
         elif trace.started:
             show(path_view.choices(page, problem, trace))

@@ -15,7 +15,9 @@ from .streams import ProgressLine, complain, output_page, show, write
 @click.argument("path", type=shared.PATH, metavar="FILE")
 @click.option("--from", "first", required=True, metavar="T0", help="Where t starts.")
 @click.option("--to", "last", required=True, metavar="T1", help="Where t ends; may be below T0.")
-@click.option("--vary", metavar="NAME", help="Make t the right-hand side of this constraint.")
+@click.option(
+    "--vary", metavar="NAME", help="Make t this defined number, or the right side of this row."
+)
 @click.option("--output", "-o", type=shared.PATH, metavar="OUT", help="Draw a .png, .svg or .pdf.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print a CSV row for each breakpoint.")
 @shared.json_option
@@ -37,7 +39,7 @@ def command(
     """Give the solution for every t from T0 to T1, as a piecewise linear path, all verified.
 
     At t, the problem has c + t dc, a + t da and so on, with the rates dc, da, daeq, dlower and
-    dupper from FILE. With --vary, t is the right-hand side of one constraint instead.
+    dupper from FILE. With --vary, t is the right-hand side of one constraint, or a defined number.
 
     \b
     Examples:

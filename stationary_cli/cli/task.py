@@ -39,7 +39,7 @@ def prepared(
     path: str, options: Options, progress: Progress | None, previous: Solved | None = None
 ) -> tuple[Problem, Settings, Source]:
     """Reads a file, and applies the options. `previous` is the start if its shape fits."""
-    problem, source = read(path, options.format)
+    problem, source = read(path, options.format, options.define)
     exact = options.exact or options.fractions
     arithmetic: Arithmetic = "exact" if exact else "float" if options.floats else "auto"
     start = None

@@ -3,6 +3,7 @@
 import os
 import re
 import warnings
+from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 
@@ -28,22 +29,36 @@ BUNDLES = ("npz", "mat")
 """Files of named arrays. Most hold only matrices, so a search of a directory passes over them."""
 
 
-def load(path: str | os.PathLike[str], format: str | None = None) -> Problem:
+def load(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    define: Mapping[str, object] | None = None,
+) -> Problem:
     """Read a problem file in any of the formats, compressed or not. "-" is standard input.
 
-    `format` overrides the extension. Raises `InputError` with the file, the place and the cause.
+    `format` overrides the extension, and `define` replaces entries of the file's own. Raises
+    `InputError` with the file, the place and the cause.
     """
-    problem, source = read(os.fspath(path), format)
+    problem, source = read(os.fspath(path), format, define)
     for warning in source.warnings:
         warnings.warn(warning, stacklevel=2)
     return problem
 
 
-def read(path: str, format: str | None = None) -> tuple[Problem, Source]:
-    source = Source(path)
+def read(
+    path: str, format: str | None = None, define: Mapping[str, object] | None = None
+) -> tuple[Problem, Source]:
+    source = Source(path, defined={name: str(value) for name, value in (define or {}).items()})
     with source.located():
         piped = path == "-" or not Path(split_part(path)[0]).is_file()
         format = format.lower().lstrip(".") if format else extension(path) or "yaml" * piped
+        if format not in ("yaml", "yml", "json"):
+            source.check_defined([])
+        if format == "nl":
+            from .ampl.translation import read as read_nl
+
+            return read_nl(source), source
         if format in BUNDLES:
             from .arrays.bundle import read_problem
 
@@ -65,13 +80,15 @@ def read(path: str, format: str | None = None) -> tuple[Problem, Source]:
 
 def holds_no_problem(path: str) -> bool:
     """Whether a table or a JSON file has no key of a problem, or is a saved answer."""
-    from .keys import key_named
+    from .keys import yaml_key
     from .tables.delimited import split_rows
 
     try:
         if extension(path) == "json":
             names = set(re.findall(r'"(\w{1,12})"\s*:', read_text(Source(path))))
-            return {"version", "status"} <= names or not any(map(key_named, names - {"name"}))
+            return {"version", "status"} <= names or not any(
+                map(yaml_key, names - {"name", "start"})
+            )
         if FORMATS.get(extension(path)) == "native.csv_problem":
             return not any(key not in ("", "name") for key, _ in split_rows(_text_of(Source(path))))
     except (InputError, MemoryError):

@@ -1,5 +1,6 @@
 """The keys of a problem file, and the problem that they make. YAML, JSON and CSV share them."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -26,7 +27,13 @@ _KINDS: dict[str, tuple[Callable[..., Problem], tuple[str, ...], tuple[str, ...]
 }
 _KEYS = tuple(dict.fromkeys(key for _, _, keys in _KINDS.values() for key in keys))
 _ANY_CASE = {key for key in _KEYS if len(key) > 3} | {"row", "x0"}
+EQUATIONS = ("F", "minimize", "maximize", "subject_to", "define", "start")
+"""The keys that only YAML and JSON have."""
 _ELSEWHERE = {
+    **dict.fromkeys(("st", "s.t.", "such_that"), "subject_to"),
+    **dict.fromkeys(("objective", "min"), "minimize"),
+    **dict.fromkeys(("parameters", "params", "let"), "define"),
+    "max": "maximize",
     "beq": "aeq",
     "b_eq": "aeq",
     "b_ub": "a",
@@ -55,14 +62,22 @@ def key_named(text: str) -> str:
     return text if text in _KEYS else text.lower() if text.lower() in _ANY_CASE else ""
 
 
+def yaml_key(text: str) -> str:
+    """The same, with the keys of equations in any of their spellings."""
+    folded = text if len(text) == 1 else re.sub("[ -]", "_", text.lower()).replace("mise", "mize")
+    return folded if folded in EQUATIONS else key_named(text)
+
+
 def near_keys(text: str) -> list[str]:
     from difflib import get_close_matches
 
     folded = text.lower()
     if folded in _ELSEWHERE:
         return [_ELSEWHERE[folded]]
-    close = get_close_matches(folded, {key.lower() for key in _KEYS}, n=1, cutoff=0.65)
-    return [key for key in _KEYS if key.lower() in close]
+    close = get_close_matches(
+        folded, {key.lower() for key in (*_KEYS, *EQUATIONS)}, n=1, cutoff=0.65
+    )
+    return [key for key in (*_KEYS, *EQUATIONS) if key.lower() in close]
 
 
 def unknown_key(text: str, place: str) -> InputError:

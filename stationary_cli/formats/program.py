@@ -50,12 +50,16 @@ def program(
         fields[matrix] = by_rows([rows[i].terms for i, _ in own], n, [sign for _, sign in own])
         fields[vector] = [rows[i].high if sign > 0 else -rows[i].low for i, sign in own]
     names = [_name(rows[i], sign) for i, sign in unequal + equal]
-    places = np.array(list(quadratic), dtype=np.intp).reshape(-1, 2).T
-    C = Sparse.summed((n, n), places[0], places[1], _exact(quadratic.values()))
+    C = quadratic_form(quadratic, n)
     fields |= {key: exact_vector(fields[key]) for key in ("c", "a", "aeq", "lower", "upper")}
     problem = kinds.qp(**fields, C=C, constraints=names if any(names) else None)
     negated = frozenset(k for k, (_, sign) in enumerate(unequal) if sign < 0)
     return defined_by(replace(problem.definition, negated=negated))
+
+
+def quadratic_form(entries: Mapping[tuple[int, int], Scalar], n: int) -> Sparse:
+    places = np.array(list(entries), dtype=np.intp).reshape(-1, 2).T
+    return Sparse.summed((n, n), places[0], places[1], _exact(entries.values()))
 
 
 def _name(row: TwoSided, sign: int) -> str:

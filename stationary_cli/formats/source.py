@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
-from ..errors import InputError, listed, quoted
+from ..errors import InputError, listed, nearest, quoted
 
 
 def split_part(path: str) -> tuple[str, str]:
@@ -42,6 +42,17 @@ class Source:
     places: dict[str, str] = field(default_factory=dict)
     """Where each key stands."""
     warnings: list[str] = field(default_factory=list)
+    defined: dict[str, str] = field(default_factory=dict)
+    """What is to stand in place of some entries of the file's `define`."""
+
+    def check_defined(self, known: list[str]) -> None:
+        if unknown := [name for name in self.defined if name not in known]:
+            remedy = nearest(unknown[0], known) or (
+                f"it defines {listed(known)}" if known else "it defines nothing"
+            )
+            raise InputError(
+                f"{quoted(unknown[0])} cannot be set, since it is not under define; {remedy}"
+            )
 
     @property
     def name(self) -> str:

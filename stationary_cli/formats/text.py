@@ -33,7 +33,6 @@ _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "this is an Office document; save the sheet as .xlsx or CSV",
     b"\x93NUMPY": "this is one array, not a problem; name it in a YAML file, as in C: matrix.npy",
 }
-_BINARY_NL = re.compile(rb"b[0-9]+ +[0-9]+ +[0-9]+[^\n]*#[^\n]*\n +[0-9]+ [0-9]+ [0-9]|b3 1 1 0\b")
 _ODD_SPACE = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _ODD_LINE_END = re.compile("[\x85\u2028\u2029]")
@@ -82,7 +81,11 @@ def _read_stream(stream: IO[bytes]) -> bytes:
 
 def read_text(source: Source) -> str:
     """Text with "\\n" for every line end, plain spaces, and no invisible marks."""
-    text = _decode(read_bytes(source.path), source).rstrip("\x1a\x00")
+    return cleaned_text(read_bytes(source.path), source)
+
+
+def cleaned_text(data: bytes, source: Source) -> str:
+    text = _decode(data, source).rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError("this is not a text file: it holds zero bytes")
     if "\r" in text:
@@ -108,8 +111,6 @@ def _decode(data: bytes, source: Source) -> str:
     for start, cause in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(cause)
-    if _BINARY_NL.match(data):
-        raise InputError("this .nl file is binary; write it as text, as with AMPL's 'write gNAME'")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     head = data[:400]
     if encoding == "utf-8-sig" and 4 * head.rstrip(b"\0").count(0) > len(head):

@@ -1,12 +1,13 @@
 """All that a user has said of a problem, and the `Data` that follow from it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from ..errors import InputError
 from ..numerics.arithmetic import Array, Scalar
 from ..numerics.definite import is_monotone
 from ..numerics.matrices import Matrix, are_equal, dense, entries, is_sparse, scaled, sparse
@@ -14,6 +15,9 @@ from ..numerics.sparse import has_scipy
 from .data import MATRICES, Data, Memo
 from .limits import check_size, check_sparse_size
 from .numbers import Numbers
+
+if TYPE_CHECKING:
+    from .functions import Function
 
 RATES = {"c": "dc", "a": "da", "aeq": "daeq", "lower": "dlower", "upper": "dupper"}
 """The vectors that a sweep can move, and the keys of their rates."""
@@ -26,10 +30,14 @@ _SPARSE_SHARE = 0.1  # Of the entries. With more, the factors are full anyway.
 class Kind:
     """What the user asked, so that the answer can be put in the same terms."""
 
-    name: Literal["avi", "lcp", "qp", "game"] = "avi"
+    name: Literal["avi", "lcp", "qp", "game", "nonlinear"] = "avi"
     maximise: bool = False
     constant: Scalar = 0
     row_strategies: int = 0
+    constant_rates: tuple[Scalar, Scalar] = (0, 0)
+    """In a sweep, the coefficients of t and of its square in the objective."""
+    is_loosely_paired: bool = False
+    """Whether it was left to us which equation goes with which variable."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +51,22 @@ class Definition:
     constraints: tuple[str, ...] = ()
     negated: frozenset[int] = frozenset()
     """The rows of A that the file wrote with >=."""
+    function: "Function | None" = None
+    """A nonlinear F, which stands in place of C and c."""
+    start: Array | None = None
+    """The problem's own warm start."""
+    in_parameter: "Callable[[str], Definition | None] | None" = None
+    """Given the name of a defined number, returns the problem with that number as t."""
     memos: tuple[Memo, Memo] = field(default_factory=lambda: (Memo(), Memo()), repr=False)
     """For floats and for fractions. Definitions that are `changed` from this one share them."""
 
     def changed(self, *dropped: str, **numbers: Numbers) -> "Definition":
         kept = {key: entry for key, entry in self.numbers.items() if key not in dropped}
         return replace(self, numbers=kept | numbers)
+
+    def require_affine(self, what: str, instead: str) -> None:
+        if self.function:
+            raise InputError(f"{what} needs an affine F, and this one is nonlinear; {instead}")
 
     def sharing(self, other: "Definition") -> "Definition":
         """Returns this problem, with what is known of the other's matrices if they are equal."""

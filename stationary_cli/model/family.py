@@ -11,7 +11,7 @@ from ..errors import InputError, listed, nearest, quoted
 from ..numerics.arithmetic import Array, Scalar, quotient, to_floats
 from . import shapes
 from .data import Data
-from .definition import RATES
+from .definition import RATES, Definition
 from .names import Names
 from .numbers import Numbers, combine
 from .problem import Problem, data_of, defined_by
@@ -24,7 +24,10 @@ class Family:
     """With `vary`, t is the right-hand side of that constraint, in place of the problem's rates."""
 
     def __init__(self, problem: Problem, vary: str | None) -> None:
-        definition = replace(problem.definition.changed("x0"), beta=None)
+        problem.definition.require_affine("a sweep", "solve for each value with --set and --start")
+        if vary is not None and (found := _in_parameter(problem, vary)):
+            problem, vary = defined_by(found), None
+        definition = replace(problem.definition.changed("x0"), beta=None, start=None)
         if len(problem.b):
             B, b = shapes.rows("B", None, "b", None, len(problem.c))
             definition = definition.changed(B=B, b=b)
@@ -57,7 +60,15 @@ class Family:
             key: Numbers(self.vector(key, t, False), partial(self.vector, key, t, True))
             for key in self.moving
         }
-        return defined_by(self._definition.changed(**moved))
+        definition, kind = self._definition.changed(**moved), self._definition.kind
+        if any(kind.constant_rates):
+            kind = replace(kind, constant=kind.constant + self.added_constant(Fraction(t)))
+        return defined_by(replace(definition, kind=kind))
+
+    def added_constant(self, t: Scalar) -> Scalar:
+        """What t adds to the objective, apart from its effect on c."""
+        linear, square = self._definition.kind.constant_rates
+        return t * (linear + t * square)
 
     def vector(self, key: str, t: Scalar | Array, exact: bool) -> Array:
         numbers, rate = self._definition.numbers[key], self.rate(key, exact)
@@ -66,6 +77,14 @@ class Family:
         step = np.multiply.outer(to_floats(np.asarray(t)), rate)
         moved = numbers.floats + step
         return np.where(abs(moved) < _CANCELLED * abs(step), 0.0, moved).T
+
+
+def _in_parameter(problem: Problem, name: str) -> Definition | None:
+    """A constraint of the same name comes before a defined number."""
+    definition = problem.definition
+    if definition.in_parameter is None or name in definition.constraints:
+        return None
+    return definition.in_parameter(name)
 
 
 def _constraint(problem: Problem, name: str) -> tuple[str, int]:
@@ -85,5 +104,6 @@ def _constraint(problem: Problem, name: str) -> tuple[str, int]:
     known += f"a bound goes by a name such as {groups['lower'][0]!r} or {groups['upper'][-1]!r}"
     near = nearest(name, [label for own in groups.values() for label in own])
     raise InputError(
-        f"no constraint is called {quoted(name)}; {near and near + ' Otherwise, '}{known}"
+        f"no constraint or defined number is called {quoted(name)}; "
+        f"{near and near + ' Otherwise, '}{known}"
     )

@@ -1,18 +1,24 @@
 """LCPs, quadratic programs and bimatrix games, each as a `Problem`."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..numerics.arithmetic import Array
 from ..numerics.matrices import symmetric_part
 from ..numerics.sparse import Sparse
 from . import shapes
 from .definition import Kind
 from .limits import check_size
 from .numbers import Numbers, combine
-from .problem import Problem, of_kind
+from .problem import Problem, defined_by, of_kind
 from .terms import game_matrix, negated
+
+if TYPE_CHECKING:
+    from .functions import Function
 
 
 def lcp(M: Any, q: Any, **fields: Any) -> Problem:
@@ -72,3 +78,29 @@ def game(row: Any, column: Any = None, **fields: Any) -> Problem:
         lower=0,
         **labels | fields,
     )
+
+
+def nonlinear(
+    F: Callable[[Array], Any],
+    start: Any,
+    jacobian: Callable[[Array], Any] | None = None,
+    **fields: Any,
+) -> Problem:
+    """Find a stationary point of a nonlinear F on X, by Newton's method from `start`.
+
+    Both functions take x as an array. Without `jacobian`, which may return a SciPy sparse matrix,
+    differences are taken. `fields` are those of `Problem` that describe X, and the names.
+    """
+    from .functions import PythonFunction
+
+    if not callable(F) or not (jacobian is None or callable(jacobian)):
+        raise InputError("F and jacobian must be functions of x", "F")
+    x = shapes.vector("start", start).floats
+    upper = shapes.bounds("upper", fields.get("upper"), len(x), np.inf).floats
+    return of_function(PythonFunction(F, jacobian, upper), x, **fields)
+
+
+def of_function(function: "Function", start: Array, **fields: Any) -> Problem:
+    n = len(start)
+    linear = Problem(C=Sparse.zeros(n, n), c=np.zeros(n), **fields).definition
+    return defined_by(replace(linear, kind=Kind("nonlinear"), function=function, start=start))

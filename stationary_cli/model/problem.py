@@ -131,6 +131,9 @@ class Problem:
 
 def _replaced(old: Definition, changes: dict[str, Any]) -> Definition:
     """New vectors of the old lengths, as in a control loop, need no second look at the rest."""
+    if changes.keys() & {"C", "c"}:
+        old.require_affine("replacing C or c", "make a new problem")
+    old = replace(old, in_parameter=None)
     kind, lengths = changes.pop("kind", old.kind), {k: len(old.numbers[k].floats) for k in RATES}
     if changes.keys() <= RATES.keys() and all(value is not None for value in changes.values()):
         return replace(
@@ -139,7 +142,8 @@ def _replaced(old: Definition, changes: dict[str, Any]) -> Definition:
         )
     fields: dict[str, Any] = {"name": old.name, "beta": old.beta, **old.numbers}
     fields |= {"variables": old.variables or None, "constraints": old.constraints or None}
-    new = Problem(**fields | changes).definition
+    new = replace(Problem(**fields | changes).definition, function=old.function)
+    new = replace(new, start=old.start) if len(new.numbers["c"].floats) == lengths["c"] else new
     if changes.keys() & {*MATRICES}:
         return replace(new, kind=kind, negated=old.negated if "A" not in changes else frozenset())
     shared = {key: old.numbers[key] for key in MATRICES}

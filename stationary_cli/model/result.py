@@ -70,6 +70,15 @@ class SearchReport:
     complete: bool
 
 
+@dataclass(frozen=True)
+class NewtonStep:
+    """The residual after a step, the share of the full step that was taken, and its pivots."""
+
+    residual: float
+    length: float
+    pivots: int
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Answer:
     """The numbers of a result. The status says which of them are there."""
@@ -98,13 +107,19 @@ class Result(Answer):
     optimality: Literal["global", "kkt", "unbounded"] | None = None
     search: SearchReport | None = None
     exact: Answer | None = None
-    method: Literal["paper", "guess", "warm"] = "paper"
+    method: Literal["paper", "guess", "warm", "newton"] = "paper"
     close_call: bool = False
     """Floats decided within the tolerance, and exact arithmetic has not confirmed it."""
     unverified_x: Array | None = None
     """After a failure, the best point found. It is not an answer."""
     downhill: Array | None = None
     """At a KKT point of a QP, a direction in X along which the objective improves."""
+    newton_iterates: tuple[NewtonStep, ...] = ()
+    """For a nonlinear F: the start, and each step."""
+
+    @property
+    def newton_steps(self) -> int | None:
+        return max(len(self.newton_iterates) - 1, 0) if self.method == "newton" else None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -14,7 +14,13 @@ from .definition import RATES, Definition
 from .numbers import Numbers, combine
 
 _KEYS = {*MATRICES, *RATES, *RATES.values(), "b", "x0", "beta", "name", "variables", "constraints"}
-_OWN_KEYS = {"avi": (), "lcp": ("M", "q"), "qp": ("constant",), "game": ("row", "column")}
+_OWN_KEYS = {
+    "avi": (),
+    "nonlinear": (),
+    "lcp": ("M", "q"),
+    "qp": ("constant",),
+    "game": ("row", "column"),
+}
 
 
 def negated(array: Matrix) -> Matrix:

@@ -49,6 +49,7 @@ def run_all(problem: Problem, settings: Settings) -> AllPoints:
 
 def all_points(problem: Problem, settings: Settings, listing: Listing) -> AllPoints:
     """Makes the list, and puts it in order: for a QP, the best objective first."""
+    problem.definition.require_affine("the list of all points", "try several starts, with --start")
     check_choices(problem, settings)
     stopped, is_best = "", False
 

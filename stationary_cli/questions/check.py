@@ -17,6 +17,7 @@ from ..numerics.matrices import absolute_times, diagonal_matrix, part
 from ..numerics.tolerances import FOREIGN, VERIFY
 from ..proof.convexity import Convexity, convexity, optimality
 from ..proof.coupling import Coupling
+from ..proof.nonlinear import judge_values, linearised
 from ..proof.verify import Condition, Verifier
 from ..solving.api import run
 from ..solving.settings import EXACT_BY_DEFAULT, Settings, is_within
@@ -47,8 +48,11 @@ def check(problem: Problem, claim: Claim, tolerance: float | None, budget: Budge
             Status.FAILED, f"The status is {claim.status}: there is nothing to verify."
         )
     with np.errstate(all="ignore"):
+        if claim.status == Status.RAY:
+            problem.definition.require_affine("a ray", "check a point instead")
+        is_affine = problem.definition.function is None
         strict = claim.in_fractions and tolerance is None
-        if strict or is_within(problem, *EXACT_BY_DEFAULT):
+        if is_affine and (strict or is_within(problem, *EXACT_BY_DEFAULT)):
             judgement = _judge(problem, claim, 0, budget)
             if strict or judgement.status != Status.FAILED:
                 return _with_search(problem, claim, judgement, budget)
@@ -75,6 +79,10 @@ def _is_bare(answer: Answer) -> bool:
 def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> Judgement:
     data = data_of(problem, not tolerance)
     answer = in_floats(claim.answer) if tolerance else claim.answer
+    function = problem.definition.function
+    if function and answer.x is not None:
+        values, jacobian = np.nan_to_num(function.values(answer.x)), function.jacobian(answer.x)
+        data = linearised(data, answer.x, values, jacobian)
     verifier = Verifier(data, tolerance)
     if _is_bare(answer):  # Other solvers judge every equation by the largest.
         verifier = Verifier(data, tolerance, floor=1, coupling=Coupling())
@@ -88,6 +96,8 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
         if y is None:
             return Judgement(Status.LIMIT, "No multipliers were found in the time allowed.")
         conditions = verifier.stationary(answer.x, y).conditions
+        if function:
+            conditions += judge_values(data, function, answer.x)
         answer = replace(answer, multipliers=y)
         conditions += _stated_figures(problem, data, answer, tolerance)
         message = "x is a stationary point."

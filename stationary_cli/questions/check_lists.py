@@ -31,6 +31,7 @@ def check_any(
     if isinstance(claim, SweepClaim):
         return _check_sweep(problem, claim, tolerance, budget)
     if claim.points is not None:
+        problem.definition.require_affine("a list of all points", "check each point by itself")
         return _check_all(problem, claim, claim.points, tolerance, budget)
     return check(problem, claim, tolerance, budget)
 

@@ -178,4 +178,7 @@ def _described(family: Family, corners: list[Corner], exact: bool) -> tuple[Brea
         points.append(replace(corner.point, change=change))
     ts = np.array([point.t for point in points], dtype=object if exact else float)
     costs = family.vector("c", ts, exact).T
-    return tuple(interpret_all(problem, points, costs))
+    points = interpret_all(problem, points, costs)
+    if any(problem.definition.kind.constant_rates):
+        points = [replace(p, objective=p.objective + family.added_constant(p.t)) for p in points]
+    return tuple(points)

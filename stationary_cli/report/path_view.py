@@ -34,7 +34,12 @@ def title(page: Page, problem: Problem, file: str) -> Lines:
             " to maximise" if kind.maximise else ""
         )
     else:
-        what = {"avi": "F(x) = Cx + c", "lcp": "An LCP", "game": "A bimatrix game"}[kind.name]
+        what = {
+            "avi": "F(x) = Cx + c",
+            "lcp": "An LCP",
+            "game": "A bimatrix game",
+            "nonlinear": "A nonlinear F",
+        }[kind.name]
     sizes = [
         counted(len(problem.c), "variable"),
         counted(len(problem.a), "inequality", "inequalities"),
@@ -52,6 +57,24 @@ def other_start(page: Page, result: Result) -> Lines:
         f"Solved from {origin}, with {counted(result.pivot_count, 'pivot')} from there. "
         "'--method paper' or 'stationary trace' shows the five steps."
     )
+
+
+def newton_iterates(page: Page, result: Result, most: int) -> Lines:
+    """Up to `most` from each end. A step of least squares has no length."""
+    rows: list[Row] = [
+        [
+            str(k),
+            page.cell(step.residual),
+            page.number(step.length) * bool(step.length),
+            str(step.pivots) * bool(k),
+        ]
+        for k, step in enumerate(result.newton_iterates)
+    ]
+    if len(rows) > 2 * most + 1:
+        rows[most:-most] = [["…", "", "", ""]]
+    if rows:
+        yield from page.heading("Newton's iterates")
+        yield from page.table(["k", "residual", "step length", "pivots"], rows, "n")
 
 
 def _listing(items: Sequence[Scalar] | Array, text: Callable[[Scalar], str]) -> str:
@@ -106,6 +129,8 @@ def _numbering(trace: Trace) -> str:
     order = trace.m + len(trace.b)
     slacks, multipliers = f"1 to {order}", f"{order + 1} to {2 * order}"
     return f"Columns: {slacks} are s and t, {multipliers} λ and μ, and {2 * order + 1} is θ."
+
+
 def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
     yield from page.heading("Iterates")
     series = iterate_rows(problem, trace)

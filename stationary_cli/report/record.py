@@ -39,6 +39,8 @@ def result_record(file: str, problem: Problem, result: Result, fractions: bool) 
         "close_call": result.close_call,
     }
     record |= answer_fields(result.exact or result, fractions)
+    if result.newton_steps is not None:
+        record["newton_steps"] = result.newton_steps
     if isinstance(result, AllPoints):
         points = [answer_fields(p, fractions) for p in result.exact_points or result.points]
         record |= {"points": points, "complete": result.complete, "continuum": result.continuum}

@@ -59,7 +59,14 @@ def solve(
 def run(
     problem: Problem, settings: Settings, search: bool = False, observer: Observer | None = None
 ) -> Result:
+    _refuse_nonlinear(problem, settings, search)
     check_choices(problem, settings)
+    if (
+        settings.start is None
+        and problem.definition.start is not None
+        and not problem.definition.function
+    ):
+        settings = replace(settings, start=Answer(x=problem.definition.start))
     try:
         outcome, report = run_within_limits(
             problem, settings, partial(decide, problem, settings, search, observer)
@@ -68,6 +75,18 @@ def run(
         exact, pivots = settings.is_exact_for(problem), settings.budget.pivots
         outcome, report = Outcome(Status.LIMIT, exact, pivot_count=pivots, reason=str(limit)), None
     return as_result(problem, settings, outcome, report)
+
+
+def _refuse_nonlinear(problem: Problem, settings: Settings, search: bool) -> None:
+    require_affine = problem.definition.require_affine
+    if settings.arithmetic == "exact":
+        require_affine(
+            "exact arithmetic", "solve it in floats, with a smaller --tolerance if need be"
+        )
+    if search:
+        require_affine("the search", "try other starts, with --start")
+    if settings.method == "paper":
+        require_affine("the paper's path", "'stationary solve' shows Newton's iterates instead")
 
 
 def run_within_limits(problem: Problem, settings: Settings, work: Callable[[], _Value]) -> _Value:
@@ -89,6 +108,10 @@ def decide(
     problem: Problem, settings: Settings, search: bool = False, observer: Observer | None = None
 ) -> tuple[Outcome, SearchReport | None]:
     # What is seldom needed is imported late, since start-up time counts.
+    if problem.definition.function:
+        from .josephy import solve_nonlinear
+
+        return solve_nonlinear(problem, settings, lambda *linear: decide(*linear)[0]), None
     outcome = workspace_for(problem, settings, observer).solve(with_last_resort)
     if outcome.residual and not outcome.doubt:
         outcome = replace(outcome, doubt=_lost_objective(problem, outcome))
@@ -134,10 +157,12 @@ def as_result(
         optimality=optimum,
         search=report,
         exact=answer if outcome.exact else None,
-        method=outcome.method,
-        close_call=(outcome.doubt is not None and not failed) or convex is Convexity.CLOSE_CALL,
+        method="newton" if problem.definition.function else outcome.method,
+        close_call=(outcome.doubt is not None and outcome.residual is not None)
+        or convex is Convexity.CLOSE_CALL,
         unverified_x=outcome.answer.x if failed else None,
         downhill=way,
+        newton_iterates=outcome.newton_iterates,
     )
 
 

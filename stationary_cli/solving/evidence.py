@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..model.data import Data
-from ..model.result import Answer, LastIterate, Multipliers, Ray, Status, mapped
+from ..model.result import Answer, LastIterate, Multipliers, NewtonStep, Ray, Status, mapped
 from ..model.rows import Rows
 from ..model.scaling import Scaling
 from ..numerics.arithmetic import Array, Scalar, is_exact, largest, peaks, quotient
@@ -35,12 +35,14 @@ class Outcome:
     pivot_count: int = 0
     reason: str = ""
     notes: tuple[str, ...] = ()
-    method: Literal["paper", "guess", "warm"] = "paper"
+    method: Literal["paper", "guess", "warm", "newton"] = "paper"
     doubt: Condition | None = None
     """A condition that floats pass only by the tolerance; after a failure, one that they fail."""
     is_basic: Array | None = None
     """The basis, as in `Start`."""
     tight: Array = field(default_factory=partial(np.zeros, 0, bool))
+
+    newton_iterates: tuple[NewtonStep, ...] = ()
 
     @property
     def is_clean(self) -> bool:

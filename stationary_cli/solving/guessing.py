@@ -2,10 +2,13 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from ..guess.block_pivoting import polish
 from ..guess.dense import dense_guess
 from ..guess.interior import InteriorPoint
 from ..guess.iterative import iterative_guess
+from ..guess.least_squares import levenberg_marquardt
 from ..model.mixed import Mixed, Start
 from ..model.result import Status
 from ..numerics.arithmetic import NumericalTrouble, largest
@@ -17,6 +20,7 @@ from .from_basis import PhaseOne, from_basis
 
 _POLISHING_ROUNDS = 6
 _WARM_ROUNDS = 12
+_FINISHING_PIVOTS = 100
 _NEAR = 1e-7
 _CONVERGED = 1e-6  # With a larger error, the interior point suggests that there is no solution.
 
@@ -45,6 +49,22 @@ def by_iterations(form: Formulation, start: Start | None) -> Outcome | None:
     """Solves a sparse problem by block principal pivoting, with iterative solves."""
     found = form.stationary(iterative_guess(form.mixed, start))
     return None if found and found.doubt else found
+
+
+def by_least_squares(form: Formulation, start: Start) -> Outcome | None:
+    """Solves by Levenberg and Marquardt's method, which the path from a basis may finish."""
+    mixed, z = form.mixed, start.z
+    if (found := _as_it_stands(form, start)) and found.is_clean:
+        return found
+    for point, residual in levenberg_marquardt(
+        mixed.w, lambda _: mixed.M, mixed.lower, mixed.upper, z
+    ):
+        z = point
+        if residual <= _CONVERGED**2 * max(1, largest(mixed.q)):
+            break
+    w = mixed.w(z)
+    z = np.where(z - w <= mixed.lower, mixed.lower, np.where(z - w >= mixed.upper, mixed.upper, z))
+    return from_basis(form, mixed.start_at(z), None, _FINISHING_PIVOTS)
 
 
 def by_polishing(form: Formulation, start: Start) -> Outcome | None:

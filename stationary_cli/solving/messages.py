@@ -34,10 +34,12 @@ def message(
             "This is a close call: it solves the problem only up to the rounding in the last "
             "digits of its computed numbers. --exact takes those digits as they stand."
         )
-    elif outcome.doubt and outcome.status != Status.FAILED:
+    elif outcome.doubt and outcome.residual is not None:
         sentences.append(
             f"This is a close call: floats pass it within the tolerance, but "
-            f"{_missed(problem, outcome.doubt)}. --exact settles it."
+            f"{_missed(problem, outcome.doubt)}."
+            + " --exact settles it."
+            * (not problem.definition.function)
         )
     sentences += outcome.notes
     return " ".join(filter(None, sentences))
@@ -49,9 +51,18 @@ def _findings(
     kind, certificate = kind_of(problem), outcome.answer.certificate
     noun = {"lcp": "solution", "qp": "KKT point"}.get(kind.name, "stationary point")
     best, side = ("maximum", "above") if kind.maximise else ("minimum", "below")
+    if kind.name == "nonlinear" and outcome.status in (Status.FAILED, Status.LIMIT):
+        worst = (
+            outcome.doubt
+            and f"At the best point found, which is unverified, {_missed(problem, outcome.doubt)}."
+        )
+        return [outcome.reason, worst or ""]
     if outcome.status == Status.STATIONARY:
         found = {
-            "avi": "x is a stationary point: (y - x) . F(x) >= 0 for every y in X.",
+            **dict.fromkeys(
+                ("avi", "nonlinear"),
+                "x is a stationary point: (y - x) . F(x) >= 0 for every y in X.",
+            ),
             "lcp": "A solution of the LCP.",
             "game": "A Nash equilibrium.",
             "qp": f"A global {best}: the problem is convex{_CONVEX[convex]}"
@@ -93,7 +104,8 @@ def _findings(
 
 def _missed(problem: Problem, condition: Condition) -> str:
     where = condition.group and f" at {Names(problem).row(condition.group, condition.index)}"
-    return f"the condition that {condition.name} is off by {condition.violation:.2g}{where}"
+    how = f"is off by {condition.violation:.2g}" if condition.violation else "fails"
+    return f"the condition that {condition.name} {how}{where}"
 
 
 def _failure(problem: Problem, outcome: Outcome) -> list[str]:

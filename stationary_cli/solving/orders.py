@@ -16,6 +16,8 @@ from .workspace import Strategy, Workspace
 
 LARGE_FROM = 100
 """Variables. Below this the paper's path is quick, and short enough to be worth showing."""
+_NEWTON_PIVOTS = 100
+_NEWTON_GUESSES_FROM = 1_000
 
 _FIRST_PATH = (s.float_path, s.path_from_best_point)
 _SECOND_PATH = (s.cautious_float_path, s.path_from_best_point)
@@ -44,7 +46,12 @@ def in_floats(work: Workspace) -> Sequence[Strategy]:
         kind = "sparse, filling in"
     else:
         kind = "sparse, monotone" if work.is_monotone else "sparse"
-    return IN_FLOATS[kind]
+    is_loose = kind_of(work.problem).is_loosely_paired and not is_small and kind != "paper"
+    return (
+        (s.least_squares, *IN_FLOATS[kind])
+        if is_loose and not work.is_monotone
+        else IN_FLOATS[kind]
+    )
 
 
 _PROXIMAL_STEPS = partial(s.proximal_steps, convex_order=in_floats)
@@ -81,6 +88,15 @@ def exactly(work: Workspace) -> Sequence[Strategy]:
     return EXACTLY["paper" if _keeps_to_the_paper(work) else size]
 
 
+def for_newton(work: Workspace) -> Sequence[Strategy]:
+    """The order for a linearisation. It gives up soon, since a shifted one is easier."""
+    data = work.data
+    path = partial(s.warm_path, most_pivots=_NEWTON_PIVOTS + min(2 * data.order, 2_000))
+    if data.order >= _NEWTON_GUESSES_FROM and (data.C.diagonal() >= 0).all() and is_sparse(data.C):
+        return (s.warm_polishing, s.monotone_interior_point, path)
+    return (path, s.monotone_interior_point)
+
+
 def in_own_arithmetic(work: Workspace) -> Sequence[Strategy]:
     """The order for auxiliary problems."""
     return exactly(work) if work.exact else in_floats(work)
@@ -101,7 +117,7 @@ def _keeps_to_the_paper(work: Workspace) -> bool:
     """Whether the user has asked for the five steps, or the bounds cross, which Step One proves."""
     return (
         work.settings.method == "paper"
-        or work.budget.max_pivots < np.inf
+        or (work.budget.max_pivots < np.inf and work.settings.method == "auto")
         or work.data.has_chosen_path
         or not everywhere(work.data.lower <= work.data.upper)
     )

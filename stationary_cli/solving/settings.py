@@ -25,9 +25,12 @@ class Settings:
     arithmetic: Arithmetic = "auto"
     tolerance: float = VERIFY
     budget: Budget = field(default_factory=Budget)
-    method: Method | Literal["descent"] = "auto"
-    """With "descent", it goes downhill on a QP from `start`, whatever its size."""
+    method: Method | Literal["guess", "descent"] = "auto"
+    """With "guess", it is as "auto" even under a limit on pivots. With "descent", it goes downhill
+    on a QP from `start`, whatever its size."""
     start: Answer | None = None
+    most_steps: int = 500
+    """Of Newton's method."""
 
     @property
     def forgives_rounding(self) -> bool:
@@ -36,7 +39,7 @@ class Settings:
 
     def is_exact_for(self, problem: Problem) -> bool:
         if self.arithmetic == "auto":
-            return is_within(problem, *EXACT_BY_DEFAULT)
+            return not problem.definition.function and is_within(problem, *EXACT_BY_DEFAULT)
         return self.arithmetic == "exact"
 
 

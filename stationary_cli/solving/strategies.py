@@ -174,6 +174,16 @@ def iterative_block_pivoting(work: Workspace) -> Outcome | None:
     return found and replace(found, method="warm" if given else "guess")
 
 
+def least_squares(work: Workspace) -> Outcome | None:
+    """Levenberg and Marquardt's method on the Fischer-Burmeister function."""
+    from . import guessing
+
+    work.budget.enter("the guess")
+    start = work.floats.start_from(work.settings.start or Answer(x=np.zeros(len(work.data.c))))
+    found = guessing.by_least_squares(work.floats, start)
+    return found and replace(found, method="guess")
+
+
 def monotone_interior_point(work: Workspace) -> Outcome | None:
     """The interior point, where it is sure to converge."""
     return interior_point(work) if work.is_monotone else None

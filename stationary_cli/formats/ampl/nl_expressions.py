@@ -1,52 +1,66 @@
-"""The expression trees of an .nl file, multiplied out, as far as they are quadratic."""
+"""The expression trees of an .nl file, read into the graph."""
 
 from collections.abc import Callable, Mapping
+from functools import reduce
 
 from ...errors import InputError, quoted
-from ...model.limits import MAX_DIGITS, check_entries
-from ...numerics.arithmetic import Scalar, fraction
+from ...expressions.graph import Graph, Terms, add_to, added, constant, times
+from ...numerics.arithmetic import Scalar
 
-Polynomial = dict[tuple[int, ...], Scalar]
-"""By the sorted indices of a term's variables."""
+_FUNCTIONS = {
+    **{15: "abs", 37: "tanh", 38: "tan", 39: "sqrt", 40: "sinh", 41: "sin", 42: "log10", 43: "log"},
+    **{44: "exp", 45: "cosh", 46: "cos", 47: "atanh", 49: "atan", 50: "asinh", 51: "asin"},
+    **{52: "acosh", 53: "acos"},
+}
+LISTS = (11, 12, 54, 70, 71)
+"""The operators whose number of operands follows them: min, max, sum, and, or."""
+_OPERANDS = {
+    **dict.fromkeys((*_FUNCTIONS, 16, 34, 77), 1),
+    **dict.fromkeys((0, 1, 2, 3, 5, 6, 20, 21, 22, 23, 24, 28, 29, 30, 48, 76, 78), 2),
+    **dict.fromkeys(LISTS, 0),
+    35: 3,
+}
+_JUMPING = {
+    4: "mod",
+    13: "floor",
+    14: "ceil",
+    55: "div",
+    57: "round",
+    58: "trunc",
+    64: "a piecewise-linear term",
+}
 
-_OPERANDS = {"o0": 2, "o1": 2, "o2": 2, "o3": 2, "o5": 2, "o16": 1, "o76": 2, "o77": 1, "o54": 0}
-_FLOATS_IN_A_TERM = 50  # What its dictionary entry takes in memory.
-_HIGHEST_POWER = 64
 
-
-class NotQuadratic(Exception):
-    pass
-
-
-class Expressions:
+class TreeReader:
     def __init__(
         self,
         take: Callable[[], str],
         number: Callable[[str], Scalar],
-        variables: int,
-        named: Mapping[int, Polynomial | None],
+        graph: Graph,
+        known: Mapping[int, Terms],
     ) -> None:
-        """`named` holds the V segments, with None for one that is not quadratic."""
-        self._take, self._number, self._variables, self._named = take, number, variables, named
-        self._terms = 0
+        """`known` holds the V segments, and any variables that are to be taken as constants."""
+        self._take, self._number, self._graph, self._known = take, number, graph, known
 
-    def next(self) -> Polynomial:
+    def next(self) -> Terms:
         """Operators come before their operands. A stack stands in for recursion."""
-        waiting: list[tuple[str, int, list[Polynomial]]] = []
+        waiting: list[tuple[int, int, list[Terms]]] = []
         while True:
             word = self._take()
-            if word[0] == "o" or word[0] in "fh":
-                if word not in _OPERANDS:
-                    raise NotQuadratic
-                waiting.append((word, _OPERANDS[word] or self._count(), []))
+            if word[0] == "o":
+                if (code := whole(word[1:])) not in _OPERANDS:
+                    raise InputError(
+                        f"{_JUMPING.get(code, f'the operator {word}')} is not supported"
+                    )
+                waiting.append((code, _OPERANDS[code] or self._count(), []))
                 continue
             value = self._leaf(word)
             while waiting:
-                operator, count, operands = waiting[-1]
+                code, count, operands = waiting[-1]
                 operands.append(value)
                 if len(operands) < count:
                     break
-                value = self._applied(operator, waiting.pop()[2])
+                value = self._applied(code, waiting.pop()[2])
             else:
                 return value
 
@@ -55,72 +69,50 @@ class Expressions:
             raise InputError("a sum has no terms")
         return count
 
-    def _leaf(self, word: str) -> Polynomial:
+    def _leaf(self, word: str) -> Terms:
         if word[0] in "nls":
-            return {(): value} if (value := self._number(word[1:])) else {}
+            return constant(self._number(word[1:]))
         if word[0] != "v":
             raise InputError(f"expected a part of an expression, not {quoted(word)}")
-        if (j := whole(word[1:])) < self._variables:
-            return {(j,): 1}
-        if j not in self._named:
+        if (j := whole(word[1:])) in self._known:
+            return dict(self._known[j])
+        if j >= self._graph.variables:
             raise InputError(f"the expression {quoted(word)} is not defined above")
-        if (named := self._named[j]) is None:
-            raise NotQuadratic
-        self._spend(len(named))
-        return dict(named)
+        return {j: 1}
 
-    def _applied(self, operator: str, operands: list[Polynomial]) -> Polynomial:
-        first, last = operands[0], operands[-1]
-        if operator in ("o0", "o54"):
-            return added(operands)
-        if operator == "o1":
-            return added([first, self._times(last, {(): -1})])
-        if operator in ("o2", "o77"):
-            return self._times(first, last)
-        if operator == "o16":
-            return self._times(first, {(): -1})
-        if set(last) - {()}:
-            raise NotQuadratic
-        constant = last.get((), 0)
-        if operator == "o3":
-            if not constant:
-                raise InputError("an expression divides by zero")
-            return self._times(first, {(): fraction(1, constant)})
-        if constant not in range(_HIGHEST_POWER):
-            raise NotQuadratic
-        power: Polynomial = {(): 1}
-        for _ in range(int(constant)):
-            power = self._times(power, first)
-        return power
-
-    def _times(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        if max(map(len, left), default=0) + max(map(len, right), default=0) > 2:
-            raise NotQuadratic
-        self._spend(len(left) * len(right))
-        result: Polynomial = {}
-        for one, factor in left.items():
-            for other, value in right.items():
-                key = tuple(sorted(one + other))
-                result[key] = total = result.get(key, 0) + factor * value
-                if total.numerator.bit_length() + total.denominator.bit_length() > MAX_DIGITS:
-                    raise InputError("a product has more digits than the limit allows")
-        return {key: value for key, value in result.items() if value}
-
-    def _spend(self, terms: int) -> None:
-        before, self._terms = self._terms, self._terms + terms
-        if before >> 16 != self._terms >> 16:
-            check_entries(_FLOATS_IN_A_TERM * self._terms, "multiplying out its expressions")
-
-
-def added(parts: list[Polynomial]) -> Polynomial:
-    """Into the longest of them, so that a chain of sums takes linear time."""
-    total, *others = sorted(parts, key=len, reverse=True)
-    for other in others:
-        for key, value in other.items():
-            total[key] = total[key] + value if key in total else value
-            if not total[key]:
-                del total[key]
-    return total
+    def _applied(self, code: int, operands: list[Terms]) -> Terms:
+        """A condition has the value 1 or 0."""
+        graph, first, last = self._graph, operands[0], operands[-1]
+        match code:
+            case 0 | 54:
+                return added(operands)
+            case 1:
+                return add_to(first, last, -1)
+            case 2:
+                return graph.product(graph.shared(first), graph.shared(last))
+            case 3:
+                return graph.quotient(graph.shared(first), last)
+            case 5 | 76 | 78:
+                return graph.power(first, last)
+            case 6:
+                return graph.function("max", add_to(first, last, -1), {})
+            case 16:
+                return times(graph.shared(first), -1)
+            case 77:
+                return graph.power(first, constant(2))
+            case 11 | 12 | 20 | 21 | 70 | 71:
+                name = "min" if code in (11, 21, 70) else "max"
+                return reduce(lambda one, other: graph.function(name, one, other), operands)
+            case 22 | 23 | 24 | 28 | 29 | 30:  # <, <=, =, >=, > and !=
+                lead = add_to(last, first, -1) if code in (22, 28) else add_to(first, last, -1)
+                lead = graph.function("abs", lead) if code in (24, 30) else lead
+                holds = int(code in (22, 29, 30))
+                return graph.function("if_positive", lead, constant(holds), constant(1 - holds))
+            case 34:
+                return add_to(constant(1), first, -1)
+        return graph.function(
+            {35: "if_positive", 48: "atan2"}.get(code) or _FUNCTIONS[code], *operands
+        )
 
 
 def whole(text: str) -> int:

@@ -1,16 +1,20 @@
-"""The segments of a model in AMPL's text format."""
+"""The segments of a model in AMPL's format."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...errors import InputError, counted, quoted
+from ...expressions.expansion import Polynomial, affine, polynomial
+from ...expressions.graph import Graph, Terms, added, constant
 from ...model.limits import check_sparse_size
 from ...model.numbers import parse_number
 from ...numerics.arithmetic import Scalar
 from ..source import Source
-from ..text import read_text
-from .nl_expressions import Expressions, NotQuadratic, Polynomial, added, whole
+from ..text import cleaned_text, read_bytes, read_text
+from .nl_binary import as_text
+from .nl_expressions import TreeReader, whole
 
 Interval = tuple[Scalar, Scalar]
 
@@ -24,12 +28,19 @@ class Model:
 
     variables: list[str]
     rows: list[str]
+    graph: Graph
     bounds: list[Interval] = field(default_factory=list)
-    bodies: dict[int, Polynomial] = field(default_factory=dict)
+    bodies: dict[int, Terms] = field(default_factory=dict)
+    nonlinear: list[int] = field(default_factory=list)
+    """The rows whose bodies hold nodes of the graph. All others are multiplied out."""
     sides: list[Interval] = field(default_factory=list)
     partners: dict[int, int] = field(default_factory=dict)
     """The variable of each row that is a complementarity condition."""
-    objective: Polynomial = field(default_factory=dict)
+    named_bounds: dict[int, int] = field(default_factory=dict)
+    """For those variables, the bounds that the condition names: 1 for the lower, plus 2 for the
+    upper."""
+    objective: Polynomial | None = None
+    """None if it is neither linear nor quadratic."""
     maximise: bool = False
     start: dict[int, Scalar] = field(default_factory=dict)
 
@@ -37,21 +48,42 @@ class Model:
         return f"row {quoted(self.rows[i])}" if self.rows[i] else f"row {i + 1}"
 
 
-def read_model(text: str, source: Source) -> Model:
-    reader = _Reader(text, source)
+def read_model(source: Source) -> Model:
+    """JuMP writes parameters as fixed variables, so those are constants if the model would
+    otherwise be nonlinear."""
+    data = read_bytes(source.path)
+    text = as_text(data) if re.match(rb"b[0-9 \t#]", data) else cleaned_text(data, source)
+    model = _read(text, source, {})
+    fixed = {j: constant(low) for j, (low, high) in enumerate(model.bounds) if low == high}
+    if fixed and (model.nonlinear or model.objective is None):
+        return _read(text, Source(source.path), fixed)
+    return model
+
+
+def _read(text: str, source: Source, fixed: dict[int, Terms]) -> Model:
+    reader = _Reader(text, source, fixed)
     try:
-        return reader.model()
+        model = reader.model()
     except InputError as error:
         raise error.at(f"line {reader.line}") from None
+    for i, body in model.bodies.items():
+        # One nonlinear row settles it, so the others need not be multiplied out in vain.
+        is_open = not model.nonlinear or model.graph.degree(body) <= 1
+        linear = affine(model.graph, body) if is_open else None
+        model.bodies[i] = model.graph.flattened(body) if linear is None else linear
+        model.nonlinear += [i] * (linear is None)
+    model.objective = polynomial(model.graph, reader.objective, 2)
+    return model
 
 
 class _Reader:
-    def __init__(self, text: str, source: Source) -> None:
+    def __init__(self, text: str, source: Source, fixed: dict[int, Terms]) -> None:
         self._lines, self._source, self.line = text.rstrip().split("\n"), source, 0
         self._known: dict[str, Scalar] = {}
-        self._named: dict[int, Polynomial | None] = {}
+        self._named = dict(fixed)
         self._seen: set[str] = set()
         self._entries = {"J": 0, "G": 0}
+        self.objective: Terms = {}
 
     def _words(self, *counts: int) -> list[str]:
         if self.line == len(self._lines):
@@ -76,20 +108,20 @@ class _Reader:
 
     def model(self) -> Model:
         if not self._words()[0].startswith("g"):
-            raise InputError("this is no .nl file in text format, whose first letter is g")
+            raise InputError("this is no .nl file, whose first letter is g or b")
         header = [[*map(whole, self._words()), 0, 0, 0] for _ in range(9)]
         n, m, self._objectives = header[0][:3]
         check_sparse_size(n, m, header[6][0])
         if not n or max(n, m, self._objectives) > len(self._lines):
             raise InputError("the file is cut short" if n else "the model has no variables")
-        self._model = model = Model(self._names("col", n), self._names("row", m))
+        self._model = model = Model(self._names("col", n), self._names("row", m), Graph(n))
         if discrete := sum(header[5]):
             last = f", such as {quoted(model.variables[-1])}" * any(header[5][:2])
             raise InputError(
                 f"the model has {counted(discrete, 'integer variable')}"
                 f"{last * bool(model.variables[-1])}; they are not supported, and never relaxed"
             )
-        self._expressions = Expressions(lambda: self._words(1)[0], self._number, n, self._named)
+        self._trees = TreeReader(lambda: self._words(1)[0], self._number, model.graph, self._named)
         while self.line < len(self._lines):
             self._segment(*self._words())
         needed = {"b", *["r"] * bool(m), *(f"C{i}" for i in range(m))}
@@ -120,66 +152,46 @@ class _Reader:
         self._seen.add(head)
         match letter, rest:
             case "C", ():
-                i = self._index(head[1:], m)
-                self._add_to_row(i, self._expression(model.row_name(i), 1))
+                self._add_to_row(self._index(head[1:], m), self._trees.next())
             case "J", (count,):
                 self._add_to_row(self._index(head[1:], m), self._linear(count, "J"))
             case "O", ("0" | "1" as sense,):
-                terms = self._expression("the objective", 2)
+                terms = self._trees.next()
                 if not self._index(head[1:], self._objectives):
-                    model.objective, model.maximise = added([model.objective, terms]), sense == "1"
+                    self.objective, model.maximise = added([self.objective, terms]), sense == "1"
             case "G", (count,):
                 terms = self._linear(count, "G")
                 if not self._index(head[1:], self._objectives):
-                    model.objective = added([model.objective, terms])
-            case "V", (count, _):
-                linear = self._linear(count, "")
-                self._named[whole(head[1:])] = self._named_expression(linear)
+                    self.objective = added([self.objective, terms])
+            case "V", (count, _) if whole(head[1:]) >= n:
+                terms = added([self._linear(count, ""), self._trees.next()])
+                self._named[whole(head[1:])] = model.graph.shared(terms)
             case "b", ():
                 model.bounds = [self._interval(None) for _ in range(n)]
             case "r", ():
                 model.sides = [self._interval(i) for i in range(m)]
             case "x", ():
-                model.start = {j: value for (j,), value in self._linear(head[1:], "").items()}
+                model.start = self._linear(head[1:], "")
             case "S", (_, name) if name.startswith("sos"):
                 raise InputError("special ordered sets are not supported")
             case ("d" | "k", ()) | ("S", (_, _)):  # Duals, column counts and suffixes: hints only.
                 for _ in range(whole(rest[0] if rest else head[1:])):
                     self._words(1 if letter == "k" else 2)
             case "F" | "L", _:
-                raise InputError("imported functions and logical constraints are not linear")
+                raise InputError("imported functions and logical constraints are not supported")
             case _:
                 raise InputError(f"expected the start of a segment, not {quoted(head)}")
 
-    def _add_to_row(self, i: int, terms: Polynomial) -> None:
+    def _add_to_row(self, i: int, terms: Terms) -> None:
         known = self._model.bodies.get(i)
         self._model.bodies[i] = added([known, terms]) if known else terms
 
-    def _expression(self, owner: str, degree: int) -> Polynomial:
-        try:
-            terms = self._expressions.next()
-            if max(map(len, terms), default=0) <= degree:
-                return terms
-        except NotQuadratic:
-            pass
-        allowed = "linear" if degree == 1 else "linear or quadratic"
-        raise InputError(f"{owner} has a nonlinear term; it must be {allowed}")
-
-    def _named_expression(self, linear: Polynomial) -> Polynomial | None:
-        """None if it is not quadratic, which is an error of the row that uses it."""
-        try:
-            return added([linear, self._expressions.next()])
-        except NotQuadratic:
-            while self.line < len(self._lines) and self._lines[self.line][:1] not in "CVOJGSbrxdk":
-                self.line += 1
-            return None
-
-    def _linear(self, count: str, tally: str) -> Polynomial:
-        terms: Polynomial = {}
+    def _linear(self, count: str, tally: str) -> Terms:
+        terms: Terms = {}
         n = len(self._model.variables)
         for _ in range(whole(count)):
             index, text = self._words(2)
-            if (key := (self._index(index, n),)) in terms:
+            if (key := self._index(index, n)) in terms:
                 raise InputError(f"the variable {index} is listed twice")
             terms[key] = self._number(text)
         if tally:
@@ -193,7 +205,7 @@ class _Reader:
         if kind == "5" and row is not None:
             if not 0 < (j := whole(rest[1])) <= len(self._model.variables):
                 raise InputError(f"there is no variable {j} for this row to be complementary to")
-            self._model.partners[row] = j - 1
+            self._model.partners[row], self._model.named_bounds[j - 1] = j - 1, whole(rest[0])
         values = [parse_number(text, any_size=True) for text in rest]
         low = values[0] if kind in "024" else -math.inf
         high = values[-1] if kind in "014" else math.inf

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from ...errors import InputError
+from ...expressions.graph import ONE, Terms, add_to, constant, times
 from ...numerics.arithmetic import Scalar, fraction
-from .nl_expressions import Polynomial, added
 from .nl_file import Interval, Model
 
 _FREE = (-math.inf, math.inf)
@@ -20,12 +20,13 @@ class Pairing:
     variable, gets an added variable that appears in no function. So it must hold, but cannot push.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, may_swap: bool) -> None:
+        """With `may_swap`, either member of a pair may become its variable."""
         self._model = model
-        self.functions: dict[int, Polynomial] = {}
+        self.functions: dict[int, Terms] = {}
         self.bounds: dict[int, Interval] = dict(enumerate(model.bounds))
         self.names = dict(enumerate(model.variables))
-        self.eliminated: dict[int, Polynomial] = {}
+        self.eliminated: dict[int, Terms] = {}
         """The value of each variable that is left out."""
         for i, j in model.partners.items():
             if j in self.functions:
@@ -33,51 +34,85 @@ class Pairing:
                     f"{model.row_name(i)} is complementary to a variable that has a row"
                 )
             self.functions[j] = model.bodies[i]
-        self._equations: dict[int, Polynomial] = {}
+        self._equations: dict[int, Terms] = {}
         for i, (low, high) in enumerate(model.sides):
             if low == high:
-                self._equations[i] = added(
-                    [dict(model.bodies[i]), {(): -low}] if low else [model.bodies[i]]
-                )
+                self._equations[i] = add_to(constant(-low), model.bodies[i])
             elif i not in model.partners:
                 self._require(model.bodies[i], low, high, model.rows[i])
+        graph = model.graph
+        self._uses = Counter(key for body in model.bodies.values() for key in body)
+        for key in graph.reached(model.bodies[i] for i in model.nonlinear):
+            self._uses.update(2 * [own for terms in graph[key].operands for own in terms])
+        self._equation_of = {key: i for i, body in self._equations.items() for key in body}
         self._eliminate_copies()
+        for j in list(self.functions) if may_swap else ():
+            self._swap(j)
         self._pair_equations()
 
-    def _require(self, body: Polynomial, low: Scalar, high: Scalar, name: str) -> None:
+    def _require(self, body: Terms, low: Scalar, high: Scalar, name: str) -> None:
         for side, bounds in ((low, (0, math.inf)), (high, (-math.inf, 0))):
             if abs(side) != math.inf:
-                self._add_variable(added([dict(body), {(): -side}]), bounds, name)
+                self._add_variable(add_to(constant(-side), body), bounds, name)
 
-    def _add_variable(self, function: Polynomial, bounds: Interval, name: str) -> None:
-        j = max(len(self._model.variables), next(reversed(self.bounds)) + 1)
+    def _add_variable(self, function: Terms, bounds: Interval, name: str) -> None:
+        j = max(len(self._model.graph), next(reversed(self.bounds)) + 1)
         self.functions[j], self.bounds[j] = function, bounds
         self.names[j] = name and f"({name} holds)"
 
     def _eliminate_copies(self) -> None:
         """Pyomo writes each condition as a free variable, and an equation that defines it."""
-        uses = Counter(key for body in self._model.bodies.values() for key in body)
-        equation_of = {key: i for i, body in self._equations.items() for key in body}
         for j, function in self.functions.items():
-            if len(function) != 1 or not (key := next(iter(function))):
-                continue
-            copy = key[0] not in self.functions and self.bounds[key[0]] == _FREE
-            if copy and uses[key] == 2 and equation_of.get(key) in self._equations:
-                rest = dict(self._equations.pop(equation_of[key]))
-                factor = fraction(-1, rest.pop(key))
-                self.eliminated[key[0]] = value = _times(rest, factor)
-                self.functions[j] = _times(value, function[key])
-                del self.bounds[key[0]]
+            copy = next(iter(function)) if len(function) == 1 else ONE
+            is_free = copy not in self.functions and self.bounds.get(copy) == _FREE
+            if is_free and (value := self._solved_for(copy, 2)) is not None:
+                self.functions[j] = times(value, function[copy])
+
+    def _solved_for(self, j: int, uses: int) -> Terms | None:
+        """Eliminates a variable by its equation, if it stands in just that many rows."""
+        if self._uses[j] != uses or self._equation_of.get(j) not in self._equations:
+            return None
+        rest = dict(self._equations.pop(self._equation_of[j]))
+        factor = fraction(-1, rest.pop(j))
+        self.eliminated[j] = times(rest, factor)
+        del self.bounds[j]
+        return self.eliminated[j]
+
+    def _swap(self, j: int) -> None:
+        """Pyomo may take an expression for the variable of a pair, as a copy j, and the user's
+        variable k for its function. This gives k the bound and the expression instead."""
+        function, (low, high) = self.functions[j], self.bounds[j]
+        others = [key for key in function if key != ONE]
+        if len(others) != 1 or (k := others[0]) in self.functions or k not in self.bounds:
+            return
+        is_one_sided = (low == -math.inf) != (high == math.inf)
+        if not is_one_sided or self.bounds[k][0] == self.bounds[k][1]:
+            return
+        if (value := self._solved_for(j, 1)) is None:
+            return
+        slope, root = function[k], fraction(-function.get(ONE, 0), function[k])
+        new = (root, math.inf) if (slope > 0) == (high == math.inf) else (-math.inf, root)
+        self._require_bounds(k, new)
+        del self.functions[j]
+        distance = add_to(constant(-low if high == math.inf else -high), value)
+        self.functions[k] = times(distance, 1 if slope > 0 else -1)
+
+    def _require_bounds(self, j: int, new: Interval) -> None:
+        """Gives a variable new bounds, and requires those of its old ones that they do not
+        imply."""
+        (low, high), self.bounds[j] = self.bounds[j], new
+        low, high = low if low > new[0] else -math.inf, high if high < new[1] else math.inf
+        self._require({j: 1}, low, high, self.names[j] and f"bound of {self.names[j]}")
 
     def _pair_equations(self) -> None:
         spare: dict[int, None] = {}
         for j, (low, high) in list(self.bounds.items()):
             if j not in self.functions and low != high:
-                spare[j], self.bounds[j] = None, _FREE
-                self._require({(j,): 1}, low, high, self.names[j] and f"bound of {self.names[j]}")
+                spare[j] = None
+                self._require_bounds(j, _FREE)
         for i, j, factor in self._matches(spare):
             if i in self._equations and j in spare:
-                self.functions[j] = _times(self._equations.pop(i), factor)
+                self.functions[j] = times(self._equations.pop(i), factor)
                 del spare[j]
         for i, equation in self._equations.items():
             if spare:
@@ -91,26 +126,20 @@ class Pairing:
         forces: dict[int, dict[int, Scalar]] = {}
         for k, function in self.functions.items():
             if k < len(self._model.variables):
-                forces[k] = {key[0]: v for key, v in function.items() if key and key[0] in spare}
+                forces[k] = {key: v for key, v in function.items() if key in spare}
         reach = Counter(j for force in forces.values() for j in force)
         ranked = []
         for i, equation in self._equations.items():
-            own = [(key[0], v) for key, v in equation.items() if key and forces.get(key[0])]
+            own = [(key, v) for key, v in equation.items() if forces.get(key)]
             factors: defaultdict[int, list[Scalar]] = defaultdict(list)
             for k, value in own:
                 for j, force in forces[k].items() if len(forces[k]) < _MANY_EQUATIONS else ():
                     factors[j].append(fraction(-force, value))
             for j, found in factors.items():
                 factor, agreeing = Counter(found).most_common(1)[0]
-                ranked.append((agreeing / max(reach[j], len(own)), (j,) in equation, i, j, factor))
+                ranked.append((agreeing / max(reach[j], len(own)), j in equation, i, j, factor))
             largest = max(map(abs, equation.values()), default=1)
             for key, value in equation.items():
-                if key and key[0] in spare:
-                    ranked.append((0, abs(value) == largest, i, key[0], 1 if value > 0 else -1))
+                if key in spare:
+                    ranked.append((0, abs(value) == largest, i, key, 1 if value > 0 else -1))
         return (match[2:] for match in sorted(ranked, key=lambda m: m[:2], reverse=True))
-
-
-def _times(terms: Polynomial, factor: Scalar) -> Polynomial:
-    if factor == -1:
-        return {key: -value for key, value in terms.items()}
-    return terms if factor == 1 else {key: value * factor for key, value in terms.items()}

@@ -5,52 +5,54 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import InputError
-from ...model.problem import Problem
+from ...expressions.graph import ONE, Terms
+from ...expressions.tape import Tape
+from ...model.definition import Kind
+from ...model.functions import Expressions
+from ...model.kinds import of_function
+from ...model.problem import Problem, of_kind
 from ...model.result import Multipliers
-from ...numerics.arithmetic import Array, Scalar, to_float
+from ...numerics.arithmetic import Array, to_float
 from ..program import TwoSided, by_rows, exact_vector, program, sides
 from ..source import Source
-from .nl_expressions import Polynomial
 from .nl_file import Model, read_model
 from .pairing import Pairing
 
 
-def read(text: str, source: Source) -> Problem:
-    return Translation(read_model(text, source)).problem
+def read(source: Source) -> Problem:
+    model = read_model(source)
+    return Translation(model, may_swap=bool(model.nonlinear)).problem
 
 
 class Translation:
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self._pairing = Pairing(model) if model.partners else None
-        if self._pairing and any(model.objective):
-            raise InputError(
-                f"the model has an objective as well as complementarity, as in "
-                f"{model.row_name(next(iter(model.partners)))}; such an MPEC is not supported"
-            )
+    def __init__(self, model: Model, may_swap: bool) -> None:
+        """`may_swap` is that of `Pairing`. It changes which variables the problem has."""
+        _refuse_unsupported(model)
+        self.model, is_paired = model, bool(model.partners or model.nonlinear)
+        self._pairing = Pairing(model, may_swap) if is_paired else None
         self.kept = list(self._pairing.bounds if self._pairing else range(len(model.variables)))
         """For each of the problem's variables, its index in the model, or beyond if it is added."""
         self.problem = self._complementarity(self._pairing) if self._pairing else self._program()
 
     def _complementarity(self, pairing: Pairing) -> Problem:
-        place = {j: k for k, j in enumerate(self.kept)}
         functions = [pairing.functions.get(j, {}) for j in self.kept]
-        rows = [{place[key[0]]: v for key, v in terms.items() if key} for terms in functions]
         lower, upper = map(exact_vector, zip(*pairing.bounds.values(), strict=True))
         names = [pairing.names[j] for j in self.kept]
-        return Problem(
-            C=by_rows(rows, len(rows)),
-            c=exact_vector(terms.get((), 0) for terms in functions),
-            lower=lower,
-            upper=upper,
-            variables=names if any(names) else None,
-        )
+        fields = {"lower": lower, "upper": upper, "variables": names if any(names) else None}
+        if self.model.nonlinear:
+            return of_function(
+                Expressions(self.model.graph, functions, self.kept), self._values(), **fields
+            )
+        place = {j: k for k, j in enumerate(self.kept)}
+        rows = [{place[j]: v for j, v in _linear(terms).items()} for terms in functions]
+        C, c = by_rows(rows, len(rows)), exact_vector(terms.get(ONE, 0) for terms in functions)
+        return of_kind(Kind(is_loosely_paired=True), C=C, c=c, **fields)
 
     @cached_property
     def _rows(self) -> list[TwoSided]:
         model, rows = self.model, []
         for i, (low, high) in enumerate(model.sides):
-            terms, constant = _linear(model.bodies[i]), model.bodies[i].get((), 0)
+            terms, constant = _linear(model.bodies[i]), model.bodies[i].get(ONE, 0)
             low, high = (
                 side if isinstance(side, float) else side - constant for side in (low, high)
             )
@@ -58,30 +60,50 @@ class Translation:
         return rows
 
     def _program(self) -> Problem:
-        model, cost = self.model, _linear(self.model.objective)
+        model, objective = self.model, self.model.objective or {}
         return program(
             self._rows,
-            {(key[0], key[1]): 2 * v for key, v in model.objective.items() if len(key) == 2},
-            c=[cost.get(j, 0) for j in self.kept],
-            constant=model.objective.get((), 0),
+            {(key[0], key[1]): 2 * v for key, v in objective.items() if len(key) == 2},
+            c=[objective.get((j,), 0) for j in self.kept],
+            constant=objective.get((), 0),
             sense="max" if model.maximise else "min",
             lower=[low for low, _ in model.bounds],
             upper=[high for _, high in model.bounds],
             variables=model.variables if any(model.variables) else None,
         )
 
+    def _values(self) -> Array:
+        return np.array([to_float(self.model.start.get(j, 0)) for j in self.kept])
+
     def start(self) -> Array | None:
         """The model's current values, if it has any but zeros."""
-        x = np.array([to_float(self.model.start.get(j, 0)) for j in self.kept])
-        return x if x.any() else None
+        return x if (x := self._values()).any() else None
 
     def primals(self, x: Array) -> list[float]:
         values = dict(zip(self.kept, x.tolist(), strict=True))
-        for j, terms in self._pairing.eliminated.items() if self._pairing else ():
-            values[j] = sum(
-                to_float(v) * (values[key[0]] if key else 1) for key, v in terms.items()
-            )
+        if self._pairing and (eliminated := self._pairing.eliminated):
+            found = Tape(self.model.graph, [*eliminated.values()], self.kept).values(x)
+            values |= zip(eliminated, found.tolist(), strict=True)
         return [values[j] for j in range(len(self.model.variables))]
+
+    def reduced_costs(self, y: Multipliers) -> dict[str, Array]:
+        """The objective's rates of change with the bounds, by the suffixes that Pyomo and JuMP
+        read."""
+        if self._pairing:
+            return {}
+        sign = -1 if self.model.maximise else 1
+        lower, upper = sign * y.lower, -sign * y.upper
+        return {"rc": lower + upper, "lower_bound_duals": lower, "upper_bound_duals": upper}
+
+    def further_bounds(self, y: Multipliers) -> list[str]:
+        """The bounds that push, though the condition of their variable does not name them."""
+        model = self.model
+        return [
+            f"the {side} bound of {model.variables[j] or f'variable {j + 1}'}"
+            for bit, side in ((1, "lower"), (2, "upper"))
+            for j, weight in zip(self.kept, getattr(y, side), strict=True)
+            if weight > 0 and not model.named_bounds.get(j, 3) & bit
+        ]
 
     def duals(self, y: Multipliers) -> list[float]:
         """The objective's rate of change with each row's right-hand side; zeros without one."""
@@ -93,5 +115,23 @@ class Translation:
         return duals
 
 
-def _linear(terms: Polynomial) -> dict[int, Scalar]:
-    return {key[0]: value for key, value in terms.items() if len(key) == 1}
+def _linear(terms: Terms) -> Terms:
+    return {key: value for key, value in terms.items() if key != ONE}
+
+
+def _refuse_unsupported(model: Model) -> None:
+    if model.objective is None:
+        raise InputError("the objective has a nonlinear term; it must be linear or quadratic")
+    if any(model.objective) and model.partners:
+        raise InputError(
+            f"the model has an objective as well as complementarity, as in "
+            f"{model.row_name(next(iter(model.partners)))}; such an MPEC is not supported"
+        )
+    for i in model.nonlinear:
+        if any(model.objective) or (
+            i not in model.partners and model.sides[i][0] != model.sides[i][1]
+        ):
+            raise InputError(
+                f"{model.row_name(i)} has a nonlinear term; only complementarity conditions and "
+                "equations may, in a model without an objective"
+            )

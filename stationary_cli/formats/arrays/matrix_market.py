@@ -48,7 +48,8 @@ def read_market(key: str, text: str, source: Source) -> Numbers:
     if len(body) != count:
         found = "more" if len(body) > count else counted(len(body), "entry", "entries")
         raise InputError(
-            f"it declares {counted(count, 'entry', 'entries')}, but has {found}", place=f"line {number}"
+            f"it declares {counted(count, 'entry', 'entries')}, but has {found}",
+            place=f"line {number}",
         )
     words = 2 * listed + (field != "pattern" or not listed)
     if bad := next((row for row in body if row.width != words), None):

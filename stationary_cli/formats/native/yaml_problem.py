@@ -20,13 +20,20 @@ from ..tables.table import Reading, readings
 from ..text import read_text
 from .yaml_tree import Node, parse
 
+_EXPRESSION = re.compile(
+    r"(?i)^(?!array|np\.).*?(?:[*^]|(?<![\w.])(?!inf|null|none)[^\W\d]|\d[^\W\ded])"
+)
+
 
 def read(text: str, source: Source) -> Problem:
     nodes = _by_key(parse(text), source)
     fields: dict[str, Any] = {}
     tables: dict[str, list[Reading]] = {}
     files: dict[str, Source] = {}
+    written = {key: node for key, node in nodes.items() if _is_written_out(key, node, nodes)}
     for key, node in nodes.items():
+        if key in written:
+            continue
         if key in keys.WORDS:
             fields[key] = _text(key, node).strip()
         elif key in keys.LABELS:
@@ -43,6 +50,8 @@ def read(text: str, source: Source) -> Problem:
                 source.warn(warning)
         else:
             tables[key] = _readings(key, node)
+    if "F" in written and written["F"].kind == "mapping":
+        fields.setdefault("variables", [item.text.strip() for item in written["F"].items[::2]])
     chosen = chosen_readings(tables, fields, source)
     comma = comma_of(row for key in chosen if key not in files for row in chosen[key].rows)
     for key, (rows, *_) in chosen.items():
@@ -57,7 +66,29 @@ def read(text: str, source: Source) -> Problem:
             numbers = numbers.reshaped(-1)
         fields[key] = numbers
     names = match_labels(fields, chosen, source)
+    if written:
+        from .equations import Equations
+
+        return Equations(names | fields, written, source).problem()
+    source.check_defined([])
+    relation = next(
+        (name for name in fields.get("constraints", ()) if re.search("[<>≤≥]", name)), None
+    )
+    if relation and "A" not in fields and "Aeq" not in fields:
+        raise InputError(
+            f"constraints holds names; put {quoted(relation)} under subject_to", "constraints"
+        )
     return keys.build(fields, names)
+
+
+def _is_written_out(key: str, node: Node, nodes: dict[str, Node]) -> bool:
+    """Whether a key holds expressions, or values by name."""
+    if key not in ("lower", "upper"):
+        return key in keys.EQUATIONS
+    if node.kind == "mapping" or not nodes.keys() & keys.EQUATIONS:
+        return node.kind == "mapping"
+    texts = [item.text.strip() for item in node.items or [node]]
+    return any(_EXPRESSION.search(text) and not names_a_file(text) for text in texts)
 
 
 def matrix_paths(path: str) -> list[Path]:
@@ -88,7 +119,7 @@ def _by_key(root: Node, source: Source) -> dict[str, Node]:
         )
     nodes: dict[str, Node] = {}
     for name, value in zip(root.items[::2], root.items[1::2], strict=True):
-        key, place = keys.key_named(name.text.strip()), f"line {name.line}"
+        key, place = keys.yaml_key(name.text.strip()), f"line {name.line}"
         if not key:
             raise keys.unknown_key(name.text, place)
         if key in source.places:

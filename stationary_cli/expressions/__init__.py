@@ -1,0 +1,1 @@
+"""Expressions: their graph, their text, their expansion, and their values and derivatives."""

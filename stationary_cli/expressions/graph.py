@@ -1,0 +1,181 @@
+"""The expression graph that files of equations and .nl files both build.
+
+An expression is a sum of terms, each an exact coefficient times 1, a variable or a node. A node is
+an operator on such sums. So all that is linear is multiplied out as it is read.
+"""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..numerics.arithmetic import Scalar, fraction, to_float
+from .operators import OPERATORS, SHARED
+
+Terms = dict[int, Scalar]
+"""Coefficients, none of them zero, by `ONE`, by a variable's index or by a node's, which follow."""
+
+ONE = -1
+MAX_BITS = 330_000
+"""Of a number's numerator and denominator together: about 100,000 digits."""
+_LARGEST = 10**300
+_COPIED = 8  # Terms up to which a named expression is copied wherever it is used.
+
+
+class Node(NamedTuple):
+    operator: str
+    operands: tuple[Terms, ...]
+    degree: float
+    """As a polynomial, if nothing cancels; infinite if it is none."""
+
+
+def constant(value: Scalar) -> Terms:
+    return {ONE: value} if value else {}
+
+
+def is_constant(terms: Terms) -> bool:
+    return len(terms) == (ONE in terms)
+
+
+def add_to(total: Terms, terms: Terms, factor: Scalar = 1) -> Terms:
+    """Changes `total`, and returns it."""
+    for key, value in terms.items():
+        value = value if factor == 1 else -value if factor == -1 else checked(value * factor)
+        if key in total and not (value := checked(value + total[key])):
+            del total[key]
+        else:
+            total[key] = value
+    return total
+
+
+def added(parts: Iterable[Terms]) -> Terms:
+    """Adds into the longest part, so that a chain of sums takes linear time."""
+    total, *others = sorted(parts, key=len, reverse=True)
+    for other in others:
+        add_to(total, other)
+    return total
+
+
+def times(terms: Terms, factor: Scalar) -> Terms:
+    return add_to({}, terms, factor) if factor else {}
+
+
+def checked(value: Scalar) -> Scalar:
+    top, bottom = value.numerator, value.denominator
+    if (bits := top.bit_length() + bottom.bit_length()) > 990:
+        if bits > MAX_BITS:
+            raise InputError("a number has more digits than the limit of 100,000")
+        if abs(top) > _LARGEST * bottom or abs(top) * _LARGEST < bottom:
+            raise _out_of_range()
+    return top if bottom == 1 else value
+
+
+def _out_of_range() -> InputError:
+    return InputError("a number is out of range: the limit is 1e-300 to 1e300 in size")
+
+
+class Graph:
+    """Its methods may keep the terms that they are given, and return terms that are the
+    caller's."""
+
+    def __init__(self, variables: int) -> None:
+        self.variables = variables
+        self._nodes: list[Node] = []
+
+    def __len__(self) -> int:
+        return self.variables + len(self._nodes)
+
+    def __getitem__(self, key: int) -> Node:
+        return self._nodes[key - self.variables]
+
+    def degree(self, terms: Terms) -> float:
+        if max(terms, default=ONE) < self.variables:
+            return 0 if is_constant(terms) else 1
+        return max(self[key].degree for key in terms if key >= self.variables)
+
+    def _node(self, operator: str, degree: float, *operands: Terms) -> Terms:
+        self._nodes.append(Node(operator, operands, degree))
+        return {len(self) - 1: 1}
+
+    def shared(self, terms: Terms) -> Terms:
+        """Returns terms of the same value that are cheap to copy."""
+        return terms if len(terms) <= _COPIED else self._node(SHARED, self.degree(terms), terms)
+
+    def product(self, left: Terms, right: Terms) -> Terms:
+        if is_constant(left):
+            return times(right, left.get(ONE, 0))
+        if is_constant(right):
+            return times(left, right.get(ONE, 0))
+        return self._node("*", self.degree(left) + self.degree(right), left, right)
+
+    def quotient(self, top: Terms, bottom: Terms) -> Terms:
+        if not bottom:
+            raise InputError("it divides by zero")
+        if is_constant(bottom):
+            return times(top, fraction(1, bottom[ONE]))
+        return self._node("/", math.inf, top, bottom) if top else {}
+
+    def power(self, base: Terms, exponent: Terms) -> Terms:
+        whole = exponent.get(ONE, 0)
+        if not is_constant(exponent) or whole.denominator != 1:
+            return self.function("^", base, exponent)
+        if whole in (0, 1):
+            return base if whole else constant(1)
+        if not is_constant(base):
+            degree = self.degree(base) * to_float(whole) if whole > 0 else math.inf
+            return self._node("^", degree, base, exponent)
+        value = Fraction(base.get(ONE, 0))
+        if not value and whole < 0:
+            raise InputError("it divides by zero")
+        if abs(whole) * (max(abs(value.numerator), value.denominator).bit_length() - 1) > MAX_BITS:
+            raise InputError("a power is too large: it has more digits than the limit of 100,000")
+        return constant(checked(value**whole))
+
+    def function(self, name: str, *operands: Terms) -> Terms:
+        """A function of constants is worked out: exactly if it only selects, else in floats."""
+        if name == "if_positive" and is_constant(operands[0]):
+            return operands[1 if operands[0].get(ONE, 0) > 0 else 2]
+        if not all(map(is_constant, operands)):
+            return self._node(name, math.inf, *operands)
+        values = [terms.get(ONE, 0) for terms in operands]
+        if name in ("abs", "min", "max"):
+            return constant(abs(values[0]) if name == "abs" else sorted(values)[name == "max"])
+        with np.errstate(all="ignore"):
+            value = float(OPERATORS[name].value(*map(to_float, values)))
+        if not math.isfinite(value):
+            given = ", ".join(f"{to_float(own):g}" for own in values)
+            raise InputError(
+                f"{'the power' if name == '^' else name} is too large or not defined at {given}"
+            )
+        return constant(checked(Fraction(repr(value))))
+
+    def flattened(self, terms: Terms) -> Terms:
+        """Returns the same without shared sums at its top. Each is opened once, the latest
+        first."""
+
+        def shared_keys(own: Terms) -> list[int]:
+            return [-key for key in own if key >= self.variables and self[key].operator == SHARED]
+
+        total, waiting = dict(terms), shared_keys(terms)
+        heapify(waiting)
+        while waiting:
+            if factor := total.pop(key := -heappop(waiting), 0):
+                add_to(total, inner := self[key].operands[0], factor)
+                for other in shared_keys(inner):
+                    heappush(waiting, other)
+        return total
+
+    def reached(self, roots: Iterable[Terms]) -> list[int]:
+        """The nodes that these expressions use, each after its operands."""
+        found = {key for terms in roots for key in terms if key >= self.variables}
+        waiting = list(found)
+        while waiting:
+            for terms in self[waiting.pop()].operands:
+                new = [key for key in terms if key >= self.variables and key not in found]
+                found.update(new)
+                waiting += new
+        return sorted(found)

@@ -1,0 +1,217 @@
+"""Reads an expression or a relation from text. Nothing is ever passed to `eval`."""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import lru_cache, reduce
+from typing import NoReturn
+
+from ..errors import InputError, nearest, quoted
+from ..numerics.arithmetic import Scalar
+from .graph import Graph, Terms, add_to, constant, times
+from .operators import FUNCTIONS
+
+MAX_NESTING = 100
+"""Of brackets, signs and powers."""
+
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+WORD = re.compile(rf"[^\W{_RAISED}½¼¾]+")
+_TOKEN = re.compile(
+    rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|{WORD.pattern}|⁻?[{_RAISED}]+|\*\*|[<>=!]=|=[<>]|\S"
+)
+_TYPESET = str.maketrans("−–—‐‑×·⋅∙∗÷⁄∕[]{}⩽⩾≦≧", "-----*****///()()≤≥≤≥")
+_LOWERED = str.maketrans(_RAISED + "⁻", "0123456789-")
+_FRACTIONS = {"½": "1/2", "¼": "1/4", "¾": "3/4"}
+_RELATIONS = {
+    "<=": "<=",
+    "≤": "<=",
+    "=<": "<=",
+    ">=": ">=",
+    "≥": ">=",
+    "=>": ">=",
+    "=": "=",
+    "==": "=",
+}
+_END = ""
+_SHOWN = 25  # Characters on each side of a fault.
+
+
+class Parser:
+    """`names` gives the terms of each variable and of each name that is defined so far. `later`
+    has those that are not yet."""
+
+    def __init__(self, graph: Graph, number: Callable[[str], Scalar]) -> None:
+        self._graph, self._number = graph, lru_cache(maxsize=None)(number)
+        self.names: dict[str, Terms] = {}
+        self.later: Mapping[str, object] = {}
+
+    def expression(self, text: str) -> Terms:
+        sides, relations = self.relation(text)
+        if relations:
+            self._at = next(k for k, token in enumerate(self._tokens) if token in _RELATIONS)
+            self._fail("a relation belongs under subject_to; here an expression is expected")
+        return sides[0]
+
+    def relation(self, text: str) -> tuple[list[Terms], list[str]]:
+        """Returns the sides, and the relations between them: each "<=", ">=" or "="."""
+        self._text = text
+        found = list(_TOKEN.finditer(text.translate(_TYPESET)))
+        self._tokens, self._found = [*(match[0] for match in found), _END], found
+        self._at, self._depth = 0, 0
+        try:
+            sides, relations = [self._sum()], []
+            while (token := self._tokens[self._at]) in _RELATIONS:
+                self._at += 1
+                relations.append(_RELATIONS[token])
+                sides.append(self._sum())
+        except _Located:
+            raise
+        except InputError as error:  # From the arithmetic on what was just read.
+            self._at -= 1
+            self._fail(error.cause)
+        if token != _END:
+            self._fail(_unexpected(token))
+        return sides, relations
+
+    def _fail(self, cause: str) -> NoReturn:
+        text = self._text
+        start, end = (
+            self._found[self._at].span() if 0 <= self._at < len(self._found) else (len(text),) * 2
+        )
+        before, after = text[max(0, start - _SHOWN) : start], text[end : end + _SHOWN]
+        shown = f"{'...' * (start > _SHOWN)}{before}>>>{text[start:end][:40]}<<<{after}"
+        shown += "..." * (len(text) > end + _SHOWN)
+        raise _Located(f"{cause} (character {start + 1}: {' '.join(shown.split())})")
+
+    def _sum(self) -> Terms:
+        total = self._product()
+        while (sign := self._tokens[self._at]) in ("+", "-"):
+            self._at += 1
+            add_to(total, self._product(), 1 if sign == "+" else -1)
+        return total
+
+    def _product(self) -> Terms:
+        value = self._signed(True)
+        while (token := self._tokens[self._at]) in ("*", "/"):
+            self._at += 1
+            other = self._signed(token == "*")
+            value = (self._graph.product if token == "*" else self._graph.quotient)(value, other)
+        return value
+
+    def _signed(self, may_juxtapose: bool) -> Terms:
+        """A power with its signs, and perhaps a number before it. Under a bar or in an exponent,
+        such a number could be read in two ways."""
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            self._fail(f"nesting is deeper than the limit of {MAX_NESTING}")
+        if (token := self._tokens[self._at]) in ("+", "-"):
+            self._at += 1
+            value = self._signed(may_juxtapose)
+            value = value if token == "+" else times(value, -1)
+        else:
+            value, is_number = self._primary()
+            token = self._tokens[self._at]
+            if token in ("^", "**"):
+                self._at += 1
+                value = self._graph.power(value, self._signed(False))
+            elif token and token[-1] in _RAISED:
+                self._at += 1
+                value = self._graph.power(value, constant(self._number(token.translate(_LOWERED))))
+            elif is_number and (token in ("(", "√") or token[:1].isalpha() or token[:1] == "_"):
+                if not may_juxtapose:
+                    self._fail("this is ambiguous; add brackets, as in (1/2)*x or 1/(2*x)")
+                value = self._graph.product(value, self._signed(True))
+        self._depth -= 1
+        return value
+
+    def _primary(self) -> tuple[Terms, bool]:
+        """Returns the value, and whether it is a bare number."""
+        token, following = self._tokens[self._at], self._tokens[min(self._at + 1, len(self._found))]
+        if token[:1] in (*"0123456789.",) and token != ".":
+            return self._numeral(token)
+        if token in FUNCTIONS and following == "(":
+            return self._call(token), False
+        if (known := self.names.get(token)) is not None:
+            self._at += 1
+            return dict(known), False
+        if token not in ("(", "√", *_FRACTIONS):
+            self._fail(self._unknown(token, following))
+        self._at += 1
+        if token == "(":
+            return self._closed(self._sum()), False
+        if token == "√":
+            if self._tokens[self._at] == "√":
+                self._fail("put the inner root in brackets")
+            return self._graph.function("sqrt", self._primary()[0]), False
+        return constant(self._number(_FRACTIONS[token])), True
+
+    def _numeral(self, token: str) -> tuple[Terms, bool]:
+        """A name may begin with a digit, and the exponent of a number may look like a name."""
+        match = self._found[self._at]
+        if not token.isdigit() or self._text[match.end() : match.end() + 1] not in " *)":
+            word = WORD.match(self._text, match.start())
+            lead = word[0] if word and not word[0].isdigit() else ""
+            tail = WORD.match(self._text, match.start() + len(token.lower().partition("e")[0]))
+            is_product = bool(tail and tail[0] in self.names)
+            if is_product and (lead in self.names or "e" in token.lower()):
+                self._fail("this is ambiguous; write * between a number and a name, or rename it")
+            if word and lead in self.names:
+                while self._at < len(self._found) and self._found[self._at].start() < word.end():
+                    self._at += 1
+                return dict(self.names[lead]), False
+        self._at += 1
+        return constant(self._number(token)), True
+
+    def _call(self, name: str) -> Terms:
+        start, self._at = self._at, self._at + 2
+        operands = [self._sum()]
+        while self._tokens[self._at] == ",":
+            self._at += 1
+            operands.append(self._sum())
+        self._closed({})
+        if name in ("min", "max") and len(operands) > 1:
+            return reduce(lambda one, other: self._graph.function(name, one, other), operands)
+        if len(operands) != (wanted := FUNCTIONS[name].operands):
+            self._at = start
+            self._fail(f"{name} takes {wanted} between its brackets, but has {len(operands)}")
+        return self._graph.function(name, *operands)
+
+    def _closed(self, value: Terms) -> Terms:
+        if (token := self._tokens[self._at]) != ")":
+            self._fail(
+                "a bracket is not closed" if token in (_END, *_RELATIONS) else _unexpected(token)
+            )
+        self._at += 1
+        return value
+
+    def _unknown(self, token: str, following: str) -> str:
+        if not WORD.fullmatch(token):
+            return (
+                "a number, a name or a bracket is missing"
+                if token in (*"*/^)", "**", _END, *_RELATIONS)
+                else _unexpected(token)
+            )
+        if token in self.later:
+            return f"{quoted(token)} is used before it is defined, or in itself"
+        if token in FUNCTIONS:
+            return f"{token} needs brackets, as in {token}(x)"
+        if following == "(":
+            near = nearest("log" if token == "ln" else token, FUNCTIONS)
+            return f"unknown function {quoted(token)}" + f"; {near}" * bool(near)
+        near = nearest(token, self.names) or "declare it as a variable, or under define"
+        return f"unknown name {quoted(token)}; {near}"
+
+
+class _Located(InputError):
+    """An error that shows its place in the text already."""
+
+
+def _unexpected(token: str) -> str:
+    if token == ",":
+        return "a comma does not belong here; write decimals with a point, and no thousands marks"
+    if token in ("<", ">", "!=", "≠"):
+        return f"X must be closed, so {token} is not allowed; write <= or >="
+    if token == ")":
+        return "this bracket closes nothing"
+    if token == "(" or WORD.match(token.lstrip(".")):
+        return "an operator is missing; write * for a product"
+    return f"{quoted(token)} does not belong in an expression"

@@ -1,0 +1,168 @@
+"""Writes a problem as a YAML file that reads back as the same problem, to the last digit."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from ...expressions.printing import Printer, allows_exponents, exact_text, sum_text
+from ...model.definition import RATES
+from ...model.functions import Expressions
+from ...model.names import Names
+from ...model.numbers import Numbers
+from ...model.problem import Problem
+from ...numerics.arithmetic import Array, Scalar, quotient
+from ...numerics.matrices import Matrix, dense, is_sparse, sparse
+from .words import words_for
+
+_MOST_ZEROS = 1_000_000  # A sparse problem with more entries than this is written in equations.
+_PLAIN = re.compile(r"(?!(?i:null|true|false|yes|no|on|off)$)[^\W\d][\w .'()/-]*(?<! )")
+
+
+def problem_lines(problem: Problem, as_equations: bool) -> Iterator[str]:
+    definition, data = problem.definition, problem.definition.exact
+    is_large = is_sparse(data.C) and len(data.c) * data.order > _MOST_ZEROS
+    sign = -1 if definition.kind.maximise else 1
+    if problem.name:
+        yield f"name: {_text(problem.name)}"
+    if as_equations or is_large or definition.function:
+        yield from _Equations(problem, sign).lines()
+    else:
+        yield from _matrices(problem, sign)
+    for key in (*RATES.values(), "x0", "B", "b"):
+        if key in definition.numbers and len(values := definition.numbers[key].exact()):
+            yield from _array(key, dense(values) * (sign if key == "dc" else 1))
+    if definition.beta is not None:
+        yield f"beta: {list(definition.beta)}"
+    if definition.start is not None:
+        yield from _array("start", Numbers.from_floats(definition.start).exact())
+
+
+def _text(text: str) -> str:
+    """A name in quotation marks, unless every reader of YAML takes it for the same text."""
+    if _PLAIN.fullmatch(text):
+        return text
+    parts = (
+        own if own.isprintable() and own not in '"\\' else f"\\U{ord(own):08x}" for own in text
+    )
+    return '"' + "".join(parts).replace("\\U00000022", '\\"').replace("\\U0000005c", "\\\\") + '"'
+
+
+def _list(texts: Iterable[str]) -> str:
+    return f"[{', '.join(texts)}]"
+
+
+def _array(key: str, values: Array) -> Iterator[str]:
+    if values.ndim == 1:
+        yield f"{key}: {_list(map(exact_text, values))}"
+    else:
+        yield f"{key}:"
+        yield from (f"  - {_list(map(exact_text, row))}" for row in values)
+
+
+def _bounds(problem: Problem) -> Iterator[str]:
+    for key in ("lower", "upper"):
+        values = getattr(problem.definition.exact, key).tolist()
+        texts = ["null" if isinstance(value, float) else exact_text(value) for value in values]
+        if set(texts) != {"null"}:
+            yield f"{key}: {texts[0] if len(set(texts)) == 1 else _list(texts)}"
+
+
+def _matrices(problem: Problem, sign: int) -> Iterator[str]:
+    kind, numbers = problem.definition.kind, problem.definition.numbers
+    C, c = (dense(numbers[key].exact()) * sign for key in "Cc")
+    yield from [f"kind: {kind.name}"] * (kind.name != "avi") + ["sense: max"] * kind.maximise
+    if problem.variables:
+        yield f"variables: {_list(map(_text, problem.variables))}"
+    if kind.name == "lcp":
+        yield from (*_array("M", C), *_array("q", c))
+        return
+    if height := kind.row_strategies:
+        yield from (*_array("row", -C[:height, height:]), *_array("column", -C[height:, :height].T))
+        return
+    yield from _array("C", C) if kind.name != "qp" or C.any() else ()
+    yield from _array("c", c)
+    yield from [f"constant: {exact_text(kind.constant)}"] * bool(kind.constant)
+    if problem.constraints:
+        yield f"constraints: {_list(map(_text, problem.constraints))}"
+    for key in ("A", "a", "Aeq", "aeq"):
+        yield from _array(key, dense(values)) if len(values := numbers[key].exact()) else ()
+    yield from _bounds(problem)
+
+
+class _Equations:
+    def __init__(self, problem: Problem, sign: int) -> None:
+        self._problem, self._sign, self._data = problem, sign, problem.definition.exact
+        self._labels = list(problem.variables) or Names(problem).variables
+        self._words = words_for(self._labels)
+        self._has_exponents = allows_exponents(self._words)
+
+    def lines(self) -> Iterator[str]:
+        definition, labels = self._problem.definition, self._labels
+        kind = definition.kind
+        if kind.name == "game":
+            yield "# The game as a stationary-point problem: F is minus the payoff of each
+            strategy." yield from ["kind: lcp"] * (kind.name == "lcp")
+        if labels != self._words or kind.name == "qp":
+            yield f"variables: {_list(map(_text, labels))}"
+        for label, word in zip(labels, self._words, strict=True):
+            yield from [f"# In the equations, {word} stands for {_text(label)}."] * (label != word)
+        if kind.name == "qp":
+            yield f"{'maximize' if kind.maximise else 'minimize'}: {self._objective(kind.constant)}"
+        else:
+            yield from self._components()
+        if kind.name != "lcp":
+            yield from (*self._relations(), *_bounds(self._problem))
+
+    def _sum(self, terms: Iterable[tuple[Scalar, str]]) -> str:
+        return sum_text(((value, factor) for value, factor in terms if value), self._has_exponents)
+
+    def _rows(self, matrix: Matrix) -> list[list[tuple[Scalar, str]]]:
+        rows: list[list[tuple[Scalar, str]]] = [[] for _ in range(len(matrix))]
+        for i, j, value in _in_order(matrix):
+            rows[i].append((value, self._words[j]))
+        return rows
+
+    def _components(self) -> Iterator[str]:
+        function = self._problem.definition.function
+        if isinstance(function, Expressions):
+            words = dict(zip(function.variables, self._words, strict=True))
+            printer = Printer(function.graph, function.components, words)
+            yield from ["define:"] * bool(printer.definitions)
+            yield from (f"  {name}: {text}" for name, text in printer.definitions.items())
+            texts = [printer.text(terms) for terms in function.components]
+        else:
+            pairs = zip(self._rows(self._data.C), self._data.c, strict=True)
+            texts = [self._sum([*row, (constant, "")]) for row, constant in pairs]
+        yield "F:"
+        yield from (
+            f"  {_text(word)}: {text}" for word, text in zip(self._words, texts, strict=True)
+        )
+
+    def _objective(self, constant: Scalar) -> str:
+        words, sign = self._words, self._sign
+        squares = [
+            (sign * quotient(value, 2), f"{words[i]}^2")
+            if i == j
+            else (sign * value, f"{words[i]}*{words[j]}")
+            for i, j, value in _in_order(self._data.C)
+            if i <= j
+        ]
+        return self._sum([*squares, *zip(sign * self._data.c, words, strict=True), (constant, "")])
+
+    def _relations(self) -> Iterator[str]:
+        data, definition = self._data, self._problem.definition
+        rows, sides = self._rows(data.A) + self._rows(data.Aeq), [*data.a, *data.aeq]
+        yield from ["subject_to:"] * bool(rows)
+        for i, (row, side) in enumerate(zip(rows, sides, strict=True)):
+            sign = -1 if i in definition.negated else 1
+            relation = "=" if i >= len(data.a) else "<=" if sign > 0 else ">="
+            left, right = (
+                self._sum((sign * v, word) for v, word in row),
+                self._sum([(sign * side, "")]),
+            )
+            name = "".join(definition.constraints[i : i + 1])
+            yield f"  - {name and _text(name) + ': '}{left} {relation} {right}"
+
+
+def _in_order(matrix: Matrix) -> list[tuple[int, int, Scalar]]:
+    stored = sparse(matrix)
+    return sorted(zip(stored.rows.tolist(), stored.columns.tolist(), stored.values, strict=True))

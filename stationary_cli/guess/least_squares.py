@@ -1,0 +1,95 @@
+"""The Fischer-Burmeister function, and Levenberg and Marquardt's method on it.
+
+The function is zero just at a solution of a mixed complementarity problem. Least squares on it do
+not care which equation goes with which variable.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..numerics.arithmetic import Array, NumericalTrouble, inner
+from ..numerics.factors import factorise
+from ..numerics.matrices import (
+    Matrix,
+    dense,
+    diagonal_matrix,
+    is_sparse,
+    joined,
+    plus_diagonal,
+    scaled,
+)
+
+_MOST_STEPS = 200
+_DAMPING = (1e-14, 1e-3, 1e8)  # The least, the first and the largest, beside the residual's norm.
+_PATIENCE, _PROGRESS = 25, 0.9  # In so many steps the residual must fall to this share.
+
+
+def _pair(a: Array, b: Array) -> tuple[Array, Array, Array]:
+    """Returns a + b - |(a, b)| and its two derivatives. For an infinite a, that is b."""
+    is_absent = a == np.inf
+    a = np.where(is_absent, 0, a)
+    length, total = np.hypot(a, b), a + b
+    value = np.where(total > 0, 2 * a * (b / (total + length)), total - length)  # No cancellation.
+    by_a, by_b = (1 - np.where(length > 0, own / length, 0.5**0.5) for own in (a, b))
+    return np.where(is_absent, b, value), by_a * ~is_absent, np.where(is_absent, 1, by_b)
+
+
+def fischer_burmeister(
+    z: Array, w: Array, lower: Array, upper: Array
+) -> tuple[Array, Array, Array]:
+    """Returns the function for two bounds (Billups), and its derivatives by z and by w."""
+    inside, by_room, by_minus_w = _pair(upper - z, -w)
+    value, by_z, by_inside = _pair(z - lower, -inside)
+    return value, by_z + by_inside * by_room, by_inside * by_minus_w
+
+
+def merit(z: Array, w: Array, lower: Array, upper: Array) -> float:
+    """The function's norm; infinite where w is not defined."""
+    value = fischer_burmeister(z, w, lower, upper)[0]
+    norm = float(np.sqrt(inner(value, value)))
+    return norm if norm < np.inf else np.inf
+
+
+def levenberg_marquardt(
+    w_at: Callable[[Array], Array],
+    jacobian_at: Callable[[Array], Matrix],
+    lower: Array,
+    upper: Array,
+    z: Array,
+) -> Iterator[tuple[Array, float]]:
+    """Yields each better point with its merit, until it stalls. The points may break the bounds."""
+    w, damping = w_at(z), _DAMPING[1]
+    merits = [merit(z, w, lower, upper)]
+    while 0 < merits[-1] < np.inf and len(merits) < _MOST_STEPS:
+        value, by_z, by_w = fischer_burmeister(z, w, lower, upper)
+        H = plus_diagonal(scaled(jacobian_at(z), by_w, np.ones(len(z))), by_z)
+        while True:
+            step = _damped_step(H, value, damping * merits[-1])
+            trials = (z + share * step for share in (1, 0.5, 0.25, 0.1))
+            found = ((k, own, w_at(own)) for k, own in enumerate(trials))
+            if best := next(
+                (t for t in found if merit(t[1], t[2], lower, upper) < merits[-1]), None
+            ):
+                break
+            if (damping := damping * 30) > _DAMPING[2]:
+                return
+        cuts, z, w = best
+        damping = max(damping * (4 if cuts else 0.25), _DAMPING[0])
+        merits.append(merit(z, w, lower, upper))
+        yield z, merits[-1]
+        if len(merits) > _PATIENCE and merits[-1] > _PROGRESS * merits[-_PATIENCE]:
+            return
+
+
+def _damped_step(H: Matrix, value: Array, damping: float) -> Array:
+    """Minimises |value + H step|^2 + damping |step|^2. A sparse H goes into the augmented system,
+    since one full row would fill H'H."""
+    root = np.full(len(value), max(damping, 1e-24) ** 0.5)
+    try:
+        if not is_sparse(H):
+            return factorise(plus_diagonal(dense(H).T @ dense(H), root**2)).solve(-(H.T @ value))
+        system = joined([[diagonal_matrix(root), H], [H.T, diagonal_matrix(-root)]])
+        return factorise(system).solve(np.concatenate([-value, 0 * value]))[len(value) :]
+    except NumericalTrouble:
+        return 0 * value
