@@ -75,4 +75,4 @@ class Printer:
 
 def allows_exponents(names: Iterable[str]) -> bool:
     """Whether 1e-9 is sure to be read as a number beside these names."""
-    return not any(re.fullmatch(r"[0-9]*e", name) for name in names)
+    return "e" not in names

@@ -46,10 +46,13 @@ class Expressions(Function):
         return Tape(self.graph, self.components, self.variables)
 
     def values(self, x: Array) -> Array:
-        return self._tape.values(x)
+        # Underflow is left to the caller, since the verifier watches for it.
+        with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+            return self._tape.values(x)
 
     def jacobian(self, x: Array) -> Matrix:
-        matrix = self._tape.jacobian(x)
+        with np.errstate(all="ignore"):
+            matrix = self._tape.jacobian(x)
         return dense(matrix) if len(x) < _SPARSE_FROM else matrix
 
     def culprit(self, x: Array, component: int, names: Sequence[str]) -> str:

@@ -111,3 +111,38 @@ def test_an_objective_with_complementarity_is_refused(cli, tmp_path):
     pe.TransformationFactory("mpec.nl").apply_to(model)
     model.write(str(path := tmp_path / "m.nl"))
     assert "objective as well as complementarity" in cli("solve", path).err
+
+
+def test_nonlinear_conditions_and_square_systems():
+    model = pe.ConcreteModel()
+    model.x, model.y = pe.Var(initialize=1), pe.Var(initialize=-1, bounds=(0.1, None))
+    model.root = pe.Constraint(expr=model.y**2 == 2 * model.x)
+    model.pair = Complementarity(expr=complements(model.x**3 - 8 >= 0, model.x >= 0))
+    assert solved(model, major_iteration_limit=1) == "maxIterations"
+    assert solved(model, lemke_start="automatic") == "optimal"
+    assert (model.x.value, model.y.value) == pytest.approx((2, 2))
+
+
+@pytest.mark.parametrize("domain", [pe.Reals, pe.NonNegativeReals])
+@pytest.mark.parametrize("way", [1, -1])
+def test_the_spelling_of_a_market_does_not_matter(domain, way):
+    """Thirty plants meet a demand of 205, so the twenty-first sets the price."""
+    m, plants = pe.ConcreteModel(), range(30)
+    m.made, m.floor, m.cap = (pe.Var(plants, within=domain) for _ in range(3))
+    m.price = pe.Var()
+    m.margin = pe.Constraint(plants, rule=lambda m, i: i + m.cap[i] - m.floor[i] == m.price)
+    m.balance = pe.Constraint(expr=sum(m.made.values()) == 205)
+    pairs = [p for i in plants for p in ((m.floor[i], m.made[i]), (m.cap[i], 10 - m.made[i]))]
+    m.pairs = Complementarity(
+        range(60), rule=lambda _, k: complements(*(e >= 0 for e in pairs[k][::way]))
+    )
+    assert (solved(m, time_limit=20), m.price.value) == ("optimal", pytest.approx(20))
+
+
+def test_reduced_costs_and_the_way_downhill():
+    model = workshop(pe.maximize)
+    model.rc = pe.Suffix(direction=pe.Suffix.IMPORT)
+    assert (solved(model), model.rc[model.x], model.rc[model.y]) == ("optimal", 1, 0)
+    model.x.value = model.y.value = 0
+    model.profit.set_value(model.x**2)
+    assert (solved(model), model.x.value) == ("optimal", 3)

@@ -106,7 +106,7 @@ def test_a_pattern_has_ones(matrix_in):
     ("rest", "words"),
     [
         ("real general\n3 3 1\n0 1 5", "line 3: the row and the column count from 1"),
-        ("real general\n3 3 2\n1 1 5", "2 entries are declared"),
+        ("real general\n3 3 2\n1 1 5", "declares 2 entries"),
         ("real symmetric\n3 3 2\n1 2 5\n2 1 5", "lists one triangle"),
         ("complex general\n3 3 1\n1 1 5 0", "a real matrix"),
     ],

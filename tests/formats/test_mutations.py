@@ -13,7 +13,7 @@ import pytest
 import scipy.sparse as sp
 from support import GALLERY
 from test_binary_formats import SHEET, npz, workbook
-from test_nl import CONDITIONS, PROGRAM
+from test_nl import CONDITIONS, CURVED, PROGRAM, binary
 from test_other_formats import FIXED, OUTCOMES, PAYOFFS, QPS
 
 from stationary_cli import InputError, load, solve
@@ -34,6 +34,16 @@ PROBLEMS = {
     "outcomes.nfg": OUTCOMES,
     "program.nl": PROGRAM,
     "conditions.nl": CONDITIONS,
+    "curved.nl": CURVED,
+    "binary.nl": binary(CONDITIONS),
+    "binary-curved.nl": binary(CURVED),
+    "equations.yaml": (GALLERY / "cournot.yaml").read_text().rpartition("#")[2].partition("\n")[2],
+    "objective.yaml": (
+        "variables: [α, b]\nminimize: (α - 3)² + 2b^2 + α*b/4\nsubject_to: [1 ≤ α + b ≤ 5/2]"
+    ),
+    "curved.yaml": (
+        "F: {x: 'max(x, 1)^3 - exp(y)', y: sqrt(y + 1) - 2}\nlower: {x: 0}\nstart: [1, 1]"
+    ),
     "p.xlsx": workbook(SHEET),
 }
 MATRICES = {
@@ -83,12 +93,14 @@ def test_a_damaged_file_gives_a_result_or_our_own_error(name, write):
     for _ in range(ROUNDS):
         if isinstance(sample, str):
             path = write(name, damaged(sample.encode(), rng))
+        elif name.endswith(".nl"):
+            path = write(name, damaged(sample, rng))
         else:
             path = write(name, rng.choice([damaged, damaged_inside])(sample, rng))
         try:
             with warnings.catch_warnings(action="ignore", category=UserWarning):
                 problem = load(holder if name in MATRICES else path)
-            outcomes.add(solve(problem, max_pivots=20).status)
+            outcomes.add(solve(problem, max_pivots=20, time_limit=0.2).status)
         except InputError:
             outcomes.add("error")
     assert "error" in outcomes

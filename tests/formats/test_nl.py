@@ -1,4 +1,6 @@
-"""AMPL's text format, without a modelling tool."""
+"""AMPL's format, without a modelling tool."""
+
+import struct
 
 import pytest
 
@@ -20,6 +22,58 @@ CONDITIONS = nl(
     2, 2, 0, "4 0", "C0; n-4; C1; n0; x1; 0 2; r; 5 1 1; 4 1; b; 2 0; 3; "
     "J0 2; 0 2; 1 1; J1 2; 0 1; 1 -1",
 )  # fmt: skip
+# The equation max(x, 0)^3 + (if x < 1 then 0 else p log x) = 8 + 3 log 2, with p fixed at 3.
+CURVED = nl(
+    2, 1, 0, "2 0", "C0; o0; o5; o12; 2; v0; n0; n3; o35; o22; v0; n1; n0; o2; v1; o43; v0; "
+    "x1; 0 1.5; r; 4 10.079441541679836; b; 3; 4 3; J0 2; 0 0; 1 0",
+)  # fmt: skip
+
+
+def binary(text, order="<"):
+    lines, segment, body = text.strip().split("\n"), "", b""
+    lines[5] = f"0 0 {1 + (order == '>')} 1"
+    for line in lines[10:]:
+        has_key = line[0].isalpha() or segment in "rb"
+        key, words = (line[0], line[1:].split()) if has_key else ("", line.split())
+        segment = key if key.isalpha() else segment
+        codes = (
+            "id"[: len(words)]
+            if not key
+            else "d" * len(words)
+            if key in "n01234"
+            else "i" * len(words)
+        )
+        numbers = [
+            float(w) if code == "d" else int(w) for code, w in zip(codes, words, strict=True)
+        ]
+        body += key.encode() + struct.pack(order + codes, *numbers)
+    return ("b" + "\n".join(lines[:10])[1:] + "\n").encode() + body
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("text", [PROGRAM, CONDITIONS, CURVED], ids=["program", "pairs", "curved"])
+def test_a_binary_file_is_read_as_its_twin(text, order, write):
+    twins = (write("text.nl", text), write("binary.nl", binary(text, order)))
+    first, second = (solve(load(path)).x.tolist() for path in twins)
+    assert first == second
+
+
+def test_kinks_conditions_and_fixed_parameters(write, cli):
+    assert solve(load(path := write("m.nl", CURVED))).x == pytest.approx([2, 3])
+    assert solve(load(write("shown.yaml", cli("show", path).out))).x == pytest.approx([2, 3])
+    product = CURVED.replace(CURVED[CURVED.index("C0") : CURVED.index("x1")], "C0\no2\nv0\nv1\n")
+    assert solve(load(write("m.nl", product))).arithmetic == "exact"
+
+
+@pytest.mark.parametrize(
+    ("words", "is_written"), [(["-s", "m"], True), (["m", "wantsol=1"], True), (["m"], False)]
+)
+def test_the_standard_flags_and_the_echoed_header(words, is_written, write, cli, monkeypatch):
+    path = write("m.nl", PROGRAM.replace("g3 1 1 0", "g3 0 1 0"))
+    monkeypatch.chdir(path.parent)
+    assert (cli(*words).code, path.with_suffix(".sol").exists()) == (0, is_written)
+    assert not is_written or "Options\n3\n0\n1\n0\n" in path.with_suffix(".sol").read_text()
+    assert "time_limit" in cli("-=").out
 
 
 def test_a_program(write):
@@ -42,8 +96,9 @@ def test_conditions_with_the_names_beside_them(write):
         (PROGRAM.replace("0 0 0 0 0\n2 1", "0 1 0 0 0\n2 1"), "1 integer variable"),
         (PROGRAM[: PROGRAM.index("G0")], "missing"),
         ("b" + PROGRAM[1:] + "\0\1", "binary"),
+        (PROGRAM.replace("0 0\n0 0\n0 0 0", "0 0 1 0\n0 0\n0 0 0"), "1 complementarity condition"),
     ],
-    ids=["cube", "product", "integer", "cut short", "binary"],
+    ids=["cube", "product", "integer", "cut short", "binary", "lost pair"],
 )
 def test_refusals_reach_the_caller_of_the_protocol_too(text, words, write, cli):
     path = write("m.nl", text)
@@ -59,11 +114,15 @@ def test_the_sol_file(write, cli):
     path = write("m.nl", PROGRAM)
     assert cli(path.with_suffix(""), "-AMPL", "tolerance=1e-8").code == 0
     lines = path.with_suffix(".sol").read_text().splitlines()
-    assert " ".join(lines[1:]) == " Options 3 1 1 0 1 1 2 2 -1.0 2.5 1.5 objno 0 0"
+    assert " ".join(lines[1:15]) == " Options 3 1 1 0 1 1 2 2 -1.0 2.5 1.5 objno 0 0"
+    assert lines[15:19] == ["suffix 4 2 3 0 0", "rc", "0 0.0", "1 0.0"]
 
 
-@pytest.mark.parametrize(("options", "code"), [("max_pivots=0", 400), ("colour=red", 500)])
+@pytest.mark.parametrize(
+    ("options", "code"),
+    [("max_pivots=0", 400), ("time_limit soon", 500), ("colour=red version max_iter=1e3", 0)],
+)
 def test_options_from_the_environment(options, code, write, cli, monkeypatch):
     monkeypatch.setenv("stationary_options", options)
     cli(path := write("m.nl", PROGRAM), "-AMPL")
-    assert path.with_suffix(".sol").read_text().endswith(f"objno 0 {code}\n")
+    assert path.with_suffix(".sol").read_text().count(f"objno 0 {code}\n") == 1

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from support import GALLERY, PAPER, as_json, needing_search
 
+from stationary_cli import load
+
 COURNOT = GALLERY / "cournot.yaml"
 MODELS = sorted(GALLERY.glob("*.yaml"))
 VERSION_1 = (
@@ -21,6 +23,9 @@ VERSION_1 = (
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
 def test_our_own_answers_are_accepted(path, flag, cli):
     saved = cli("solve", path, "--json", flag)
+    if flag != "--float" and load(path).definition.function:
+        assert (saved.code, "needs an affine F" in saved.err) == (2, True)
+        return
     ran = cli("check", path, "-", "--json", stdin=saved.out)
     assert (ran.code, ran.record["accepted"]) == (0, True)
     assert ran.record["status"] == saved.record["status"]

@@ -107,7 +107,7 @@ def test_what_cannot_be_swept():
     problem = load(GALLERY / "frontier.yaml")
     with pytest.raises(InputError, match="nothing moves"):
         sweep(problem, 0, 1)
-    with pytest.raises(InputError, match="no constraint is called 'risk'"):
+    with pytest.raises(InputError, match="no constraint or defined number is called 'risk'"):
         sweep(problem, 0, 1, vary="risk")
     with pytest.raises(InputError, match="no solution at t"):
         sweep(problem, 0.1, 0.3, vary="return").at(0.2)

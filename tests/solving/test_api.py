@@ -13,8 +13,8 @@ from stationary_cli import InputError, Problem, game, load, qp, solve
 
 
 def test_the_public_names():
-    names = ["InputError", "Problem", "Result", "Status", "game", "lcp", "load", "qp", "solve"]
-    names += ["solve_all", "sweep"]
+    names = ["InputError", "Problem", "Result", "Status", "game", "lcp", "load"]
+    names += ["nonlinear", "qp", "solve", "solve_all", "sweep"]
     assert stationary_cli.__all__ == names
     assert [getattr(stationary_cli, name).__name__ for name in names] == names
 

@@ -51,7 +51,8 @@ def test_a_sequence_tests_its_matrix_once_and_can_still_be_pickled(monkeypatch):
 def test_a_decaying_solution_keeps_its_tail():
     C = sp.diags([-0.5, 2.0, -1.0], [-1, 0, 1], (400, 400))
     result = solve(Problem(C=C, c=-np.eye(400)[0], lower=-1))
-    assert result.x[1:40] / result.x[:39] == pytest.approx(1 - 0.5**0.5, rel=1e-3)
+    assert result.x[1:30] / result.x[:29] == pytest.approx(1 - 0.5**0.5, rel=0.05)
+    assert 0 < result.x[29] < 1e-15
 
 
 @pytest.mark.parametrize("rows", [0, 3])

@@ -128,6 +128,11 @@ class _Reader:
         needed |= {f"O{i}" for i in range(self._objectives)}
         if needed - self._seen or list(self._entries.values()) != header[6][:2]:
             raise InputError("segments or entries that the header declares are missing")
+        if (declared := header[1][2] + header[1][3]) > len(model.partners):
+            raise InputError(
+                f"the header declares {counted(declared, 'complementarity condition')}, but only "
+                f"{len(model.partners):,} of the rows name their variables; write the file again"
+            )
         if self._objectives > 1:
             self._source.warn("only the first objective is used")
         return model

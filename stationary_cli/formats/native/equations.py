@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import InputError, counted, nearest, quoted
 from ...expressions.expansion import affine, polynomial
 from ...expressions.graph import ONE, Graph, Terms, add_to, is_constant
-from ...expressions.parser import WORD, Parser
+from ...expressions.parser import Parser
 from ...model import shapes
 from ...model.definition import RATES, Definition
 from ...model.kinds import of_function
@@ -28,7 +28,7 @@ from .. import keys
 from ..cells import NO_BOUND
 from ..program import by_rows, exact_vector, quadratic_form
 from ..source import Source
-from .words import words_for
+from .words import is_word, words_for
 from .yaml_tree import Node
 
 _FORMS = ("F", "minimize", "maximize")
@@ -50,7 +50,7 @@ class Equations:
         self._index = {name: j for names in (self._labels, words) for j, name in enumerate(names)}
         self._graph = Graph(self._n + bool(parameter))
         self._parser = Parser(self._graph, parse_number)
-        self._parser.names = {word: {j: 1} for j, word in enumerate(words)}
+        self._parser.names = {name: {j: 1} for name, j in self._index.items() if is_word(name)}
         self._constant_rates: tuple[Scalar, Scalar] = (0, 0)
 
     def _chosen_form(self) -> str:
@@ -123,7 +123,7 @@ class Equations:
         self._source.check_defined([*entries])
         self._parser.later = entries
         for name, node in entries.items():
-            if name in self._parser.names or not WORD.fullmatch(name) or name.isdigit():
+            if name in self._parser.names or not is_word(name):
                 fault = (
                     "is a variable already"
                     if name in self._index

@@ -7,18 +7,23 @@ from ...expressions.parser import WORD
 
 
 def words_for(labels: Sequence[str], letter: str = "x") -> list[str]:
-    """A label that is no word has _ in place of each run of other characters: hill-east is
-    hill_east. One that would repeat a word gets its number too."""
-    valid = {label for label in labels if _is_word(label)}
+    """Returns a word for each label that no expression can misread.
+
+    A label that is no word has _ in place of each run of other characters: hill-east is hill_east.
+    One that begins with a digit gets `letter` in front, since 2x could be a product. One that would
+    repeat a word gets its number too.
+    """
+    taken = {label for label in labels if is_word(label)}
     words: dict[str, None] = {}
     for j, label in enumerate(labels, 1):
-        word = label if label in valid else "_".join(WORD.findall(label)) or f"{letter}{j}"
-        word = word if _is_word(word) else f"{letter}_{word}"
-        while word in words or (word != label and word in valid):
+        word = label if label in taken else "_".join(WORD.findall(label)) or f"{letter}{j}"
+        word = f"{letter}_{word}" if word[0].isdigit() else word
+        while word in words or (word != label and word in taken):
             word += f"_{j}"
         words[word] = None
     return list(words)
 
 
-def _is_word(text: str) -> bool:
-    return bool(WORD.fullmatch(text)) and not re.fullmatch(r"[0-9]+(?:[eE][0-9]+)?", text)
+def is_word(text: str) -> bool:
+    """Whether the text can be a name in an expression. A number, or the start of one, cannot."""
+    return bool(WORD.fullmatch(text)) and not re.fullmatch(r"[0-9]+(?:[eE][0-9]*)?", text)

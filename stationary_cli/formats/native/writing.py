@@ -99,8 +99,8 @@ class _Equations:
         definition, labels = self._problem.definition, self._labels
         kind = definition.kind
         if kind.name == "game":
-            yield "# The game as a stationary-point problem: F is minus the payoff of each
-            strategy." yield from ["kind: lcp"] * (kind.name == "lcp")
+            yield "# F is minus the payoff of each strategy."
+        yield from ["kind: lcp"] * (kind.name == "lcp")
         if labels != self._words or kind.name == "qp":
             yield f"variables: {_list(map(_text, labels))}"
         for label, word in zip(labels, self._words, strict=True):
