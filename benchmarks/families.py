@@ -170,3 +170,62 @@ def randomly_coupled(n: int, seed: int) -> Fields:
     rng = np.random.default_rng([seed, n])
     R = sp.csr_array((rng.random(4 * n), rng.integers(n, size=(2, 4 * n))), shape=(n, n))
     return {"C": R @ R.T + R - R.T + sp.identity(n), "c": rng.standard_normal(n), "lower": 0}
+
+
+def kojima_shindo(start: list[float]) -> str:
+    """Kojima and Shindo's problem. One of its two solutions is degenerate."""
+    return f"""
+F:
+  a: 3a^2 + 2a*b + 2b^2 + c + 3d - 6
+  b: 2a^2 + a + b^2 + 10c + 2d - 2
+  c: 3a^2 + a*b + 2b^2 + 2c + 9d - 9
+  d: a^2 + 3b^2 + 2c + 3d - 3
+lower: 0
+start: {start}
+"""
+
+
+def oligopoly(start: float) -> str:
+    """Harker's ten firms, with a demand of constant elasticity."""
+    costs = (5, 3, 8, 5, 1, 3, 7, 4, 6, 3)
+    powers = (1.2, 1, 0.9, 0.6, 1.5, 1, 0.7, 1.1, 0.95, 0.75)
+    lines = [
+        "define:",
+        "  total: " + " + ".join(f"q{i}" for i in range(10)),
+        "  price: (5000/total)^(1/1.2)",
+        "F:",
+    ]
+    for i, (cost, power) in enumerate(zip(costs, powers, strict=True)):
+        lines.append(f"  q{i}: {cost} + (10q{i})^(1/{power}) - price + q{i}*price/(1.2total)")
+    return "\n".join([*lines, "lower: 0", f"start: {start}"])
+
+
+def billups(start: float) -> str:
+    """Billups's problem, whose merit has a local minimum beside the bound."""
+    return f"F:\n  x: (x - 1)^2 - 1.01\nlower: 0\nstart: {start}"
+
+
+def bratu(side: int) -> str:
+    """Bratu's equation on a square grid, with lambda = 6, under a ceiling that it touches."""
+    lines = [f"define:\n  heat: 6/{side + 1}^2", "F:"]
+    for i, j in np.ndindex(side, side):
+        around = ((i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1))
+        others = "".join(f" - u{k}_{m}" for k, m in around if 0 <= min(k, m) <= max(k, m) < side)
+        lines.append(f"  u{i}_{j}: 4*u{i}_{j}{others} - heat*exp(u{i}_{j})")
+    return "\n".join([*lines, "lower: 0", "upper: 0.6"])
+
+
+def elastic_trade(towns: int, seed: int) -> str:
+    """Spatial prices, with elastic supply and demand, and a congested route between all towns."""
+    rng, lines = np.random.default_rng(seed), ["F:"]
+    places = rng.random((towns, 2))
+    for i in range(towns):
+        supply, demand, rise, fall = rng.uniform([1, 10, 0.5, 0.5], [10, 100, 1.5, 2]).round(2)
+        others = [j for j in range(towns) if j != i]
+        imports = "".join(f" + x{j}_{i} - x{i}_{j}" for j in others)
+        lines.append(f"  p{i}: {supply}*p{i}^{rise} - d{i}{imports}")
+        lines.append(f"  d{i}: p{i} - ({demand}/d{i})^(1/{fall})")
+        for j in others:
+            freight = round(0.1 + np.linalg.norm(places[i] - places[j]), 2)
+            lines.append(f"  x{i}_{j}: p{i} - p{j} + {freight}*(1 + 0.15(x{i}_{j}/2)^4)")
+    return "\n".join([*lines, "lower: 0", "start: 1"])
