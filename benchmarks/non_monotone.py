@@ -43,6 +43,9 @@ def games(seeds: range) -> None:
             assert result.status == "stationary", result.message
             other, is_solved = best_time(with_quantecon, **fields)
             rows += [(1e3 * ours, 1e3 * other, other / ours)] * bool(is_solved)
+        if not rows:
+            print(f"| {name} | | unsolved | |", flush=True)
+            continue
         ratios += [row[2] for row in rows]
         ours, other, ratio = map(statistics.geometric_mean, zip(*rows, strict=True))
         print(f"| {name} | {ours:.0f} | {other:.1f} | {ratio:.2f} |", flush=True)

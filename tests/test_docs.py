@@ -76,7 +76,8 @@ def test_python_examples(page, monkeypatch):
 
 @pytest.mark.parametrize(("language", "body"), blocks("yaml", "csv"))
 def test_problem_examples(language, body, write):
-    assert solve(load(write(f"p.{language}", body))).x.tolist() == [0.375, 0.5]
+    expected = [25, 15, 5] if "Alder" in body else [0.375, 0.5]
+    assert solve(load(write(f"p.{language}", body))).x.tolist() == expected
 
 
 @needs_a_shell
