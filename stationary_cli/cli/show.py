@@ -3,7 +3,7 @@
 import click
 
 from . import options as shared
-from .streams import complain, write
+from .streams import complain, use_utf_8, write
 
 
 @click.command("show", short_help="Print a problem as it was read.")
@@ -27,5 +27,6 @@ def command(path: str, equations: bool, format: str | None, define: dict[str, st
     problem, source = read(path, format, define)
     for warning in source.warnings:
         complain("warning", warning)
+    use_utf_8()
     write(problem_lines(problem, equations))
     return 0

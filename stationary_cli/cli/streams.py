@@ -27,6 +27,12 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
+def use_utf_8() -> None:
+    """For output that is a file to be read again, in which no character may be spelt out."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
 def output_page(digits: int | None = None, fractions: bool = False) -> "Page":
     from ..report.page import Page
     from ..report.text import DIGITS

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from support import COMMAND, GALLERY, PAPER, long_path_yaml
 
-from stationary_cli import __version__
+from stationary_cli import __version__, load
 from stationary_cli.cli import task
 
 GOOD = "C: [[1]]\nc: [-1]"
@@ -183,3 +183,10 @@ def test_help_and_version_do_not_load_numpy(flag):
     script = "import sys; from stationary_cli.cli import run; run(); print('numpy' in sys.modules)"
     ran = subprocess.run([sys.executable, "-c", script, flag], capture_output=True, text=True)
     assert ran.stdout.splitlines()[-1] == "False"
+
+
+def test_what_is_shown_reads_back_whatever_the_consoles_encoding(write):
+    path = write("p.yaml", "F:\n  blé: blé - 1\n")
+    settings = os.environ | {"PYTHONIOENCODING": "ascii"}
+    ran = subprocess.run([*COMMAND, "show", path], env=settings, capture_output=True, check=True)
+    assert load(write("shown.yaml", ran.stdout)).variables == ("blé",)
