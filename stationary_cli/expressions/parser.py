@@ -14,7 +14,10 @@ MAX_NESTING = 100
 """Of brackets, signs and powers."""
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-WORD = re.compile(rf"[^\W{_RAISED}½¼¾]+")
+_LETTER = rf"[^\W{_RAISED}½¼¾]"
+# Accents that stand apart, and the vowel signs of Hebrew, Arabic, Indic scripts, Thai and kana.
+_MARK = r"[\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0eff\u3099\u309a]"
+WORD = re.compile(rf"{_LETTER}++(?:{_MARK}++{_LETTER}*+)*+")
 _TOKEN = re.compile(
     rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|{WORD.pattern}|⁻?[{_RAISED}]+|\*\*|[<>=!]=|=[<>]|\S"
 )

@@ -172,3 +172,9 @@ def test_a_name_may_begin_with_a_digit_unless_it_could_be_a_product(read):
     assert solve(read("F: {2x: 2x - 3, y: y - 2x}")).x.tolist() == [3, 3]
     with pytest.raises(InputError, match="ambiguous"):
         read("F: {2x: 2x - 3, x: x - 1}")
+
+
+@pytest.mark.parametrize("name", ["cafe\u0301", "मूल्य", "ราคาข้าว", "価格"])
+def test_a_name_may_have_accents_and_vowel_signs(name, write):
+    problem = load(write("p.yaml", f"F:\n  {name}: 2 {name} - 1\n"))
+    assert (problem.variables, problem.C.tolist()) == ((name,), [[2]])

@@ -155,3 +155,15 @@ def test_a_damaged_mat_file_is_an_error_and_never_a_crash(write):
 def test_an_lp_file_gets_advice(write):
     with pytest.raises(InputError, match="write the model as MPS"):
         load(write("p.lp", "Minimize\n obj: x\nEnd"))
+
+
+def test_an_accent_matches_however_it_is_encoded(joined):
+    square = ",bl\u00e9,ma\u00efs\nbl\u00e9,1,0\nma\u00efs,0,2"
+    problem, _ = joined(C=square, c=",cost\nmai\u0308s,-2\nble\u0301,-1")
+    assert problem.c.tolist() == [-1, -2]
+
+
+def test_a_row_label_may_begin_with_a_digit(write):
+    text = "C,1,0\n,0,1\nc,1,1\nA\n2nd shift,1,2\nland,3,4\na,5,6"
+    problem = load(write("p.csv", text))
+    assert (problem.constraints, problem.A.tolist()) == (("2nd shift", "land"), [[1, 2], [3, 4]])

@@ -57,8 +57,10 @@ def read(text: str, source: Source) -> Problem:
 
 
 def _has_label(row: Row) -> bool:
+    """A label in the first column may begin with anything, as "2nd shift" does."""
     first = "" if isinstance(row.content, str) else row.content[0]
-    return first[:1].isalpha() and not looks_like_data(first)
+    lead = first if row.start == 1 else first[:1]
+    return any(map(str.isalpha, lead)) and not looks_like_data(first)
 
 
 def _blocks(text: str, source: Source) -> dict[str, _Block]:

@@ -1,6 +1,7 @@
 """Puts a problem's tables into one order by their labels, and takes its names from them."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -108,7 +109,8 @@ def _given_names(
 
 
 def _folded(label: str) -> str:
-    return label.strip().casefold()
+    """An accent may be part of its letter or stand after it, and both look the same."""
+    return unicodedata.normalize("NFC", label.strip().casefold())
 
 
 def _comparable(one: Labels, other: Labels) -> tuple[list[str], list[str]]:
