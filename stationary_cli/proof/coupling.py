@@ -7,7 +7,7 @@ import numpy as np
 from ..model.data import Data
 from ..numerics.arithmetic import Array, Indices, Scalar, everywhere, inner, peaks
 from ..numerics.matrices import Matrix, is_sparse, sparse
-from ..numerics.sparse import has_scipy
+from ..numerics.sparse import Sparse, has_scipy
 
 
 class Coupling:
@@ -75,12 +75,26 @@ def _coupling(data: Data) -> Coupling:
     n, blocks = len(data.c), (data.C, data.A, data.Aeq)
     if any(map(_has_a_full_row, blocks)):
         return Coupling()
-    edges = [sparse(matrix) for matrix in blocks]
-    starts = (0, n, n + len(data.a))
-    ones = np.concatenate([(m.rows + k)[m.values != 0] for m, k in zip(edges, starts, strict=True)])
-    others = np.concatenate([m.columns[m.values != 0] for m in edges])
-    labels = _labels(data.order, ones, others, is_sparse(data.C) and has_scipy())
-    return _Components(labels, n) if labels.any() else Coupling()
+    # A few of a dense problem's edges mostly show that it is connected.
+    for edges_of in (sparse,) if is_sparse(data.C) else (_first_entries, sparse):
+        edges, starts = [*map(edges_of, blocks)], (0, n, n + len(data.a))
+        ones = [(m.rows + k)[m.values != 0] for m, k in zip(edges, starts, strict=True)]
+        others = [m.columns[m.values != 0] for m in edges]
+        by_scipy = is_sparse(data.C) and has_scipy()
+        labels = _labels(data.order, np.concatenate(ones), np.concatenate(others), by_scipy)
+        if not labels.any():
+            return Coupling()
+    return _Components(labels, n)
+
+
+def _first_entries(matrix: Matrix) -> Sparse:
+    """Returns the first entry of each row and of each column, as edges."""
+    if not isinstance(matrix, np.ndarray) or not matrix.size:
+        return sparse(matrix)
+    is_entry, (height, width) = matrix != 0, matrix.shape
+    rows = np.append(np.arange(height), is_entry.argmax(axis=0))
+    columns = np.append(is_entry.argmax(axis=1), np.arange(width))
+    return Sparse(matrix.shape, rows, columns, matrix[rows, columns])
 
 
 def _has_a_full_row(matrix: Matrix) -> bool:
