@@ -57,7 +57,8 @@ class _Expansion:
         graph, total, pairs = self._graph, defaultdict[tuple[int, ...], Scalar](int), []
         for key, weight in graph.flattened(terms).items():
             if key < graph.variables:
-                total[() if key == ONE else (key,)] += weight
+                own: tuple[int, ...] = () if key == ONE else (key,)
+                total[own] = total[own] + weight if own in total else weight
                 continue
             operator, (left, right), degree = graph[key]
             factors = [left, right] if operator == "*" else [left] * right[ONE]

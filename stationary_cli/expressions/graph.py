@@ -44,7 +44,10 @@ def is_constant(terms: Terms) -> bool:
 def add_to(total: Terms, terms: Terms, factor: Scalar = 1) -> Terms:
     """Changes `total`, and returns it."""
     for key, value in terms.items():
-        value = value if factor == 1 else -value if factor == -1 else checked(value * factor)
+        if value == 1:  # Arithmetic on fractions is slow, so the trivial products are spared.
+            value = factor
+        elif factor != 1:
+            value = -value if factor == -1 else checked(value * factor)
         if key in total and not (value := checked(value + total[key])):
             del total[key]
         else:

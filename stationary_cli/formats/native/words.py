@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 from ...expressions.parser import WORD
 
+_NUMBER = re.compile(r"[0-9]+(?:[eE][0-9]*)?")
+
 
 def words_for(labels: Sequence[str], letter: str = "x") -> list[str]:
     """Returns a word for each label that no expression can misread.
@@ -26,4 +28,4 @@ def words_for(labels: Sequence[str], letter: str = "x") -> list[str]:
 
 def is_word(text: str) -> bool:
     """Whether the text can be a name in an expression. A number, or the start of one, cannot."""
-    return bool(WORD.fullmatch(text)) and not re.fullmatch(r"[0-9]+(?:[eE][0-9]*)?", text)
+    return bool(WORD.fullmatch(text)) and not _NUMBER.fullmatch(text)
