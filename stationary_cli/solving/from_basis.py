@@ -24,6 +24,9 @@ _ROUNDS = 8
 _ROUND_TOLERANCE = 1e-9  # Of a round's violation. What that leaves is the next round's.
 _NEARLY = 0.1  # A path that is lost below this t is worth another, though C is not monotone.
 _LEAST_TOLERANCE = 1e-15
+_MONOTONE_MARGIN = 2.0**-5
+"""Of a round's violation. Small margins keep what the start knows of which rows change first, and
+so shorten the path. Where C is not monotone, full ones keep it from wandering."""
 _PIVOTS_PER_VARIABLE = 4  # Pivots for each variable, after which a round is hopeless.
 
 PhaseOne = Callable[[], Outcome | Array]
@@ -41,11 +44,12 @@ def from_basis(
     needs over `most` pivots.
     """
     before, best = form.budget.pivots, form.stationary(start)
+    share = _MONOTONE_MARGIN if phase_one else 1
     for turn in range(1 if form.exact else _ROUNDS):
         if best and (best.is_clean or turn > _ROUNDS // 2):
             break
         try:
-            path = _perturbed_path(form, form.repair_basis(start), turn)
+            path = _perturbed_path(form, form.repair_basis(start), share, turn)
         except NumericalTrouble:
             break
         ending = _follow(path, form, most or 1_000 + _PIVOTS_PER_VARIABLE * len(start.z))
@@ -63,11 +67,11 @@ def from_basis(
     return replace(best, pivot_count=form.budget.pivots - before)
 
 
-def _perturbed_path(form: Formulation, start: Start, seed: int) -> LemkePath:
+def _perturbed_path(form: Formulation, start: Start, share: float, seed: int) -> LemkePath:
     """Returns Lemke's path from a problem that the start solves, at t = 1, to ours, at t = 0.
 
     The covering vector is the difference of the two. The start solves its problem with random
-    margins on all signs, as large as its worst violation in ours, so that no ratios tie.
+    margins on all signs, about this `share` of its worst violation in ours, so that no ratios tie.
     """
     mixed, z, is_basic = form.mixed, start.z, start.is_basic
     on_lower, on_upper, w = z == mixed.lower, z == mixed.upper, mixed.w(z)
@@ -76,7 +80,8 @@ def _perturbed_path(form: Formulation, start: Start, seed: int) -> LemkePath:
     if not violation < np.inf:
         raise NumericalTrouble("the start is out of the range of floats")
     size = 2.0 ** math.frexp(max(violation, _LEAST_TOLERANCE**2))[1]
-    margins = size * np.round(scatter(len(z), seed) * 2**20) / 2**20  # Short, for exact pivots.
+    margins = np.round(scatter(len(z), seed) * 2**20) / 2**20  # Short, for exact pivots.
+    margins *= share * size
     margins = to_exact(margins) if form.exact else margins
     z = z + np.where(is_basic, _inward_moves(mixed, z, margins), 0)
     on_one_bound = ~is_basic & (on_lower != on_upper)
