@@ -75,3 +75,26 @@ def test_the_dense_interior_point_needs_only_numpy(has_scipy, skew, monkeypatch)
     result = solve(problem := dense_monotone(320, 800).replace(C=C))
     assert (result.status, result.method) == ("stationary", "guess")
     assert_proved(problem, result)
+
+
+def test_a_warm_path_takes_about_as_many_pivots_as_bounds_change():
+    """Bang-bang control of a cart, where block pivoting overshoots and the path takes over."""
+    steps = 400
+    moves = sp.eye(2 * steps + 2) - sp.kron(sp.eye(steps + 1, k=-1), [[1, 0.1], [0, 1]])
+    pushes = sp.kron(sp.eye(steps + 1, steps, k=-1), [[0.005], [0.1]])
+    weights = np.r_[np.tile([1, 0.1], steps + 1), np.full(steps, 0.01)]
+    limit = np.r_[np.full(2 * steps + 2, np.inf), np.full(steps, 0.5)]
+    fields = {"C": sp.diags(weights), "c": 0 * weights, "Aeq": sp.hstack([moves, -pushes])}
+    result, pivots, changes = None, 0, 0
+    for angle in np.arange(38, 46) / 20:
+        state = np.r_[3 * np.cos(angle), 3 * np.sin(angle), np.zeros(2 * steps)]
+        before, result = (
+            result,
+            solve(qp(**fields, aeq=state, lower=-limit, upper=limit), start=result),
+        )
+        if before:
+            old, new = (
+                np.sign(r.multipliers.upper - r.multipliers.lower) for r in (before, result)
+            )
+            pivots, changes = pivots + result.pivot_count, changes + abs(new - old).sum()
+    assert 0 < pivots <= 2 * changes
