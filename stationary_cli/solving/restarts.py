@@ -26,10 +26,15 @@ problem's own, and the setbacks of theta after which that path is given up."""
 
 
 def from_last_iterate(problem: Problem, k: int, last: Array | None) -> tuple[Array | None, float]:
-    """The paper's own start comes first. A path chosen by x0, B or beta is never left."""
+    """The paper's own start comes first. A path chosen by x0, B or beta is never left.
+
+    In a large problem each new path settles some more of the variables, so many short ones do best.
+    """
     if data_of(problem, False).has_chosen_path and last is None:
         return None, math.inf
-    return last, max(_LEAST_PATIENCE, len(problem.c)) * _PATIENCE_GROWTH**k
+    n = max(_LEAST_PATIENCE, len(problem.c))
+    growth = 1 + (_PATIENCE_GROWTH - 1) * _LEAST_PATIENCE / n
+    return last, max(_LEAST_PATIENCE, n / 3) * growth**k
 
 
 def for_games(problem: Problem, k: int, last: Array | None) -> tuple[Array | None, float]:
