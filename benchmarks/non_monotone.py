@@ -1,7 +1,8 @@
 """Times games beside QuantEcon's Lemke-Howson, and nonconvex box QPs beside L-BFGS-B.
 
-    python benchmarks/non_monotone.py [--seeds N] [--players N...]
+    OMP_NUM_THREADS=1 python benchmarks/non_monotone.py [--seeds N] [--players N...]
 
+With more threads, NumPy's and SciPy's starve each other, which slows L-BFGS-B unfairly.
 Lemke-Howson runs with a capping of 10. A run of it that ends without an equilibrium is left out.
 """
 
@@ -37,14 +38,15 @@ def games(seeds: range) -> None:
     print("| game, strategies | ours, ms | QuantEcon, ms | its time ÷ ours |\n|---|--:|--:|--:|")
     ratios = []
     for name, own in cases.items():
-        rows = []
+        rows, times = [], []
         for fields in own:
             ours, result = best_time(lambda f: solve(game(**f), time_limit=TIME_LIMIT), fields)
             assert result.status == "stationary", result.message
+            times.append(1e3 * ours)
             other, is_solved = best_time(with_quantecon, **fields)
             rows += [(1e3 * ours, 1e3 * other, other / ours)] * bool(is_solved)
         if not rows:
-            print(f"| {name} | | unsolved | |", flush=True)
+            print(f"| {name} | {statistics.geometric_mean(times):.0f} | unsolved | |", flush=True)
             continue
         ratios += [row[2] for row in rows]
         ours, other, ratio = map(statistics.geometric_mean, zip(*rows, strict=True))
