@@ -1,4 +1,4 @@
-"""Proximal gradient steps on a nonconvex QP, where the paper's path may be exponentially long."""
+"""Proximal steps on a nonconvex QP, where the paper's path may be exponentially long."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -12,7 +12,9 @@ from ..model.problem import defined_by
 from ..model.result import Answer, Status, mapped
 from ..numerics.arithmetic import Array, NumericalTrouble, inner, largest
 from ..numerics.budget import LimitReached
-from ..numerics.matrices import absolute_times, diagonal_matrix, product
+from ..numerics.definite import is_monotone
+from ..numerics.fill import fills_in
+from ..numerics.matrices import Matrix, absolute_times, diagonal_matrix, plus_diagonal, product
 from .downhill import downhill, longest_step
 from .evidence import Outcome
 from .from_basis import from_basis
@@ -20,24 +22,26 @@ from .workspace import Order, Workspace
 
 _MOST_STEPS = 2_000
 _WEIGHTS = (1e-4, 1e-2, 1.0)  # The least, the first and the largest, which makes every step full.
+_SHIFTS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
+_FEW = 0.1  # Of the variables.
 _SMALL_GAIN = 1e-4  # Of the whole gain so far. From here the path is tried.
 _FINISHING_PIVOTS = 200
 _RUN_OFF = 1e12  # Growth of x that suggests a ray, which the paper's path can find.
 
 
 def descend(work: Workspace, convex_order: Order) -> Outcome | None:
-    """Each step minimises F(x) . (y - x) + w (y - x)'D(y - x) / 2 over X, and goes towards y as far
-    as the objective falls. D holds the row sums of |C|."""
+    """Each step minimises a convex model of the objective over X, and goes towards that point y as
+    far as the objective falls."""
     data, start = work.data, work.settings.start
-    projection = _Projection(work, convex_order)
-    y = projection.of(np.zeros(len(data.c)) if start is None or start.x is None else start.x)
+    model = _ConvexModel(work, convex_order)
+    y = model.first_point(np.zeros(len(data.c)) if start is None or start.x is None else start.x)
     if y is None or (x := y.x) is None:
-        return projection.proof
-    weight, small, gained, reach = _WEIGHTS[1], _SMALL_GAIN, 0.0, _RUN_OFF * (1 + largest(x))
+        return model.proof
+    small, gained, reach = _SMALL_GAIN, 0.0, _RUN_OFF * (1 + largest(x))
     for _ in range(_MOST_STEPS):
         work.budget.enter("the proximal steps")
         slope = data.F(x)
-        y = projection.of(x - slope / (weight * projection.D))
+        y = model.minimiser(x, slope)
         if y is None or y.x is None or not largest(y.x) < reach:
             return None
         d = y.x - x
@@ -47,7 +51,7 @@ def descend(work: Workspace, convex_order: Order) -> Outcome | None:
         gained += gain
         if gain <= small * gained:
             small /= 10
-            if found := _finish(work, y, weight, x):
+            if found := _finish(work, y, model.weight, x):
                 assert found.answer.x is not None
                 assert found.answer.multipliers is not None
                 x = found.answer.x
@@ -57,7 +61,7 @@ def descend(work: Workspace, convex_order: Order) -> Outcome | None:
                 x, small = x + length * way, _SMALL_GAIN
             elif not gain:
                 return None
-        weight = min(max(weight / 2 if step == 1 else 2 * weight, _WEIGHTS[0]), _WEIGHTS[2])
+        model.adapt(step == 1)
     return None
 
 
@@ -75,14 +79,38 @@ def _finish(work: Workspace, y: Answer, weight: float, x: Array) -> Outcome | No
     return None
 
 
-class _Projection:
-    """The nearest point of X in the metric D: on a box a clip, and otherwise a convex QP."""
+def _nearly_convex(C: Matrix, D: Array) -> Matrix | None:
+    """Returns C + sD for the least of the shifts s that makes it convex, if one does. A few concave
+    variables get all of their D. Where the test would take dense factors, it is not worth making.
+    """
+    if fills_in(C):
+        return None
+    concave, least = C.diagonal() < 0, None
+    concave &= concave.mean() <= _FEW
+    for shift in _SHIFTS:
+        if not is_monotone(H := plus_diagonal(C, np.where(concave, 1, shift) * D)):
+            break
+        least = H
+    return least
+
+
+class _ConvexModel:
+    """F(x) . (y - x) + w (y - x)'H(y - x) / 2, as a function of y in X.
+
+    D holds the row sums of |C|, taken in balanced units. If C is nearly convex, H is C with a small
+    multiple of D added, and w = 1: the proximal point method, which ill-conditioning does not slow.
+    Otherwise H = D, and w adapts: the projected gradient method, whose step on a box is a clip.
+    """
 
     def __init__(self, work: Workspace, order: Order) -> None:
         self._work, self._order, data = work, order, work.data
-        sums = absolute_times(data.C, np.ones(len(data.c)))
-        self.D = np.where(sums > 0, sums, sums.mean() or 1)
-        metric = Numbers.from_floats(diagonal_matrix(self.D))
+        units = work.floats.scaling.x
+        sums = absolute_times(data.C, units) * units
+        self._D = np.where(sums > 0, sums, sums.mean() or 1) / units**2
+        H = _nearly_convex(data.C, self._D)
+        self._is_diagonal = H is None
+        self._H, self.weight = (diagonal_matrix(self._D), _WEIGHTS[1]) if H is None else (H, 1.0)
+        metric = Numbers.from_floats(self._H)
         self._convex = replace(
             work.problem.definition.changed(C=metric), kind=Kind(), memos=(Memo(), Memo())
         )
@@ -90,11 +118,21 @@ class _Projection:
         self.proof: Outcome | None = None
         """That X is empty."""
 
-    def of(self, point: Array) -> Answer | None:
+    def adapt(self, was_full_step: bool) -> None:
+        if self._is_diagonal:
+            weight = self.weight / 2 if was_full_step else 2 * self.weight
+            self.weight = min(max(weight, _WEIGHTS[0]), _WEIGHTS[2])
+
+    def first_point(self, start: Array) -> Answer | None:
+        """A gradient step from outside X would mean little, so that start is only projected."""
+        return self.minimiser(start, 0 * start if self._is_diagonal else self._work.data.F(start))
+
+    def minimiser(self, x: Array, slope: Array) -> Answer | None:
         work, data = self._work, self._work.data
-        if data.order == len(point):
-            return Answer(x=np.clip(point, data.lower, data.upper))
-        problem = defined_by(self._convex.changed(c=Numbers.from_floats(-self.D * point)))
+        if self._is_diagonal and data.order == len(x):
+            return Answer(x=np.clip(x - slope / (self.weight * self._D), data.lower, data.upper))
+        c = slope / self.weight - product(self._H, x)
+        problem = defined_by(self._convex.changed(c=Numbers.from_floats(c)))
         settings = replace(work.settings, arithmetic="float", method="auto", start=self._last)
         found = work.auxiliary(problem, settings).solve(self._order)
         if found.status == Status.LIMIT:

@@ -6,7 +6,7 @@ from support import assert_proved
 
 from stationary_cli import Problem, game, qp, solve
 from stationary_cli.numerics.arithmetic import NumericalTrouble
-from stationary_cli.solving import restarts, strategies
+from stationary_cli.solving import descent, restarts, strategies
 
 
 @pytest.fixture(autouse=True)
@@ -84,3 +84,18 @@ def test_a_point_that_is_no_local_optimum_comes_with_the_way_down(fields, downhi
         assert abs(result.downhill) == pytest.approx(downhill)
         assert result.downhill @ problem.C @ result.downhill < 0
         assert "downhill" in result.message
+
+
+@pytest.mark.parametrize("change", ["none", "rescaled", "one concave variable"])
+def test_an_ill_conditioned_nearly_convex_qp_takes_few_steps(monkeypatch, change):
+    monkeypatch.setattr(descent, "_MOST_STEPS", 60)
+    rng, t = np.random.default_rng(0), np.arange(n := 200)
+    C = np.exp(-(((t[:, None] - t) / 8) ** 2)).round(5)  # Rounding leaves it indefinite.
+    c = -C @ np.maximum(rng.normal(size=n), 0) + 0.01 * rng.normal(size=n)
+    units = 10 ** rng.uniform(-2, 2, n) if change == "rescaled" else np.ones(n)
+    if change == "one concave variable":
+        C[0, 0] = -50
+    problem = qp(C=C * np.outer(units, units), c=c * units, lower=0, upper=10 / units)
+    result = solve(problem)
+    assert (result.method, result.optimality) == ("guess", "kkt")
+    assert_proved(problem, result)
