@@ -12,6 +12,7 @@ from ..numerics.tolerances import NOISE_FLOOR
 from .coupling import Coupling
 
 _GAP_FACTOR = 10  # The gap adds up the errors of all rows.
+_HIDING_FACTOR = 100  # Noise can pass through several rows before it hides.
 
 
 def blocks_of(data: Data) -> list[tuple[slice, Matrix]]:
@@ -89,6 +90,18 @@ class TermSizes:
         return np.asarray(
             np.where(self._norms > 0, most, peaks(terms)) / (self._norms + (self._norms == 0))
         )
+
+    def noise_in_weights(self, y: Array, rest: Array, other_terms: Array | float) -> Array:
+        """For each row, the multiplier that could hide in what a combination leaves uncancelled."""
+        left = rest + ROUNDING * self._of_columns(y, other_terms)
+        return np.asarray(_HIDING_FACTOR * self.negligible(left) * (self._norms > 0))
+
+    def noise_in_direction(self, d: Array, excess: Array) -> Scalar:
+        """For each variable, the entry that could hide in how far a direction breaks the rows."""
+        own, coupling = self._of_rows(d), self._coupling
+        own[-2 * len(d) :] = 0  # A bound is judged without rounding.
+        left = (np.maximum(excess, 0) + ROUNDING * own) / np.where(self._norms > 0, self._norms, 1)
+        return _HIDING_FACTOR * coupling.at_variables(coupling.peak_of_rows(left))
 
     def _with_floor(self, own: Array) -> tuple[Array, Scalar]:
         """Returns terms by variable with the floor added, and the largest of each component."""

@@ -166,7 +166,7 @@ class Verifier:
         """Judges the ray of the paper's Corollary."""
         data, x, d = self._data, ray.point, ray.direction
         slack, size = self._slacks(x)
-        slope, slope_terms = d @ (product(data.C, x) + data.c), 0.0
+        slope, slope_terms = self._along(d, product(data.C, x) + data.c), 0.0
         bend, bend_terms = product(data.C, d) @ d, _UNSIZED
         if self._sizes:
             reached = absolute_times(data.C.T, d)
@@ -206,10 +206,17 @@ class Verifier:
         """Judges y >= 0, G'y = C'd and g . y + c . d < 0, for a d that stays in X. Then d . F < 0
         on all of X, if X has any point."""
         data = self._data
-        target, offset = product(data.C.T, d), data.c @ d
+        target, offset = product(data.C.T, d), self._along(d, data.c)
         sizes = (0.0, 0.0) if self._exact else (absolute_times(data.C.T, d), abs(data.c) @ abs(d))
         proof = self._contradiction(_stacked(certificate), self._equal, target, offset, *sizes)
         return Verdict((self._stays_inside(d), *proof))
+
+    def _along(self, d: Array, force: Array) -> Scalar:
+        """Returns d . force, without what noise in d could take off it."""
+        if not self._sizes:
+            return d @ force
+        noise = self._sizes.noise_in_direction(d, self._excess(-self._times(d)))
+        return d @ force + _gain_from_noise(d, force, noise)
 
     def _stays_inside(self, d: Array) -> Condition:
         growth = self._sizes.of_growth(d) * PROOF_FACTOR if self._sizes else _UNSIZED
@@ -233,13 +240,14 @@ class Verifier:
         wrong = np.where(self._present, np.where(free, 0, -y), abs(y))
         y = np.where(wrong > 0, 0, y)
         terms, negligible, total_terms = _UNSIZED, _UNSIZED, 0.0
+        rest, used = abs(self._transposed_times(y) - target), y != 0
+        total = self._g[used] @ y[used] + offset
         if self._sizes:
+            noise = self._sizes.noise_in_weights(y, rest, target_terms)
+            total += _gain_from_noise(y, self._g, noise)
             terms = self._sizes.of_combination(y, target_terms) * PROOF_FACTOR
             negligible = self._sizes.negligible(terms)
             total_terms = float(abs(self._g) @ abs(y)) + offset_terms
-        rest = abs(self._transposed_times(y) - target)
-        used = y != 0
-        total = self._g[used] @ y[used] + offset
         return (
             self._worst("the certificate is not negative", wrong, negligible),
             self._worst("the certificate's rows cancel", rest, terms, group="x"),
@@ -291,6 +299,15 @@ class Verifier:
     def _slacks(self, x: Array) -> tuple[Array, Array]:
         """Returns g - Gx, and the sizes of its terms."""
         return self._g - self._times(x), self._sizes.of_slacks(x)[0] if self._sizes else _UNSIZED
+
+
+def _gain_from_noise(weights: Array, values: Array, noise: Scalar) -> float:
+    """How much of a negative weights . values may be owed to noise in the weights.
+
+    Rows that force one another to be tight cancel with a total of zero. A speck of weight on any
+    other row would then pass for a proof that X is empty. Likewise for a direction of no slope.
+    """
+    return float(np.minimum(abs(weights), noise) @ (abs(values) * (weights * values < 0)))
 
 
 def _stacked(groups: Multipliers) -> Array:

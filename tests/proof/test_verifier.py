@@ -120,3 +120,24 @@ def test_problems_that_are_judged_together_do_not_hide_one_another(wrong):
     x[1, wrong] *= 1 + 1e-6
     worst = verifier.stationary(x, y).worst
     assert (worst.holds, worst.index) == (False, 1)
+
+
+@pytest.mark.parametrize("speck", [1e-25, 1e-17, 1e-13])
+def test_a_speck_beside_rows_that_cancel_proves_no_empty_set(judge, speck):
+    problem = Problem(C=I2, c=[0, 0], A=[[1, -1], [-1, 1], [-1, 0]], a=[0, 0, -1])
+    assert judge(problem, "infeasible", weights(1, 1, speck))
+
+
+@pytest.mark.parametrize("speck", [1e-25, 1e-17, 1e-13])
+def test_a_speck_beside_a_direction_of_no_slope_proves_no_ray(judge, speck):
+    problem = Problem(C=np.zeros((3, 3)), c=[0, 0, -1], A=[[1, -1, 1], [-1, 1, 0]], a=[1, 0])
+    assert judge(problem, "ray", Ray([0, 0, 0], [1, 1, speck]))
+    none = weights(0, 0, lower=(0, 0, 0), upper=(0, 0, 0))
+    assert judge(problem, "no_solution", [1, 1, speck], none)
+
+
+def test_a_small_constant_or_weight_can_still_prove_an_empty_set(judge):
+    problem = Problem(C=I2, c=[0, 0], A=[[1, 0], [-1, 0]], a=[0, -1e-30])
+    assert not judge(problem, "infeasible", weights(1, 1))
+    problem = Problem(C=I2, c=[0, 0], A=[[1, 0], [-1e20, 0]], a=[0, -1])
+    assert not judge(problem, "infeasible", weights(1, 1e-20))
