@@ -8,7 +8,7 @@ import numpy as np
 from ..model.data import Data
 from ..numerics.arithmetic import ROUNDING, Array, Scalar, everywhere, peaks
 from ..numerics.matrices import Matrix, absolute_times, column_sizes, row_sizes
-from ..numerics.tolerances import NOISE_FLOOR
+from ..numerics.tolerances import NOISE_FLOOR, PROOF_FACTOR
 from .coupling import Coupling
 
 _GAP_FACTOR = 10  # The gap adds up the errors of all rows.
@@ -95,6 +95,12 @@ class TermSizes:
         """For each row, the multiplier that could hide in what a combination leaves uncancelled."""
         left = rest + ROUNDING * self._of_columns(y, other_terms)
         return np.asarray(_HIDING_FACTOR * self.negligible(left) * (self._norms > 0))
+
+    def effect_of_rest(self, y: Array, rest: Array, other_terms: Array | float) -> float:
+        """What the part of `rest` that only the floor forgives adds up to, at an x of the size
+        that the data imply. A variable in tiny units has a tiny rest, but a huge value."""
+        forgiven = rest - PROOF_FACTOR * self._tolerance * self._of_columns(y, other_terms)
+        return float(np.maximum(forgiven, 0) @ self._reaches) if (forgiven > 0).any() else 0.0
 
     def noise_in_direction(self, d: Array, excess: Array) -> Scalar:
         """For each variable, the entry that could hide in how far a direction breaks the rows."""

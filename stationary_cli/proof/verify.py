@@ -245,6 +245,7 @@ class Verifier:
         if self._sizes:
             noise = self._sizes.noise_in_weights(y, rest, target_terms)
             total += _gain_from_noise(y, self._g, noise)
+            total += self._sizes.effect_of_rest(y, rest, target_terms)
             terms = self._sizes.of_combination(y, target_terms) * PROOF_FACTOR
             negligible = self._sizes.negligible(terms)
             total_terms = float(abs(self._g) @ abs(y)) + offset_terms

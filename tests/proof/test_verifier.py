@@ -141,3 +141,9 @@ def test_a_small_constant_or_weight_can_still_prove_an_empty_set(judge):
     assert not judge(problem, "infeasible", weights(1, 1))
     problem = Problem(C=I2, c=[0, 0], A=[[1, 0], [-1e20, 0]], a=[0, -1])
     assert not judge(problem, "infeasible", weights(1, 1e-20))
+
+
+def test_a_variable_in_tiny_units_must_cancel_too(judge):
+    A = [[1, 1e-18], [-1, 0], [0, -1e-18]]  # x = (2, -1e18) is feasible.
+    problem = Problem(C=I2, c=[0, 0], A=A, a=[1, -2, 1])
+    assert judge(problem, "infeasible", weights(1, 1, 0))
