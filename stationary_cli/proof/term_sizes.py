@@ -80,9 +80,10 @@ class TermSizes:
             length = np.where(length, length, self._reach)
         return np.atleast_1d(_GAP_FACTOR * (gap + self._floor * most * length))
 
-    def of_combination(self, y: Array, other_terms: Array | float) -> Array:
-        """Of G'y and something else."""
-        return self._with_floor(self._of_columns(y, other_terms))[0]
+    def of_combination(self, y: Array, other_terms: Array | float) -> tuple[Array, Array]:
+        """Of G'y and something else, with the floor and without."""
+        own = self._of_columns(y, other_terms)
+        return self._with_floor(own)[0], own
 
     def negligible(self, terms: Array) -> Array:
         """For each row, the multiplier whose force would match the largest of these terms."""
@@ -91,15 +92,15 @@ class TermSizes:
             np.where(self._norms > 0, most, peaks(terms)) / (self._norms + (self._norms == 0))
         )
 
-    def noise_in_weights(self, y: Array, rest: Array, other_terms: Array | float) -> Array:
+    def noise_in_weights(self, rest: Array, own: Array) -> Array:
         """For each row, the multiplier that could hide in what a combination leaves uncancelled."""
-        left = rest + ROUNDING * self._of_columns(y, other_terms)
+        left = rest + ROUNDING * own
         return np.asarray(_HIDING_FACTOR * self.negligible(left) * (self._norms > 0))
 
-    def effect_of_rest(self, y: Array, rest: Array, other_terms: Array | float) -> float:
+    def effect_of_rest(self, rest: Array, own: Array) -> float:
         """What the part of `rest` that only the floor forgives adds up to, at an x of the size
         that the data imply. A variable in tiny units has a tiny rest, but a huge value."""
-        forgiven = rest - PROOF_FACTOR * self._tolerance * self._of_columns(y, other_terms)
+        forgiven = rest - PROOF_FACTOR * self._tolerance * own
         return float(np.maximum(forgiven, 0) @ self._reaches) if (forgiven > 0).any() else 0.0
 
     def noise_in_direction(self, d: Array, excess: Array) -> Scalar:

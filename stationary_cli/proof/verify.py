@@ -166,7 +166,8 @@ class Verifier:
         """Judges the ray of the paper's Corollary."""
         data, x, d = self._data, ray.point, ray.direction
         slack, size = self._slacks(x)
-        slope, slope_terms = self._along(d, product(data.C, x) + data.c), 0.0
+        slack_rates = -self._times(d)
+        slope, slope_terms = self._along(d, slack_rates, data.F(x)), 0.0
         bend, bend_terms = product(data.C, d) @ d, _UNSIZED
         if self._sizes:
             reached = absolute_times(data.C.T, d)
@@ -175,7 +176,7 @@ class Verifier:
         return Verdict(
             (
                 self._inside("the ray starts in X", slack, size),
-                self._stays_inside(d),
+                self._stays_inside(d, slack_rates),
                 self._negative("direction . F is negative at its start", slope, slope_terms),
                 self._worst("direction . F does not rise", np.array([bend]), bend_terms, group=""),
             )
@@ -205,22 +206,22 @@ class Verifier:
     def no_solution(self, d: Array, certificate: Multipliers) -> Verdict:
         """Judges y >= 0, G'y = C'd and g . y + c . d < 0, for a d that stays in X. Then d . F < 0
         on all of X, if X has any point."""
-        data = self._data
-        target, offset = product(data.C.T, d), self._along(d, data.c)
+        data, slack_rates = self._data, -self._times(d)
+        target, offset = product(data.C.T, d), self._along(d, slack_rates, data.c)
         sizes = (0.0, 0.0) if self._exact else (absolute_times(data.C.T, d), abs(data.c) @ abs(d))
         proof = self._contradiction(_stacked(certificate), self._equal, target, offset, *sizes)
-        return Verdict((self._stays_inside(d), *proof))
+        return Verdict((self._stays_inside(d, slack_rates), *proof))
 
-    def _along(self, d: Array, force: Array) -> Scalar:
+    def _along(self, d: Array, slack_rates: Array, force: Array) -> Scalar:
         """Returns d . force, without what noise in d could take off it."""
         if not self._sizes:
             return d @ force
-        noise = self._sizes.noise_in_direction(d, self._excess(-self._times(d)))
+        noise = self._sizes.noise_in_direction(d, self._excess(slack_rates))
         return d @ force + _gain_from_noise(d, force, noise)
 
-    def _stays_inside(self, d: Array) -> Condition:
+    def _stays_inside(self, d: Array, slack_rates: Array) -> Condition:
         growth = self._sizes.of_growth(d) * PROOF_FACTOR if self._sizes else _UNSIZED
-        return self._inside("the ray stays in X", -self._times(d), growth)
+        return self._inside("the ray stays in X", slack_rates, growth)
 
     def infeasible(self, certificate: Multipliers, tight: Multipliers | None = None) -> Verdict:
         """Judges a Farkas certificate: y >= 0, G'y = 0 and g . y < 0. Rows marked in `tight` are
@@ -243,10 +244,10 @@ class Verifier:
         rest, used = abs(self._transposed_times(y) - target), y != 0
         total = self._g[used] @ y[used] + offset
         if self._sizes:
-            noise = self._sizes.noise_in_weights(y, rest, target_terms)
-            total += _gain_from_noise(y, self._g, noise)
-            total += self._sizes.effect_of_rest(y, rest, target_terms)
-            terms = self._sizes.of_combination(y, target_terms) * PROOF_FACTOR
+            terms, own = self._sizes.of_combination(y, target_terms)
+            terms = terms * PROOF_FACTOR
+            total += _gain_from_noise(y, self._g, self._sizes.noise_in_weights(rest, own))
+            total += self._sizes.effect_of_rest(rest, own)
             negligible = self._sizes.negligible(terms)
             total_terms = float(abs(self._g) @ abs(y)) + offset_terms
         return (
