@@ -14,25 +14,37 @@ import numpy as np
 import pytest
 
 import stationary_cli
-from stationary_cli import InputError, Problem, Result, Status, qp, solve_all, sweep
+from stationary_cli import (
+    InputError,
+    Problem,
+    Result,
+    Status,
+    lcp,
+    nonlinear,
+    qp,
+    solve,
+    solve_all,
+    sweep,
+)
 from stationary_cli.cli import stationary
 from stationary_cli.cli.options import EXIT_CODES
 
-RELEASES = [Path(__file__).with_name(version) for version in ("0.1.0", "0.2.0")]
+RELEASES = [Path(__file__).with_name(version) for version in ("0.1.0", "0.2.0", "0.3.0")]
 COMMANDS = [
     pytest.param(folder, old, id=" ".join([folder.name, *old["args"]]))
     for folder in RELEASES
     for old in map(json.loads, (folder / "commands.jsonl").read_text().splitlines())
 ]
 ANSWERS = sorted(answer for folder in RELEASES for answer in (folder / "answers").iterdir())
-SOLVING = "--exact --float --x0 --tolerance --max-pivots --time-limit --format"
+SOLVING = "--exact --float --x0 --tolerance --max-pivots --time-limit --format --set"
 FLAGS = {
     "solve": f"{SOLVING} --search --fractions --digits --json --csv --quiet -q --jobs -j "
-    "--method --start --warm --all",
+    "--method --start --warm --all --wide",
     "sweep": f"{SOLVING} --from --to --vary --output -o --csv --json --fractions --digits --method",
     "trace": f"{SOLVING} --table --pivots --tableau --iteration --csv --latex --json --fractions "
     "--digits",
-    "check": "--tolerance --time-limit --format --json",
+    "check": "--tolerance --time-limit --format --json --set",
+    "show": "--equations --format --set",
     "plot": f"{SOLVING} --output -o --variables",
     "example": "",
 }
@@ -47,7 +59,8 @@ SIGNATURES = {
     "lcp": "M, q, **fields",
     "qp": "*, c, C=None, constant=0, sense='min', **fields",
     "game": "row, column=None, **fields",
-    "load": "path, format=None",
+    "nonlinear": "F, start, jacobian=None, **fields",
+    "load": "path, format=None, *, define=None",
 }
 
 
@@ -96,7 +109,7 @@ def test_classes_keep_their_attributes():
     attributes = (
         "x multipliers ray certificate last_iterate objective strategies payoffs status message "
         "arithmetic pivot_count seconds residual exists optimality search exact method "
-        "close_call unverified_x"
+        "close_call unverified_x downhill newton_iterates"
     )
     assert {field.name for field in fields(Result)} >= set(attributes.split())
     problem = Problem(C=[[1]], c=[2], name="p", variables=["u"])
@@ -116,7 +129,7 @@ def test_sweeps_and_lists_keep_their_attributes():
     path, listing = sweep(problem, 0, 3), solve_all(problem)
     attributes = (
         "status message first last vary points exact_points arithmetic pivot_count seconds "
-        "residual beyond end"
+        "residual beyond end gaps exact_gaps close_call"
     )
     assert set(vars(path)) >= set(attributes.split())
     assert set(vars(path.points[0])) >= {"t", "x", "multipliers", "objective", "change"}
@@ -138,3 +151,11 @@ def test_commands_keep_their_flags(command):
 def test_statuses_keep_their_exit_codes():
     statuses = ["stationary", "failed", "error", "ray", "infeasible", "limit"]
     assert [EXIT_CODES[Status[status.upper()]] for status in statuses] == [0, 1, 2, 3, 4, 5]
+
+
+def test_problems_keep_replace_and_results_their_newton_steps():
+    problem = lcp([[2]], [-4])
+    assert solve(problem.replace(M=[[1]], q=[-3])).x.tolist() == [3]
+    result = solve(nonlinear(lambda x: x**2 - 4, [1]))
+    assert result.newton_steps == len(result.newton_iterates) - 1 > 0
+    assert set(vars(result.newton_iterates[0])) >= {"residual", "length", "pivots"}
