@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from ..model.coefficients import Coefficients, learnt
 from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, Indices, NumericalTrouble, largest
 from ..numerics.factors import inverse_of, solve_linear
@@ -68,7 +69,9 @@ def _solved(C: Array, c: Array, start: Start) -> tuple[Array, Array, float]:
     return z, C.dot(z) + c, 0
 
 
-def _inverse(C: Array) -> Array:
+@learnt
+def _inverse_of_C(matrices: Coefficients) -> Array:
+    C = dense(matrices.C)
     inverse = inverse_of(C)
     if (abs(inverse.diagonal() * C.diagonal()) > _SINGULAR).any():
         raise NumericalTrouble("C is singular")
@@ -81,7 +84,7 @@ class _DualLCP:
 
     def __init__(self, mixed: Mixed) -> None:
         self._rows, self._c, count = mixed.rows, mixed.data.c, mixed.rows.count
-        self._inverse = mixed.data.remembered("inverse", partial(_inverse, dense(mixed.data.C)))
+        self._inverse = _inverse_of_C(mixed.data.matrices)
         self._G, self._moved = np.empty((2, count, mixed.n))
         self._W = np.empty((count, count))
         self._slot, self._formed = np.full(count, -1), 0

@@ -1,6 +1,5 @@
 """Tells numbers that were computed in floats, and so carry rounding, from those that are meant."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from ..numerics.arithmetic import Array, usual_size
 from ..numerics.matrices import Matrix, entries, entrywise
 from ..numerics.sparse import Sparse
-from .data import MATRICES, Memo
+from .data import MATRICES
 from .definition import RATES, Definition
 from .numbers import Numbers, combine
 
@@ -67,7 +66,7 @@ def without_dust(definition: Definition) -> Definition:
         dust = (sizes > 0) & (sizes < _DUST * usual_size(sizes))
         if dust.any() and entries(computed(numbers)).any():
             cleaned[key] = combine(partial(_zeroed, dust), _in_the_places_of_floats(numbers))
-    return replace(definition.changed(**cleaned), memos=(Memo(), Memo())) if cleaned else definition
+    return definition.changed(**cleaned) if cleaned else definition
 
 
 def _in_the_places_of_floats(numbers: Numbers) -> Numbers:

@@ -2,28 +2,33 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from ..errors import InputError
 from ..numerics.arithmetic import Array, Scalar
-from ..numerics.definite import is_monotone
-from ..numerics.matrices import Matrix, are_equal, dense, entries, is_sparse, scaled, sparse
+from ..numerics.matrices import (
+    Matrix,
+    are_equal,
+    dense,
+    entries,
+    scaled,
+    stored_like,
+)
 from ..numerics.sparse import has_scipy
-from .data import MATRICES, Data, Memo
+from .coefficients import Coefficients, has_monotone_C, learnt
+from .data import Data
 from .limits import check_size, check_sparse_size
 from .numbers import Numbers
+from .storage import Storage
 
 if TYPE_CHECKING:
     from .functions import Function
 
 RATES = {"c": "dc", "a": "da", "aeq": "daeq", "lower": "dlower", "upper": "dupper"}
 """The vectors that a sweep can move, and the keys of their rates."""
-
-_SPARSE_FROM = (100, 300)  # Variables, and with the rows. Smaller problems do not repay SciPy.
-_SPARSE_SHARE = 0.1  # Of the entries. With more, the factors are full anyway.
 
 
 @dataclass(frozen=True)
@@ -57,8 +62,13 @@ class Definition:
     """The problem's own warm start."""
     in_parameter: "Callable[[str], Definition | None] | None" = None
     """Given the name of a defined number, returns the problem with that number as t."""
-    memos: tuple[Memo, Memo] = field(default_factory=lambda: (Memo(), Memo()), repr=False)
-    """For floats and for fractions. Definitions that are `changed` from this one share them."""
+    storage: Storage = field(default=None, repr=False)  # type: ignore[assignment]
+    """It is passed on to a changed definition for as long as C, A and Aeq are the very same."""
+
+    def __post_init__(self) -> None:
+        given = self.numbers["C"], self.numbers["A"], self.numbers["Aeq"]
+        if self.storage is None or self.storage.given != given:
+            object.__setattr__(self, "storage", Storage(given))
 
     def changed(self, *dropped: str, **numbers: Numbers) -> "Definition":
         kept = {key: entry for key, entry in self.numbers.items() if key not in dropped}
@@ -70,34 +80,31 @@ class Definition:
 
     def sharing(self, other: "Definition") -> "Definition":
         """Returns this problem, with what is known of the other's matrices if they are equal."""
-        pairs = {key: (self.numbers[key], other.numbers[key].floats) for key in MATRICES}
-        if not all(are_equal(own.floats, theirs) for own, theirs in pairs.values()):
+        pairs = zip(self.storage.given, other.storage.given, strict=True)
+        if not all(are_equal(ours.floats, theirs.floats) for ours, theirs in pairs):
             return self
-        shared = {key: Numbers(theirs, own.exact) for key, (own, theirs) in pairs.items()}
-        return replace(self.changed(**shared), memos=(other.memos[0], Memo()))
+        return replace(self, storage=Storage(self.storage.given, other.storage.floats))
 
     def check_size(self) -> None:
         n, a, aeq, lower, upper = (self.numbers[key].floats for key in RATES)
-        if self._is_sparse and has_scipy():
-            check_sparse_size(len(n), len(a) + len(aeq), self._entry_count)
+        if self.storage.is_sparse and has_scipy():
+            check_sparse_size(len(n), len(a) + len(aeq), self.storage.entry_count)
         else:
             bounds = np.count_nonzero(np.isfinite(entries(lower)))
             bounds += np.count_nonzero(np.isfinite(entries(upper)))
-            check_size(len(n), len(a) + len(aeq), int(bounds), self._is_sparse)
+            check_size(len(n), len(a) + len(aeq), int(bounds), self.storage.is_sparse)
 
     @cached_property
     def floats(self) -> Data:
-        return self._data(False, self._is_sparse and has_scipy())
+        return self._data(self.storage.floats, lambda numbers: numbers.floats)
 
     @cached_property
     def exact(self) -> Data:
-        return self._data(True, self._is_sparse)
+        return self._data(self.storage.exact, lambda numbers: numbers.exact())
 
     @property
     def is_monotone(self) -> bool:
-        """To within rounding. This chooses the method; `proof` has the test for a claim."""
-        C = self.floats.C
-        return self.memos[0].get("is monotone", (C,), partial(is_monotone, C))
+        return has_monotone_C(self.floats.matrices)
 
     def rate(self, key: str, exact: bool) -> Array:
         """Returns how one of the vectors in `RATES` moves with t. Infinite entries do not move."""
@@ -106,41 +113,19 @@ class Definition:
             return np.zeros(len(still), dtype=object if exact else float)
         return np.where(still, 0, dense(given.exact() if exact else given.floats))
 
-    def _data(self, exact: bool, as_sparse: bool) -> Data:
-        def values(key: str) -> Any:
-            array = self.numbers[key].exact() if exact else self.numbers[key].floats
-            return (sparse if as_sparse and key in MATRICES else dense)(array)
-
-        memo = self.memos[exact]
-        fields = {key: values(key) for key in (*RATES, "b", "x0") if key in self.numbers}
-        for key in MATRICES:
-            source = self.numbers[key] if exact else self.numbers[key].floats
-            fields[key] = memo.get(key, (source,), partial(values, key), as_sparse)
-        if len(fields["a"]) and (idle := fields["a"] == np.inf).any():
+    def _data(self, matrices: Coefficients, values: Callable[[Numbers], Matrix]) -> Data:
+        keys = (key for key in (*RATES, "b", "x0") if key in self.numbers)
+        vectors: dict[str, Any] = {key: dense(values(self.numbers[key])) for key in keys}
+        if len(vectors["a"]) and (idle := vectors["a"] == np.inf).any():
             # A row that binds nothing keeps its place as 0 <= 1.
-            kept, ones = (~idle).astype(int).astype(fields["a"].dtype), np.ones_like(fields["c"])
-            fields["A"] = scaled(fields["A"], kept, ones)
-            fields["a"] = np.where(idle, 1, fields["a"])
-        return Data(**fields, beta=self.beta, memo=memo)
-
-    @cached_property
-    def _is_sparse(self) -> bool:
-        matrices = tuple(self.numbers[key].floats for key in MATRICES)
-        return self.memos[0].get("is sparse", matrices, partial(self._has_few_entries, matrices))
-
-    def _has_few_entries(self, matrices: tuple[Matrix, ...]) -> bool:
-        n, order = len(matrices[0]), sum(map(len, matrices))
-        if n < _SPARSE_FROM[0] or order < _SPARSE_FROM[1]:
-            return False
-        most = _SPARSE_SHARE * n * order
-        return sum(map(_sampled_count, matrices)) <= 2 * most and self._entry_count <= most
-
-    @cached_property
-    def _entry_count(self) -> int:
-        return sum(int(np.count_nonzero(entries(self.numbers[key].floats))) for key in MATRICES)
+            matrices = _with_zero_rows(matrices, tuple(idle.nonzero()[0].tolist()))
+            vectors["a"] = np.where(idle, 1, vectors["a"])
+        B = stored_like(matrices.C, values(self.numbers["B"]))
+        return Data(matrices, **vectors, B=B, beta=self.beta)
 
 
-def _sampled_count(matrix: Matrix) -> int:
-    """About how many entries are not zero, without a pass over a large dense matrix."""
-    step = 1 if is_sparse(matrix) else max(1, len(matrix) // 16)
-    return int(np.count_nonzero(entries(matrix)[step // 2 :: step])) * step
+@learnt
+def _with_zero_rows(matrices: Coefficients, rows: tuple[int, ...]) -> Coefficients:
+    kept, ones = (np.ones(count, dtype=matrices.A.dtype) for count in matrices.A.shape)
+    kept[list(rows)] = 0
+    return replace(matrices, A=scaled(matrices.A, kept, ones))

@@ -27,7 +27,8 @@ class Function(ABC):
     def values(self, x: Array) -> Array: ...
 
     @abstractmethod
-    def jacobian(self, x: Array) -> Matrix: ...
+    def jacobian(self, x: Array, lower: Array, upper: Array) -> Matrix:
+        """Returns the derivatives at x, without calling F outside the bounds."""
 
     @abstractmethod
     def culprit(self, x: Array, component: int, names: Sequence[str]) -> str:
@@ -50,7 +51,7 @@ class Expressions(Function):
         with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
             return self._tape.values(x)
 
-    def jacobian(self, x: Array) -> Matrix:
+    def jacobian(self, x: Array, lower: Array, upper: Array) -> Matrix:
         with np.errstate(all="ignore"):
             matrix = self._tape.jacobian(x)
         return dense(matrix) if len(x) < _SPARSE_FROM else matrix
@@ -70,7 +71,6 @@ class PythonFunction(Function):
 
     F: Callable[[Array], Any]
     derivative: Callable[[Array], Any] | None
-    upper: Array
 
     def values(self, x: Array) -> Array:
         try:
@@ -82,13 +82,13 @@ class PythonFunction(Function):
             raise InputError(f"F returns {values.size:,} values for {len(x):,} variables", "F")
         return np.where(values.imag == 0, values.real, np.nan).astype(float)
 
-    def jacobian(self, x: Array) -> Matrix:
+    def jacobian(self, x: Array, lower: Array, upper: Array) -> Matrix:
         if self.derivative is None:
-            return self._differences(x)
+            return self._differences(x, lower, upper)
         try:
             given = self.derivative(x.copy())
         except (ArithmeticError, ValueError):
-            return self._differences(x)
+            return self._differences(x, lower, upper)
         matrix: Matrix = as_numbers(
             given if hasattr(given, "tocoo") else np.atleast_2d(np.asarray(given, dtype=float)),
             "jacobian",
@@ -99,15 +99,17 @@ class PythonFunction(Function):
             )
         return matrix
 
-    def _differences(self, x: Array) -> Array:
-        """Forward, or backward at an upper bound."""
+    def _differences(self, x: Array, lower: Array, upper: Array) -> Array:
+        """Returns forward differences, or backward ones where an upper bound leaves less room."""
         values, steps = self.values(x), ROUNDING**0.5 * np.where(x, np.maximum(abs(x), 1e-3), 1)
-        moved, columns = np.where(x + steps > self.upper, x - steps, x + steps), []
-        for j in range(len(x)):
+        ahead, behind = np.minimum(x + steps, upper), np.maximum(x - steps, lower)
+        moved = np.where((ahead == x + steps) | (ahead - x >= x - behind), ahead, behind)
+        matrix = np.zeros((len(x), len(x)))
+        for j in (moved != x).nonzero()[0]:
             checkpoint()
             other = np.where(np.arange(len(x)) == j, moved, x)
-            columns.append((self.values(other) - values) / (moved[j] - x[j]))
-        return np.column_stack(columns)
+            matrix[:, j] = (self.values(other) - values) / (moved[j] - x[j])
+        return matrix
 
     def culprit(self, x: Array, component: int, names: Sequence[str]) -> str:
         try:

@@ -96,8 +96,7 @@ def nonlinear(
     if not callable(F) or not (jacobian is None or callable(jacobian)):
         raise InputError("F and jacobian must be functions of x", "F")
     x = shapes.vector("start", start).floats
-    upper = shapes.bounds("upper", fields.get("upper"), len(x), np.inf).floats
-    return of_function(PythonFunction(F, jacobian, upper), x, **fields)
+    return of_function(PythonFunction(F, jacobian), x, **fields)
 
 
 def of_function(function: "Function", start: Array, **fields: Any) -> Problem:

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics import lapack
-from ..numerics.arithmetic import Array, largest
-from ..numerics.matrices import Matrix, absolute_times, is_sparse, joined, product
-from ..numerics.sparse import Sparse
-from ..numerics.tolerances import SYMMETRY
+from ..numerics.arithmetic import Array
+from ..numerics.matrices import Matrix, absolute_times, is_sparse, product
+from .coefficients import has_symmetric_C, stacked_system
 from .data import Data
 from .rows import Rows
 
@@ -46,23 +45,11 @@ class Mixed:
 
     @cached_property
     def M(self) -> Matrix:
-        data = self.data
-        if len(self.q) == self.n:
-            return data.C
-
-        def formed() -> Matrix:
-            G = joined([[data.Aeq], [data.A]])
-            return joined([[data.C, G.T], [-G, None]])
-
-        return data.remembered("M", formed)
+        return stacked_system(self.data.matrices)
 
     @cached_property
     def is_symmetric(self) -> bool:
-        """Whether C is dense and symmetric, to within rounding."""
-        C = self.data.C
-        return not isinstance(C, Sparse) and self.data.remembered(
-            "is symmetric", lambda: largest(C - C.T) <= SYMMETRY * largest(C)
-        )
+        return has_symmetric_C(self.data.matrices)
 
     def w(self, z: Array) -> Array:
         w: Array = self._by_blocks(product, z, -1) + self.q

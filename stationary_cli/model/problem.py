@@ -8,11 +8,11 @@ from typing import Any
 
 from ..errors import InputError, counted
 from ..numerics.arithmetic import Array
-from ..numerics.matrices import dense
+from ..numerics.matrices import Matrix, dense
 from . import shapes
 from .data import MATRICES, Data
 from .definition import RATES, Definition, Kind
-from .numbers import as_numbers
+from .numbers import Numbers, as_numbers
 from .terms import in_general_terms
 
 
@@ -147,7 +147,7 @@ def _replaced(old: Definition, changes: dict[str, Any]) -> Definition:
     if changes.keys() & {*MATRICES}:
         return replace(new, kind=kind, negated=old.negated if "A" not in changes else frozenset())
     shared = {key: old.numbers[key] for key in MATRICES}
-    return replace(new.changed(**shared), kind=kind, negated=old.negated, memos=old.memos)
+    return replace(new.changed(**shared), kind=kind, negated=old.negated, storage=old.storage)
 
 
 def defined_by(definition: Definition) -> Problem:
@@ -198,3 +198,12 @@ def _row_numbers(beta: Any) -> tuple[int, ...]:
     if len(set(numbers)) < len(numbers):
         raise InputError("beta lists a row twice; its rows must be linearly independent", "beta")
     return tuple(sorted(int(number) for number in numbers))
+
+
+def auxiliary(problem: Problem, **arrays: Matrix) -> Problem:
+    """Returns a general problem that helps to solve this one, with some of its arrays replaced by
+    floats. It has no names, no start and none of the user's choices for the path."""
+    numbers = {key: problem.definition.numbers[key] for key in (*MATRICES, *RATES)}
+    numbers["B"], numbers["b"] = shapes.rows("B", None, "b", None, len(problem.c))
+    numbers |= {key: Numbers.from_floats(array) for key, array in arrays.items()}
+    return defined_by(Definition(numbers, storage=problem.definition.storage))

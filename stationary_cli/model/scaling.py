@@ -1,14 +1,15 @@
 """Scaling by powers of two, which rounds nothing, so that fixed thresholds suit every problem."""
 
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..numerics.arithmetic import Array, Scalar, everywhere, inner, is_exact, largest
 from ..numerics.matrices import Matrix, column_sizes, entries, entrywise, joined, row_sizes, scaled
 from ..numerics.tolerances import WELL_SCALED
-from .data import Data, Memo
+from .coefficients import Coefficients, learnt, sizes_in_C
+from .data import Data
 from .rows import Rows
 
 _SWEEPS = 20
@@ -63,69 +64,91 @@ def scale(data: Data, always: bool) -> Scaling:
     x, slack = plain.x, plain.slack
     if is_exact(x):
         return plain
-    if always or not data.remembered("is well scaled", partial(_well_scaled, data)):
-        x, slack = data.remembered("balance", partial(_balance, data))
-        data = _in_units(data, x, slack, 1.0, 1.0, "balanced")
-    length, force = _typical_sizes(data, _slope(data))
+    if always or not _is_well_scaled(data.matrices):
+        # Only the cost of a variable whose entries are all negligible can tell its unit.
+        costs = tuple(abs(data.c).tolist()) if _has_faint_variable(data.matrices) else ()
+        matrices, x, slack = _balanced(data.matrices, costs)
+        data = _in_units(data, matrices, x, slack, 1.0, 1.0)
+    length, force = _typical_sizes(data, _slope(data.matrices))
     if length != 1 or force != 1:
-        ones = np.ones_like
-        data = _in_units(
-            data, length * ones(x), length * ones(slack), length, length * force, "resized"
-        )
+        matrices = _with_C_times(data.matrices, length / force)
+        x_units, slack_units = np.full_like(x, length), np.full_like(slack, length)
+        data = _in_units(data, matrices, x_units, slack_units, length, length * force)
     return Scaling(data, x * length, slack * length, length, length * force)
 
 
-def _slope(data: Data) -> float:
-    return data.remembered("slope", lambda: _middle(data.rows_of_C))
+@learnt
+def _slope(matrices: Coefficients) -> float:
+    """Returns the typical size of an entry of C."""
+    return _middle(sizes_in_C(matrices))
 
 
-def _in_units(data: Data, x: Array, slack: Array, theta: float, work: float, name: str) -> Data:
-    """The matrices are remembered under `name`, for as long as `theta` and `work` stay."""
-    equal, unequal = slack[: len(data.aeq)], slack[len(data.aeq) :]
+@learnt
+def _with_C_times(matrices: Coefficients, factor: float) -> Coefficients:
+    return replace(matrices, C=entrywise(lambda values: values * factor, matrices.C))
 
-    def matrices() -> tuple[Matrix, Matrix, Matrix, Memo]:
-        A, Aeq = scaled(data.A, 1 / unequal, x), scaled(data.Aeq, 1 / equal, x)
-        return scaled(data.C, x / work, x), A, Aeq, Memo()
 
-    C, A, Aeq, memo = data.remembered(name, matrices, (theta, work))
+def _in_units(
+    data: Data, matrices: Coefficients, x: Array, slack: Array, theta: float, work: float
+) -> Data:
+    """Returns the data in the units of a `Scaling`. The `matrices` are in those units already."""
     return Data(
-        C=C,
+        matrices,
         c=data.c * (x / work),
-        A=A,
-        a=data.a / unequal,
-        Aeq=Aeq,
-        aeq=data.aeq / equal,
+        a=data.a / slack[len(data.aeq) :],
+        aeq=data.aeq / slack[: len(data.aeq)],
         lower=data.lower / x,
         upper=data.upper / x,
         B=scaled(data.B, None, x / theta),
         b=data.b / theta,
         x0=None if data.x0 is None else data.x0 / x,
         beta=data.beta,
-        memo=memo,
     )
 
 
-def _well_scaled(data: Data) -> bool:
-    sizes = [data.rows_of_C / (_slope(data) or 1)]
-    for matrix in (data.A, data.Aeq):
+@learnt
+def _is_well_scaled(matrices: Coefficients) -> bool:
+    sizes = [sizes_in_C(matrices) / (_slope(matrices) or 1)]
+    for matrix in (matrices.A, matrices.Aeq):
         if matrix.size:
             sizes += [row_sizes(matrix), row_sizes(matrix.T)]
     size = np.concatenate(sizes)
     return everywhere((size <= WELL_SCALED) & ((size >= 1 / WELL_SCALED) | (size == 0)))
 
 
-def _balance(data: Data) -> tuple[Array, Array]:
-    """Units for x and for the rows. Negligible entries have no say in them, but are not dropped."""
-    G = joined([[data.Aeq], [data.A]])
-    units = _ruiz_units(data, G)
-    C, G_x = scaled(data.C, units, units), scaled(G, None, units)
+@learnt
+def _balanced(
+    matrices: Coefficients, costs: tuple[float, ...]
+) -> tuple[Coefficients, Array, Array]:
+    """Returns the equilibrated matrices, and the units of x and of the rows that make them so.
+    Negligible entries have no say in the units, but are not dropped."""
+    G = joined([[matrices.Aeq], [matrices.A]])
+    units = _ruiz_units(matrices.C, G, np.array(costs) if costs else np.zeros(len(matrices.C)))
+    C, G_x = scaled(matrices.C, units, units), scaled(G, None, units)
     slope = _row_and_column_sizes(C)
     units *= _geometric_units(
         scaled(G_x, 1 / _or_one(row_sizes(G_x)), np.ones(len(units))),
         scaled(C, None, np.full(len(units), 1 / (_middle(slope) or 1))),
     )
-    units = np.exp2(np.round(np.log2(units / np.median(units))))
-    return units, np.exp2(np.round(np.log2(_or_one(column_sizes(G.T, units)))))
+    x = np.exp2(np.round(np.log2(units / np.median(units))))
+    slack = np.exp2(np.round(np.log2(_or_one(column_sizes(G.T, x)))))
+    of_Aeq, of_A = np.split(1 / slack, [len(matrices.Aeq)])
+    A, Aeq = scaled(matrices.A, of_A, x), scaled(matrices.Aeq, of_Aeq, x)
+    return Coefficients(scaled(matrices.C, x, x), A, Aeq), x, slack
+
+
+@learnt
+def _has_faint_variable(matrices: Coefficients) -> bool:
+    G = joined([[matrices.Aeq], [matrices.A]])
+    return bool(_variable_sizes(matrices.C, G, np.ones(len(matrices.C))).min() <= _DUST)
+
+
+def _variable_sizes(C: Matrix, G: Matrix, units: Array) -> Array:
+    """Returns each variable's largest entry in these units, as a share of the largest in its row
+    of G, or as the root of its share of the largest in C."""
+    in_G = column_sizes(G, 1 / _or_one(column_sizes(G.T, units))) * units
+    in_C = np.maximum(column_sizes(C, units), column_sizes(C.T, units)) * units
+    return np.asarray(np.maximum(in_G, np.sqrt(in_C / (in_C.max() or 1))))
 
 
 def _or_one(sizes: Array) -> Array:
@@ -136,17 +159,14 @@ def _row_and_column_sizes(C: Matrix) -> Array:
     return np.asarray(np.maximum(row_sizes(C), row_sizes(C.T)))
 
 
-def _ruiz_units(data: Data, G: Matrix) -> Array:
+def _ruiz_units(C: Matrix, G: Matrix, costs: Array) -> Array:
     """Ruiz equilibration: units in which each variable's largest entry in G, C or c is about 1.
 
     Only the largest entries count, so a small one is real just where its whole column is small.
     """
-    units = np.ones(len(data.c))
+    units = np.ones(len(C))
     for _ in range(_PASSES):
-        in_G = column_sizes(G, 1 / _or_one(column_sizes(G.T, units))) * units
-        in_C = np.maximum(column_sizes(data.C, units), column_sizes(data.C.T, units)) * units
-        in_c = abs(data.c) * units
-        sizes = np.maximum(in_G, np.sqrt(in_C / (in_C.max() or 1)))
+        sizes, in_c = _variable_sizes(C, G, units), costs * units
         sizes = _or_one(np.where(sizes > _DUST, sizes, np.maximum(sizes, in_c / (in_c.max() or 1))))
         units /= sizes
         if sizes.min() > 0.5:

@@ -1,9 +1,8 @@
 """The connected components of a problem. Rounding in one of them cannot reach another."""
 
-from functools import partial
-
 import numpy as np
 
+from ..model.coefficients import Coefficients, learnt
 from ..model.data import Data
 from ..numerics.arithmetic import Array, Indices, Scalar, everywhere, inner, peaks
 from ..numerics.matrices import Matrix, is_sparse, sparse
@@ -67,21 +66,24 @@ class _Components(Coupling):
 
 
 def coupling_of(data: Data) -> Coupling:
-    return data.remembered("coupling", partial(_coupling, data))
+    return _coupling(data.matrices)
 
 
-def _coupling(data: Data) -> Coupling:
+@learnt
+def _coupling(data: Coefficients) -> Coupling:
     """The graph has a node for each variable and each row, and an edge for each entry."""
-    n, blocks = len(data.c), (data.C, data.A, data.Aeq)
+    n, blocks = len(data.C), (data.C, data.A, data.Aeq)
     if any(map(_has_a_full_row, blocks)):
         return Coupling()
     # A few of a dense problem's edges mostly show that it is connected.
     for edges_of in (sparse,) if is_sparse(data.C) else (_first_entries, sparse):
-        edges, starts = [*map(edges_of, blocks)], (0, n, n + len(data.a))
+        edges, starts = [*map(edges_of, blocks)], (0, n, n + len(data.A))
         ones = [(m.rows + k)[m.values != 0] for m, k in zip(edges, starts, strict=True)]
         others = [m.columns[m.values != 0] for m in edges]
         by_scipy = is_sparse(data.C) and has_scipy()
-        labels = _labels(data.order, np.concatenate(ones), np.concatenate(others), by_scipy)
+        labels = _labels(
+            n + len(data.A) + len(data.Aeq), np.concatenate(ones), np.concatenate(others), by_scipy
+        )
         if not labels.any():
             return Coupling()
     return _Components(labels, n)

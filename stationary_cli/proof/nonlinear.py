@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.data import Data, Memo
+from ..model.coefficients import Coefficients
+from ..model.data import Data
 from ..model.functions import Function
 from ..model.result import Multipliers
 from ..numerics.arithmetic import Array, scatter
@@ -21,7 +22,7 @@ def linearised(data: Data, x: Array, values: Array, jacobian: Matrix) -> Data:
     """The derivatives only size the tolerance here, so one that is infinite counts as zero."""
     C = entrywise(lambda own: np.where(np.isfinite(own), own, 0), jacobian)
     A, Aeq, B = (stored_like(C, matrix) for matrix in (data.A, data.Aeq, data.B))
-    return replace(data, C=C, c=values - C @ x, A=A, Aeq=Aeq, B=B, memo=Memo())
+    return replace(data, matrices=Coefficients(C, A, Aeq), c=values - C @ x, B=B)
 
 
 def judge_point(

@@ -34,7 +34,9 @@ def monotone_solutions(data: Data, solution: Answer) -> tuple[Data, Branch]:
     S, whole = S[(S != 0).any(axis=1)], relaxed(data)
     padded = np.hstack([S, np.zeros((len(S), rows.count), dtype=object)])
     Aeq, aeq = np.vstack([dense(whole.Aeq), padded]), np.concatenate([whole.aeq, product(S, x)])
-    return replace(whole, Aeq=Aeq, aeq=aeq, x0=np.concatenate([x, weights])), Branch(zeros)
+    return replace(whole.with_matrices(Aeq=Aeq), aeq=aeq, x0=np.concatenate([x, weights])), Branch(
+        zeros
+    )
 
 
 def spans_a_continuum(data: Data, one: Answer, other: Answer) -> bool:

@@ -5,6 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ..model.coefficients import sizes_in_C
 from ..model.data import Data
 from ..numerics.arithmetic import ROUNDING, Array, Scalar, everywhere, peaks
 from ..numerics.matrices import Matrix, absolute_times, column_sizes, row_sizes
@@ -33,8 +34,8 @@ class TermSizes:
         self._cap, self._coupling = cap, coupling
         self._data, self._g, self._tolerance, self._floor = data, g, tolerance, floor
         self._blocks, self._norms = blocks_of(data), np.ones(g.shape)
-        for k, (rows, matrix) in enumerate(self._blocks):
-            self._norms[rows].T[:] = data.remembered(f"row sizes {k}", partial(row_sizes, matrix))
+        for rows, matrix in self._blocks:
+            self._norms[rows].T[:] = row_sizes(matrix)
 
     def of_growth(self, direction: Array, own: Array | None = None) -> Array:
         """Of G direction. `own` may give its terms without the floor."""
@@ -141,7 +142,7 @@ class TermSizes:
 
     @cached_property
     def _rows_of_C(self) -> Array:
-        sizes = self._data.rows_of_C
+        sizes = sizes_in_C(self._data.matrices)
         return sizes if self._g.ndim == 1 else sizes[:, None]
 
     @cached_property

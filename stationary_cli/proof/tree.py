@@ -5,6 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from ..model.coefficients import Coefficients
 from ..model.data import Data
 from ..model.definition import Definition
 from ..model.result import Multipliers
@@ -25,12 +26,11 @@ def relaxed(data: Data) -> Data:
     zeros: Array = np.zeros(n + rows.count, dtype=G.dtype)
     lower, upper = zeros.copy(), zeros + np.inf
     lower[: n + p] = -np.inf
+    Aeq = np.vstack([np.hstack([dense(data.C), G.T]), padded[:p]])
     return Data(
-        C=np.zeros((len(zeros), len(zeros)), dtype=G.dtype),
+        Coefficients(np.zeros((len(zeros), len(zeros)), dtype=G.dtype), padded[p:], Aeq),
         c=zeros,
-        A=padded[p:],
         a=rows.g[p:],
-        Aeq=np.vstack([np.hstack([dense(data.C), G.T]), padded[:p]]),
         aeq=np.concatenate([-data.c, data.aeq]),
         lower=lower,
         upper=upper,

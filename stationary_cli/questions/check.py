@@ -81,7 +81,10 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
     answer = in_floats(claim.answer) if tolerance else claim.answer
     function = problem.definition.function
     if function and answer.x is not None:
-        values, jacobian = np.nan_to_num(function.values(answer.x)), function.jacobian(answer.x)
+        values, jacobian = (
+            np.nan_to_num(function.values(answer.x)),
+            function.jacobian(answer.x, data.lower, data.upper),
+        )
         data = linearised(data, answer.x, values, jacobian)
     verifier = Verifier(data, tolerance)
     if _is_bare(answer):  # Other solvers judge every equation by the largest.

@@ -115,7 +115,9 @@ class Follower:
         lower, upper = data.lower.copy(), data.upper.copy()
         lower[below], upper[above] = -np.inf, np.inf
         a = np.concatenate([data.a, -data.lower[below], data.upper[above]])
-        return replace(data, A=joined([[data.A], [units]]), a=a, lower=lower, upper=upper)
+        return replace(
+            data.with_matrices(A=joined([[data.A], [units]])), a=a, lower=lower, upper=upper
+        )
 
     def _lemke_path(
         self, form: Formulation, outcome: Outcome, first: Scalar, last: Scalar

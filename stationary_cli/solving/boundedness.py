@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.numbers import Numbers
-from ..model.problem import defined_by
+from ..model.problem import auxiliary
 from ..model.result import Status
 from ..numerics.arithmetic import Array
 from ..numerics.budget import LimitReached
@@ -16,10 +15,11 @@ from .workspace import Order, Workspace
 
 def is_bounded(work: Workspace, order: Order) -> bool:
     """Whether linear programs, solved by `order`, show that X is bounded and not empty."""
-    definition, n = replace(work.problem.definition, beta=None), len(work.data.c)
-    settings, zero = replace(work.settings, start=None), Numbers.from_floats(Sparse.zeros(n, n))
+    n = len(work.data.c)
+    settings = replace(work.settings, start=None)
+    linear = auxiliary(work.problem, C=Sparse.zeros(n, n))
     for cost in _costs(np.isfinite(work.data.lower), np.isfinite(work.data.upper)):
-        program = defined_by(definition.changed(C=zero, c=Numbers.from_floats(cost)))
+        program = auxiliary(linear, c=cost)
         outcome = work.auxiliary(program, settings).solve(order)
         if outcome.status == Status.LIMIT:
             raise LimitReached(outcome.reason)

@@ -5,10 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.data import Memo
-from ..model.definition import Kind
-from ..model.numbers import Numbers
-from ..model.problem import defined_by
+from ..model.problem import auxiliary
 from ..model.result import Answer, Status, mapped
 from ..numerics.arithmetic import Array, NumericalTrouble, inner, largest
 from ..numerics.budget import LimitReached
@@ -110,10 +107,7 @@ class _ConvexModel:
         H = _nearly_convex(data.C, self._D)
         self._is_diagonal = H is None
         self._H, self.weight = (diagonal_matrix(self._D), _WEIGHTS[1]) if H is None else (H, 1.0)
-        metric = Numbers.from_floats(self._H)
-        self._convex = replace(
-            work.problem.definition.changed(C=metric), kind=Kind(), memos=(Memo(), Memo())
-        )
+        self._convex = auxiliary(work.problem, C=self._H)
         self._last: Answer | None = None
         self.proof: Outcome | None = None
         """That X is empty."""
@@ -132,7 +126,7 @@ class _ConvexModel:
         if self._is_diagonal and data.order == len(x):
             return Answer(x=np.clip(x - slope / (self.weight * self._D), data.lower, data.upper))
         c = slope / self.weight - product(self._H, x)
-        problem = defined_by(self._convex.changed(c=Numbers.from_floats(c)))
+        problem = auxiliary(self._convex, c=c)
         settings = replace(work.settings, arithmetic="float", method="auto", start=self._last)
         found = work.auxiliary(problem, settings).solve(self._order)
         if found.status == Status.LIMIT:

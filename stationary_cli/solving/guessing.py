@@ -9,7 +9,8 @@ from ..guess.dense import dense_guess
 from ..guess.interior import InteriorPoint
 from ..guess.iterative import iterative_guess
 from ..guess.least_squares import levenberg_marquardt
-from ..model.mixed import Mixed, Start
+from ..model.coefficients import Coefficients, has_symmetric_C, learnt, stacked_system
+from ..model.mixed import Start
 from ..model.result import Status
 from ..numerics.arithmetic import NumericalTrouble, largest
 from ..numerics.matrices import dense, is_sparse, sparse
@@ -71,26 +72,26 @@ def by_polishing(form: Formulation, start: Start) -> Outcome | None:
     """Solves a sparse problem by crossover from a warm start."""
     if (best := _as_it_stands(form, start)) and best.is_clean:
         return best
-    for nearer in reversed([*polish(form.mixed, _factoriser(form.mixed), start, _WARM_ROUNDS)]):
+    for nearer in reversed(
+        [*polish(form.mixed, _factoriser(form.mixed.data.matrices), start, _WARM_ROUNDS)]
+    ):
         if (best := better(best, form.stationary(nearer))) and best.is_clean:
             break
     return None if best and best.doubt else best
 
 
-def _factoriser(mixed: Mixed) -> Factoriser:
-    def prepared() -> Factoriser:
-        if is_sparse(mixed.data.C):
-            return sparse_factoriser(sparse(mixed.M))
-        C, Aeq, A = map(dense, (mixed.data.C, mixed.data.Aeq, mixed.data.A))
-        return dense_factoriser(C, Aeq, A, mixed.is_symmetric)
-
-    return mixed.data.remembered("factoriser", prepared)
+@learnt
+def _factoriser(matrices: Coefficients) -> Factoriser:
+    if is_sparse(matrices.C):
+        return sparse_factoriser(sparse(stacked_system(matrices)))
+    C, Aeq, A = map(dense, (matrices.C, matrices.Aeq, matrices.A))
+    return dense_factoriser(C, Aeq, A, has_symmetric_C(matrices))
 
 
 def by_interior_point(form: Formulation, monotone: bool, phase_one: PhaseOne | None) -> Outcome:
     """Solves by the interior point and crossover. That is made for monotone problems, but it
     converges on many others too, such as friction."""
-    mixed, system = form.mixed, _factoriser(form.mixed)
+    mixed, system = form.mixed, _factoriser(form.mixed.data.matrices)
     method, best, last = InteriorPoint(mixed, system), None, None
     for last in method.guesses():
         if method.error > _CONVERGED and method.has_bounds:

@@ -9,11 +9,8 @@ from itertools import islice
 
 import numpy as np
 
-from ..model.data import Memo
-from ..model.definition import Kind
 from ..model.names import Names
-from ..model.numbers import Numbers
-from ..model.problem import Problem, defined_by
+from ..model.problem import Problem, auxiliary
 from ..model.result import Answer, LastIterate, NewtonStep, Status, in_floats
 from ..numerics.arithmetic import largest, to_floats
 from ..numerics.budget import Budget, LimitReached
@@ -92,11 +89,9 @@ def _first_point(problem: Problem, system: System, solve_linear: Solver) -> Iter
     x, y = to_floats(x), in_floats(given.multipliers) if given else None
     if data.order > len(x) or (data.lower > data.upper).any():
         # The projection on X is the stationary point of F(y) = y - x.
-        C, c = Numbers.from_floats(diagonal_matrix(np.ones(len(x)))), Numbers.from_floats(-x)
-        projection = replace(definition.changed("x0", C=C, c=c), memos=(Memo(), Memo()))
-        projection = replace(projection, kind=Kind(), function=None, start=None)
+        projection = auxiliary(problem, C=diagonal_matrix(np.ones(len(x))), c=-x)
         settings = replace(system.settings, arithmetic="float", start=None)
-        found = solve_linear(defined_by(projection), settings)
+        found = solve_linear(projection, settings)
         if found.status != Status.STATIONARY or found.answer.x is None:
             return found
         x = to_floats(found.answer.x)

@@ -7,11 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ..guess.least_squares import merit
-from ..model.data import Memo
-from ..model.definition import Kind
 from ..model.mixed import Mixed
-from ..model.numbers import Numbers
-from ..model.problem import Problem, data_of, defined_by
+from ..model.problem import Problem, auxiliary, data_of
 from ..model.result import Answer, Multipliers, Status
 from ..numerics.arithmetic import Array, everywhere
 from ..numerics.budget import LimitReached
@@ -34,9 +31,7 @@ class System:
         assert problem.definition.function is not None
         self.function, self.data = problem.definition.function, data_of(problem, False)
         self.mixed, self.settings = Mixed(self.data), settings
-        self._linear = replace(problem.definition, kind=Kind(), function=None, start=None).changed(
-            "x0"
-        )
+        self._problem = problem
 
     def at(self, z: Array) -> "Iterate":
         self.settings.budget.check_time()
@@ -55,12 +50,10 @@ class System:
             "lower": data.lower - x,
             "upper": data.upper - x,
         }
-        numbers = {key: Numbers.from_floats(values) for key, values in parts.items()}
-        moved = replace(self._linear.changed(**numbers), memos=(Memo(), Memo()))
         y = at.multipliers
         start = Answer(x=0 * x, multipliers=y)
         settings = replace(self.settings, arithmetic="float", tolerance=VERIFY, start=start)
-        work = Workspace(defined_by(moved), settings, None)
+        work = Workspace(auxiliary(self._problem, **parts), settings, None)
         found = work.solve(for_newton)
         if found.status == Status.LIMIT:
             raise LimitReached(found.reason)
@@ -110,7 +103,7 @@ class Iterate:
 
     @cached_property
     def jacobian(self) -> Matrix:
-        return self.system.function.jacobian(self.x)
+        return self.system.function.jacobian(self.x, self.system.data.lower, self.system.data.upper)
 
     @cached_property
     def slopes(self) -> Matrix:
@@ -119,7 +112,7 @@ class Iterate:
         if not everywhere(np.isfinite(entries(matrix))):
             move = _INWARD * np.maximum(abs(x), 1)
             matrix = self.system.function.jacobian(
-                np.where(x + move > data.upper, x - move, x + move)
+                np.where(x + move > data.upper, x - move, x + move), data.lower, data.upper
             )
             matrix = entrywise(lambda own: np.where(np.isfinite(own), own, 0), matrix)
         return matrix

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from ..model.coefficients import Coefficients, learnt
 from ..model.problem import Problem, kind_of
 from ..numerics.arithmetic import everywhere
 from ..numerics.fill import fills_in
@@ -42,7 +43,7 @@ def in_floats(work: Workspace) -> Sequence[Strategy]:
     elif not is_sparse(work.data.C):
         is_lcp = work.data.order == len(work.data.c) >= work.data.bound_count
         kind = "dense LCP" if is_lcp else "dense"
-    elif work.data.remembered("fills in", lambda: fills_in(work.data.C)):
+    elif _fills_in(work.data.matrices):
         kind = "sparse, filling in"
     else:
         kind = "sparse, monotone" if work.is_monotone else "sparse"
@@ -121,3 +122,8 @@ def _keeps_to_the_paper(work: Workspace) -> bool:
         or work.data.has_chosen_path
         or not everywhere(work.data.lower <= work.data.upper)
     )
+
+
+@learnt
+def _fills_in(matrices: Coefficients) -> bool:
+    return fills_in(matrices.C)

@@ -47,7 +47,7 @@ def check_choices(problem: Problem, settings: Settings) -> None:
 
 def _check_x0(problem: Problem, data: Data) -> None:
     assert data.x0 is not None
-    enclosed = replace(data, A=data.B, a=data.b)
+    enclosed = replace(data.with_matrices(A=data.B), a=data.b)
     inside = Verifier(data, VERIFY, floor=1, coupling=Coupling()).feasible(data.x0)
     if not inside.holds:
         raise InputError(

@@ -25,7 +25,9 @@ def test_derivatives_agree_with_differences_and_survive_show(name, read, write, 
     text = f"define:\n  s: x*y + x/3\nF:\n  x: s*{call} - y\n  y: 2^s + {call}^2 + (x - y)^3"
     function, x = read(text).definition.function, np.array([0.4, 0.7])
     slopes = [(function.values(x + h) - function.values(x - h)) / 2e-6 for h in 1e-6 * np.eye(2)]
-    assert dense(function.jacobian(x)) == pytest.approx(np.transpose(slopes), rel=1e-6)
+    assert dense(function.jacobian(x, x - 1, x + 1)) == pytest.approx(
+        np.transpose(slopes), rel=1e-6
+    )
     shown = read(cli("show", write("q.yaml", text)).out).definition.function
     assert shown.values(x) == pytest.approx(function.values(x), rel=1e-14)
 

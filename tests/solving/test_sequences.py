@@ -7,8 +7,8 @@ import pytest
 import scipy.sparse as sp
 from support import assert_proved, dense_monotone, membrane
 
-from stationary_cli import InputError, Problem, game, lcp, qp, solve
-from stationary_cli.model import definition
+from stationary_cli import InputError, Problem, game, lcp, nonlinear, qp, solve
+from stationary_cli.model import coefficients
 from stationary_cli.numerics import lapack
 from stationary_cli.numerics.fill import fills_in
 
@@ -38,8 +38,8 @@ def test_replace_checks_its_input(changes):
 
 
 def test_a_sequence_tests_its_matrix_once_and_can_still_be_pickled(monkeypatch):
-    calls, real = [], definition.is_monotone
-    monkeypatch.setattr(definition, "is_monotone", lambda C: calls.append(1) or real(C))
+    calls, real = [], coefficients.is_monotone
+    monkeypatch.setattr(coefficients, "is_monotone", lambda C: calls.append(1) or real(C))
     problem, result = membrane(20), None
     for k in range(1, 4):
         result = solve(nearby := problem.replace(c=problem.c * (1 + k / 50)), start=result)
@@ -98,3 +98,37 @@ def test_a_warm_path_takes_about_as_many_pivots_as_bounds_change():
             )
             pivots, changes = pivots + result.pivot_count, changes + abs(new - old).sum()
     assert 0 < pivots <= 2 * changes
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_problem_reached_by_replace_has_the_answer_of_one_built_afresh(seed):
+    rng = np.random.default_rng(seed)
+    n = int(rng.choice([6, 20, 110]))
+    faint = np.where(rng.random(n) < 0.3, 1e-14, 1)
+    R = rng.standard_normal((n // 2, n)) * faint * (seed % 2)
+
+    def vectors():
+        return {
+            "c": rng.standard_normal(n) * np.where(rng.random(n) < 0.5, faint, 1),
+            "a": np.where(rng.random(n // 2) < 0.1, np.inf, 10 ** rng.uniform(-1, 3)),
+            "upper": 10.0 ** rng.integers(0, 3, n),
+        }
+
+    fields = {"C": R.T @ R, "A": rng.standard_normal((n // 2, n)) * faint, "lower": 0, **vectors()}
+    problem = qp(**fields)
+    for _ in range(3):
+        solve(problem, arithmetic="float")
+        changes = {key: value for key, value in vectors().items() if rng.random() < 0.7}
+        problem, fields = problem.replace(**changes), fields | changes
+        reached, fresh = (solve(p, arithmetic="float") for p in (problem, qp(**fields)))
+        assert (reached.status, reached.pivot_count) == ("stationary", fresh.pivot_count)
+        assert reached.x == pytest.approx(fresh.x, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("bounds", [{"upper": 1}, {"lower": 1, "upper": 1}])
+def test_a_replaced_bound_keeps_F_inside_X(bounds):
+    def F(x):
+        assert bounds.get("lower", 0) <= x[0] <= 1
+        return x**3 - 8
+
+    assert solve(nonlinear(F, [0.5]).replace(**bounds)).x.tolist() == [1]

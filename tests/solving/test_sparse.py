@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from support import PAPER, assert_proved, membrane, network
 
 from stationary_cli import InputError, Problem, lcp, qp, solve
-from stationary_cli.model import definition
+from stationary_cli.model import definition, storage
 from stationary_cli.numerics import factors
 from stationary_cli.solving import five_steps
 
@@ -76,7 +76,8 @@ def test_the_attributes_are_dense_arrays():
 
 
 def test_without_scipy_a_large_problem_is_told_what_to_install(monkeypatch):
-    monkeypatch.setattr(definition, "has_scipy", lambda: False)
+    for module in (definition, storage):
+        monkeypatch.setattr(module, "has_scipy", lambda: False)
     with pytest.raises(InputError, match=r"pip install .*\[sparse\]"):
         lcp(sp.eye_array(100_000), np.ones(100_000))
 
