@@ -22,7 +22,7 @@ _HOMES = {
     "InputError": "errors",
     "Problem": "model.problem",
     **dict.fromkeys(("Result", "Status"), "model.result"),
-    **dict.fromkeys(("game", "lcp", "nonlinear", "qp"), "model.kinds"),
+    **dict.fromkeys(("game", "lcp", "nonlinear", "qp"), "model.constructors"),
     "load": "formats",
     "solve": "solving.api",
     "solve_all": "questions.all_points",
@@ -32,7 +32,7 @@ _HOMES = {
 if TYPE_CHECKING:
     from .errors import InputError
     from .formats import load
-    from .model.kinds import game, lcp, nonlinear, qp
+    from .model.constructors import game, lcp, nonlinear, qp
     from .model.problem import Problem
     from .model.result import Result, Status
     from .questions.all_points import solve_all

@@ -15,6 +15,7 @@ from ..formats.ampl.nl_file import read_model
 from ..formats.ampl.sol_file import Values, sol_file
 from ..formats.ampl.translation import Translation
 from ..formats.source import Source
+from ..model.kinds import QP
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Result, Status
 from ..numerics.tolerances import VERIFY
@@ -122,7 +123,11 @@ def _solved(model: Translation, settings: Settings, has_time_limit: bool) -> Res
             result = run(problem, replace(settings, start=first or start))
             if result.status != Status.FAILED:
                 break
-    if result.status == Status.RAY and result.exists is None and kind_of(problem).name != "qp":
+    if (
+        result.status == Status.RAY
+        and result.exists is None
+        and not isinstance(kind_of(problem), QP)
+    ):
         if not has_time_limit:
             settings.budget.time_limit = settings.budget.seconds + SEARCH_SECONDS
         result = run(problem, replace(settings, start=start), search=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..errors import InputError, quoted
-from ..model import kinds
+from ..model import constructors
 from ..model.definition import RATES
 from ..model.problem import Problem
 
@@ -21,9 +21,9 @@ _GENERAL = (
 _KINDS: dict[str, tuple[Callable[..., Problem], tuple[str, ...], tuple[str, ...]]] = {
     # The constructor, the keys that it needs, and all that it takes.
     "avi": (Problem, ("C", "c"), _GENERAL),
-    "lcp": (kinds.lcp, ("M", "q"), (*_ANY_KIND, "M", "q", "dc")),
-    "qp": (kinds.qp, ("c",), (*_GENERAL, "constant", "sense")),
-    "game": (kinds.game, ("row",), (*_ANY_KIND, "row", "column")),
+    "lcp": (constructors.lcp, ("M", "q"), (*_ANY_KIND, "M", "q", "dc")),
+    "qp": (constructors.qp, ("c",), (*_GENERAL, "constant", "sense")),
+    "game": (constructors.game, ("row",), (*_ANY_KIND, "row", "column")),
 }
 _KEYS = tuple(dict.fromkeys(key for _, _, keys in _KINDS.values() for key in keys))
 _ANY_CASE = {key for key in _KEYS if len(key) > 3} | {"row", "x0"}

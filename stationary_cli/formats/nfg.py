@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..errors import InputError, counted, quoted
-from ..model import kinds
+from ..model import constructors
 from ..model.limits import check_size
 from ..model.numbers import Numbers
 from ..model.problem import Problem
@@ -108,7 +108,7 @@ def _game(tokens: _Tokens) -> Problem:
     row, column = np.array(payoffs, dtype=object).reshape(width, height, 2).T
     names = [label or str(i + 1) for own in labels for i, label in enumerate(own)]
     owners = [players[0] or "row"] * height + [players[1] or "column"] * width
-    return kinds.game(
+    return constructors.game(
         Numbers.from_exact(row),
         Numbers.from_exact(column),
         name=title,

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model import kinds
+from ..model import constructors
 from ..model.numbers import Numbers
 from ..model.problem import Problem, defined_by
 from ..numerics.arithmetic import Scalar
@@ -52,7 +52,7 @@ def program(
     names = [_name(rows[i], sign) for i, sign in unequal + equal]
     C = quadratic_form(quadratic, n)
     fields |= {key: exact_vector(fields[key]) for key in ("c", "a", "aeq", "lower", "upper")}
-    problem = kinds.qp(**fields, C=C, constraints=names if any(names) else None)
+    problem = constructors.qp(**fields, C=C, constraints=names if any(names) else None)
     negated = frozenset(k for k, (_, sign) in enumerate(unequal) if sign < 0)
     return defined_by(replace(problem.definition, negated=negated))
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..numerics.arithmetic import Array, Scalar
+from ..numerics.arithmetic import Array
 from ..numerics.matrices import (
     Matrix,
     are_equal,
@@ -20,6 +20,7 @@ from ..numerics.matrices import (
 from ..numerics.sparse import has_scipy
 from .coefficients import Coefficients, has_monotone_C, learnt
 from .data import Data
+from .kinds import Kind
 from .limits import check_size, check_sparse_size
 from .numbers import Numbers
 from .storage import Storage
@@ -31,25 +32,12 @@ RATES = {"c": "dc", "a": "da", "aeq": "daeq", "lower": "dlower", "upper": "duppe
 """The vectors that a sweep can move, and the keys of their rates."""
 
 
-@dataclass(frozen=True)
-class Kind:
-    """What the user asked, so that the answer can be put in the same terms."""
-
-    name: Literal["avi", "lcp", "qp", "game", "nonlinear"] = "avi"
-    maximise: bool = False
-    constant: Scalar = 0
-    row_strategies: int = 0
-    constant_rates: tuple[Scalar, Scalar] = (0, 0)
-    """In a sweep, the coefficients of t and of its square in the objective."""
-    is_loosely_paired: bool = False
-    """Whether it was left to us which equation goes with which variable."""
-
-
 @dataclass(frozen=True, eq=False)
 class Definition:
     numbers: Mapping[str, Numbers]
     """The arrays by key. x0 and the rates are there only if they were given."""
-    kind: Kind = Kind()
+    asked: Kind = field(default_factory=Kind)
+    """The kind that the user named. The data may since have left it; see `kind`."""
     beta: tuple[int, ...] | None = None
     name: str = ""
     variables: tuple[str, ...] = ()
@@ -62,6 +50,8 @@ class Definition:
     """The problem's own warm start."""
     in_parameter: "Callable[[str], Definition | None] | None" = None
     """Given the name of a defined number, returns the problem with that number as t."""
+    is_loosely_paired: bool = False
+    """Whether it was left to us which equation goes with which variable."""
     storage: Storage = field(default=None, repr=False)  # type: ignore[assignment]
     """It is passed on to a changed definition for as long as C, A and Aeq are the very same."""
 
@@ -69,6 +59,11 @@ class Definition:
         given = self.numbers["C"], self.numbers["A"], self.numbers["Aeq"]
         if self.storage is None or self.storage.given != given:
             object.__setattr__(self, "storage", Storage(given))
+
+    @cached_property
+    def kind(self) -> Kind:
+        """The kind as which the problem is solved and reported."""
+        return self.asked if self.asked.describes(self.numbers) else Kind()
 
     def changed(self, *dropped: str, **numbers: Numbers) -> "Definition":
         kept = {key: entry for key, entry in self.numbers.items() if key not in dropped}

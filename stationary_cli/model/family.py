@@ -12,6 +12,7 @@ from ..numerics.arithmetic import Array, Scalar, quotient, to_floats
 from . import shapes
 from .data import Data
 from .definition import RATES, Definition
+from .kinds import QP
 from .names import Names
 from .numbers import Numbers, combine
 from .problem import Problem, data_of, defined_by
@@ -61,14 +62,9 @@ class Family:
             for key in self.moving
         }
         definition, kind = self._definition.changed(**moved), self._definition.kind
-        if any(kind.constant_rates):
-            kind = replace(kind, constant=kind.constant + self.added_constant(Fraction(t)))
-        return defined_by(replace(definition, kind=kind))
-
-    def added_constant(self, t: Scalar) -> Scalar:
-        """What t adds to the objective, apart from its effect on c."""
-        linear, square = self._definition.kind.constant_rates
-        return t * (linear + t * square)
+        if isinstance(kind, QP):
+            kind = replace(kind, constant=kind.constant + kind.added_constant(Fraction(t)))
+        return defined_by(replace(definition, asked=kind))
 
     def vector(self, key: str, t: Scalar | Array, exact: bool) -> Array:
         numbers, rate = self._definition.numbers[key], self.rate(key, exact)

@@ -1,105 +1,221 @@
-"""LCPs, quadratic programs and bimatrix games, each as a `Problem`."""
+"""The kinds of problem. Each says which data it describes, and puts an answer in its own terms."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..errors import InputError
-from ..numerics.arithmetic import Array
-from ..numerics.matrices import symmetric_part
-from ..numerics.sparse import Sparse
+from ..numerics.arithmetic import Array, Scalar, everywhere
+from ..numerics.matrices import Matrix, dense, entries, entrywise, symmetric_part
 from . import shapes
-from .definition import Kind
-from .limits import check_size
+from .data import Data
 from .numbers import Numbers, combine
-from .problem import Problem, defined_by, of_kind
-from .terms import game_matrix, negated
+from .result import Players
 
-if TYPE_CHECKING:
-    from .functions import Function
-
-
-def lcp(M: Any, q: Any, **fields: Any) -> Problem:
-    """Find z >= 0 with w = Mz + q >= 0 and z . w = 0. `fields` are those of `Problem`."""
-    C, c = shapes.square_system("M", M, "q", q)
-    return of_kind(Kind("lcp"), C=C, c=c, lower=0, **fields)
+Arrays = Mapping[str, Numbers]
+Form = Callable[[Array, int, Scalar], Iterator[Scalar]]
+"""Takes a row `left` for each point x, a divisor and a constant. Yields for each point the value of
+left . (Cx / divisor + c) + constant."""
 
 
-def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields: Any) -> Problem:
-    """Minimise, or with sense="max" maximise, x'Cx / 2 + c . x + constant. An LP has no C."""
-    if sense not in ("min", "max"):
-        raise InputError(f"sense must be min or max, not {sense!r}", "sense")
-    if C is None:
-        c = shapes.vector("c", c)
-        n = len(c.floats)
-        if not n:
-            raise InputError("c is empty", "c")
-        C = Numbers.from_floats(Sparse.zeros(n, n))
-    else:
-        C, c = shapes.square_system("C", C, "c", c)
-        C = combine(symmetric_part, C)
-    if sense == "max":
-        C, c = combine(negated, C), combine(negated, c)
-        if fields.get("dc") is not None:
-            fields["dc"] = combine(negated, shapes.rates("dc", fields["dc"], "c", len(c.floats)))
-    offset = shapes.vector("constant", constant, 1, "problem").exact()[0]
-    return of_kind(Kind("qp", sense == "max", offset), C=C, c=c, **fields)
+@dataclass(frozen=True)
+class Kind:
+    """The general problem, an affine variational inequality. The other kinds refine it."""
+
+    name: ClassVar[str] = "avi"
+    point: ClassVar[str] = "stationary point"
+    points: ClassVar[str] = "stationary points"
+    letter: ClassVar[str] = "x"
+    keys: ClassVar[tuple[str, ...]] = ()
+    """What `Problem.replace` takes besides the keys of `Problem`."""
+    has_figures: ClassVar[bool] = False
+    """Whether `figures` adds anything to an answer."""
+
+    def describes(self, arrays: Arrays) -> bool:
+        """Whether these data are a problem of this kind. If not, they are a general one."""
+        return True
+
+    def replaced(self, arrays: Arrays, changes: dict[str, Any]) -> tuple["Kind", dict[str, Any]]:
+        """Returns the kind after `Problem.replace`, and its changes as keywords of `Problem`."""
+        return self, changes
+
+    def figures(self, xs: Array, form: Form) -> list[dict[str, Any]]:
+        """Returns, for each row x, the fields of an `Answer` that only this kind has."""
+        return [{} for _ in xs]
+
+    def title(self, data: Data) -> str:
+        return "F(x) = Cx + c"
+
+    def solved(self, convexity: str | None) -> str:
+        """Returns the sentence that announces a stationary point. For a convex objective,
+        `convexity` says how surely it is so."""
+        return "x is a stationary point: (y - x) . F(x) >= 0 for every y in X."
+
+    def on_ray(self) -> str:
+        return "The path ends on a ray."
 
 
-def game(row: Any, column: Any = None, **fields: Any) -> Problem:
-    """Find a Nash equilibrium, each player maximising. Without `column` the game is zero-sum.
+@dataclass(frozen=True)
+class LCP(Kind):
+    """z >= 0 with w = Mz + q >= 0 and z . w = 0."""
 
-    The variables are the row player's probabilities, then the column player's.
-    """
-    R = shapes.matrix("row", row)
-    K = combine(negated, R) if column is None else shapes.matrix("column", column)
-    height, width = R.floats.shape
-    if K.floats.shape != (height, width):
-        raise InputError(
-            f"column is {' by '.join(map(str, K.floats.shape))} but row is {height} by {width}; "
-            "both have a row for each strategy of the row player",
-            "column",
+    name, point, points, letter, keys = "lcp", "solution", "solutions", "z", ("M", "q")
+
+    def describes(self, arrays: Arrays) -> bool:
+        has_rows = len(arrays["a"].floats) + len(arrays["aeq"].floats) > 0
+        has_upper = not everywhere(arrays["upper"].floats == np.inf)
+        return not (has_rows or has_upper or _has_entries(arrays, "lower", "dlower"))
+
+    def replaced(self, arrays: Arrays, changes: dict[str, Any]) -> tuple[Kind, dict[str, Any]]:
+        return self, {{"M": "C", "q": "c"}.get(key, key): new for key, new in changes.items()}
+
+    def title(self, data: Data) -> str:
+        return "An LCP"
+
+    def solved(self, convexity: str | None) -> str:
+        return "A solution of the LCP."
+
+
+@dataclass(frozen=True)
+class QP(Kind):
+    """F is the gradient of x'Cx / 2 + c . x + constant. To maximise, C and c are negated."""
+
+    name, point, points, keys, has_figures = "qp", "KKT point", "KKT points", ("constant",), True
+
+    maximise: bool = False
+    constant: Scalar = 0
+    constant_rates: tuple[Scalar, Scalar] = (0, 0)
+    """In a sweep, the coefficients of t and of its square in the objective."""
+
+    @property
+    def optimum(self) -> str:
+        return "maximum" if self.maximise else "minimum"
+
+    def replaced(self, arrays: Arrays, changes: dict[str, Any]) -> tuple[Kind, dict[str, Any]]:
+        kind, changes = self, dict(changes)
+        if "C" in changes:
+            C, _ = shapes.square_system("C", changes["C"], "c", changes.get("c", arrays["c"]))
+            changes["C"] = combine(symmetric_part, C)
+        if self.maximise:
+            if changes.get("dc") is not None:
+                changes["dc"] = shapes.rates("dc", changes["dc"], "c", len(arrays["c"].floats))
+            if "c" in changes:
+                changes["c"] = shapes.vector("c", changes["c"])
+            changes |= {k: combine(negated, changes[k]) for k in ("C", "c", "dc") if changes.get(k)}
+        if "constant" in changes:
+            constant = shapes.vector("constant", changes.pop("constant"), 1, "problem").exact()[0]
+            kind = replace(self, constant=constant)
+        return kind, changes
+
+    def added_constant(self, t: Scalar) -> Scalar:
+        """Returns what a sweep's t adds to the objective, apart from its effect on c."""
+        linear, square = self.constant_rates
+        return t * (linear + t * square)
+
+    def figures(self, xs: Array, form: Form) -> list[dict[str, Any]]:
+        objectives = form(-xs if self.maximise else xs, 2, self.constant)
+        return [{"objective": objective} for objective in objectives]
+
+    def title(self, data: Data) -> str:
+        return ("A QP" if entries(data.C).any() else "An LP") + " to maximise" * self.maximise
+
+    def solved(self, convexity: str | None) -> str:
+        if convexity is not None:
+            return f"A global {self.optimum}: the problem is convex{convexity}."
+        shape = "concave" if self.maximise else "convex"
+        return (
+            f"A KKT point. The objective is not {shape}, "
+            f"so it may not be the global {self.optimum}."
         )
-    check_size(height + width, 2)
-    owner = np.repeat([0, 1], [height, width])
-    labels = {
-        "variables": [f"row {i + 1}" for i in range(height)]
-        + [f"column {j + 1}" for j in range(width)],
-        "constraints": ["row player's total", "column player's total"],
-    }
-    return of_kind(
-        Kind("game", row_strategies=height),
-        C=combine(game_matrix, R, K),
-        c=np.zeros(height + width),
-        Aeq=np.eye(2)[:, owner],
-        aeq=[1, 1],
-        lower=0,
-        **labels | fields,
-    )
+
+    def on_ray(self) -> str:
+        return f"The objective is unbounded {'above' if self.maximise else 'below'} along a ray."
 
 
-def nonlinear(
-    F: Callable[[Array], Any],
-    start: Any,
-    jacobian: Callable[[Array], Any] | None = None,
-    **fields: Any,
-) -> Problem:
-    """Find a stationary point of a nonlinear F on X, by Newton's method from `start`.
+@dataclass(frozen=True)
+class Game(Kind):
+    """x is the row player's probabilities and then the column player's, and -F their payoffs."""
 
-    Both functions take x as an array. Without `jacobian`, which may return a SciPy sparse matrix,
-    differences are taken. `fields` are those of `Problem` that describe X, and the names.
-    """
-    from .functions import PythonFunction
+    name, point, points = "game", "equilibrium", "equilibria"
+    keys, has_figures = ("row", "column"), True
 
-    if not callable(F) or not (jacobian is None or callable(jacobian)):
-        raise InputError("F and jacobian must be functions of x", "F")
-    x = shapes.vector("start", start).floats
-    return of_function(PythonFunction(F, jacobian), x, **fields)
+    row_strategies: int
+
+    def describes(self, arrays: Arrays) -> bool:
+        """X must be the two simplices, and no payoff may depend on the player's own mix. c is
+        zero, unless a sweep moves it, which makes it a cost of each strategy."""
+        C, height = dense(arrays["C"].floats), self.row_strategies
+        return (
+            not (C[:height, :height].any() or C[height:, height:].any())
+            and np.array_equal(dense(arrays["Aeq"].floats), simplices(height, len(C)))
+            and everywhere(arrays["aeq"].floats == 1)
+            and everywhere(arrays["upper"].floats >= 1)
+            and not len(arrays["a"].floats)
+            and not _has_entries(arrays, "lower", "dlower", "dupper", "daeq")
+            and ("dc" in arrays or not _has_entries(arrays, "c"))
+        )
+
+    def replaced(self, arrays: Arrays, changes: dict[str, Any]) -> tuple[Kind, dict[str, Any]]:
+        if not changes.keys() & {*self.keys}:
+            return self, changes
+        changes, tables = dict(changes), []
+        C = dense(arrays["C"].exact())
+        for key, old in zip(self.keys, self.payoffs(C, 0 * C[0]), strict=True):
+            new = changes.pop(key, None)
+            tables.append(Numbers.from_exact(old) if new is None else shapes.matrix(key, new))
+            if tables[-1].floats.shape != old.shape:
+                raise InputError(f"{key} must stay {old.shape[0]} by {old.shape[1]}", key)
+        return self, changes | {"C": combine(game_matrix, *tables)}
+
+    def payoffs(self, C: Matrix, c: Array) -> tuple[Array, Array]:
+        """Returns both players' payoffs, with a row for each strategy of the row player."""
+        table, height = -(dense(C) + c[:, None]), self.row_strategies
+        return table[:height, height:], table[height:, :height].T
+
+    def figures(self, xs: Array, form: Form) -> list[dict[str, Any]]:
+        is_row = np.arange(xs.shape[1]) < self.row_strategies
+        payoffs = [form(np.where(plays, -xs, 0), 1, 0) for plays in (is_row, ~is_row)]
+        return [
+            {"strategies": Players(x[is_row], x[~is_row]), "payoffs": Players(*map(next, payoffs))}
+            for x in xs
+        ]
+
+    def title(self, data: Data) -> str:
+        return "A bimatrix game"
+
+    def solved(self, convexity: str | None) -> str:
+        return "A Nash equilibrium."
 
 
-def of_function(function: "Function", start: Array, **fields: Any) -> Problem:
-    n = len(start)
-    linear = Problem(C=Sparse.zeros(n, n), c=np.zeros(n), **fields).definition
-    return defined_by(replace(linear, kind=Kind("nonlinear"), function=function, start=start))
+@dataclass(frozen=True)
+class Nonlinear(Kind):
+    """F is the problem's `function`, and its C and c are zero."""
+
+    name = "nonlinear"
+
+    def title(self, data: Data) -> str:
+        return "A nonlinear F"
+
+
+def negated(array: Matrix) -> Matrix:
+    return entrywise(lambda values: 0 - values, array)
+
+
+def game_matrix(R: Matrix, K: Matrix) -> Array:
+    """Returns the C of the game in which the row player gets R, and the column player K."""
+    height, width = R.shape
+    C = np.zeros((height + width, height + width), dtype=R.dtype)
+    C[:height, height:] -= dense(R)
+    C[height:, :height] -= dense(K).T
+    return C
+
+
+def simplices(row_strategies: int, variables: int) -> Array:
+    """Returns the Aeq of a game, whose two rows add up each player's probabilities."""
+    return np.eye(2)[:, (np.arange(variables) >= row_strategies).astype(int)]
+
+
+def _has_entries(arrays: Arrays, *keys: str) -> bool:
+    return any(arrays[key].floats.any() for key in keys if key in arrays)

@@ -1,6 +1,6 @@
 """What an answer means in the problem's own terms: objective, strategies, payoffs."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -12,7 +12,7 @@ from ..numerics import accurate
 from ..numerics.arithmetic import Array, Scalar, is_exact, quotient, to_exact, to_float
 from ..numerics.matrices import Matrix, absolute_times, entries, product
 from .problem import Problem, data_of, kind_of
-from .result import Answer, Players
+from .result import Answer
 
 _CANCELLING = 1e3  # From this ratio of the terms to their sum, the data's own rounding shows.
 _MOST_EXACT = 50_000  # Entries of C and c whose exact values take a fraction of a second.
@@ -23,7 +23,7 @@ _Answer = TypeVar("_Answer", bound=Answer)
 
 def interpret(problem: Problem, answer: _Answer) -> _Answer:
     """Adds a QP's objective, or a game's strategies and payoffs, to a stationary point."""
-    if (x := answer.x) is None or kind_of(problem).name not in ("qp", "game"):
+    if (x := answer.x) is None or not kind_of(problem).has_figures:
         return answer
     data = data_of(problem, is_exact(x))
     is_cheap = not is_exact(x) and entries(data.C).size + len(x) <= _MOST_EXACT
@@ -39,33 +39,16 @@ def interpret(problem: Problem, answer: _Answer) -> _Answer:
                 value = to_float(_exact(own.C, own.c, left, right, divisor, constant))
         yield value
 
-    return _with_figures(problem, [answer], x[None], values)[0]
+    return replace(answer, **kind_of(problem).figures(x[None], values)[0])
 
 
 def interpret_all(problem: Problem, answers: Sequence[_Answer], costs: Array) -> list[_Answer]:
     """The same for many points at once, of which point k has costs[k] for its c."""
-    if kind_of(problem).name not in ("qp", "game"):
+    if not kind_of(problem).has_figures:
         return list(answers)
     xs = np.array([answer.x for answer in answers])
-    return _with_figures(problem, answers, xs, partial(_values, problem, xs, costs))
-
-
-def _with_figures(
-    problem: Problem,
-    answers: Sequence[_Answer],
-    xs: Array,
-    values: Callable[[Array, int, Scalar], Iterator[Scalar]],
-) -> list[_Answer]:
-    kind = kind_of(problem)
-    if kind.name == "qp":
-        objectives = values(-xs if kind.maximise else xs, 2, kind.constant)
-        return [replace(answer, objective=next(objectives)) for answer in answers]
-    is_row = np.arange(xs.shape[1]) < kind.row_strategies
-    payoffs = [values(np.where(plays, -xs, 0), 1, 0) for plays in (is_row, ~is_row)]
-    return [
-        replace(a, strategies=Players(x[is_row], x[~is_row]), payoffs=Players(*map(next, payoffs)))
-        for a, x in zip(answers, xs, strict=True)
-    ]
+    figures = kind_of(problem).figures(xs, partial(_values, problem, xs, costs))
+    return [replace(answer, **more) for answer, more in zip(answers, figures, strict=True)]
 
 
 def _values(

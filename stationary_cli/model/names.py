@@ -7,17 +7,13 @@ from .problem import Problem, kind_of
 from .result import GROUPS, Multipliers
 
 
-def letter_of(problem: Problem) -> str:
-    return "z" if kind_of(problem).name == "lcp" else "x"
-
-
 class Names:
     """The user's labels where there are any, and plain defaults elsewhere."""
 
     def __init__(self, problem: Problem) -> None:
         m = len(problem.a)
         self._problem = problem
-        self.variables = _filled(problem.variables, letter_of(problem) + "{}", len(problem.c))
+        self.variables = _filled(problem.variables, kind_of(problem).letter + "{}", len(problem.c))
         self.A = _filled(problem.constraints[:m], "A row {}", m)
         self.Aeq = _filled(problem.constraints[m:], "Aeq row {}", len(problem.aeq))
 

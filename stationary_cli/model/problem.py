@@ -6,14 +6,16 @@ from dataclasses import FrozenInstanceError, replace
 from functools import cached_property
 from typing import Any
 
-from ..errors import InputError, counted
+from ..errors import InputError, counted, quoted
 from ..numerics.arithmetic import Array
 from ..numerics.matrices import Matrix, dense
 from . import shapes
 from .data import MATRICES, Data
-from .definition import RATES, Definition, Kind
+from .definition import RATES, Definition
+from .kinds import Kind
 from .numbers import Numbers, as_numbers
-from .terms import in_general_terms
+
+_KEYS = {*MATRICES, *RATES, *RATES.values(), "b", "x0", "beta", "name", "variables", "constraints"}
 
 
 def _array(key: str) -> "cached_property[Array]":
@@ -100,7 +102,11 @@ class Problem:
 
         All else is shared, along with what solving has learnt of the matrices if they stay.
         """
-        return defined_by(_replaced(self.definition, in_general_terms(self.definition, changes)))
+        old = self.definition
+        if unknown := sorted(changes.keys() - _KEYS - {*old.asked.keys}):
+            raise InputError(f"this problem has no key {quoted(unknown[0])} to replace")
+        kind, changes = old.asked.replaced(old.numbers, changes)
+        return defined_by(_replaced(replace(old, asked=kind, in_parameter=None), changes))
 
     @property
     def beta(self) -> tuple[int, ...] | None:
@@ -130,24 +136,30 @@ class Problem:
 
 
 def _replaced(old: Definition, changes: dict[str, Any]) -> Definition:
-    """New vectors of the old lengths, as in a control loop, need no second look at the rest."""
+    """Returns the definition with keywords of `Problem` changed. New vectors of the old lengths, as
+    in a control loop, need no second look at the rest."""
     if changes.keys() & {"C", "c"}:
         old.require_affine("replacing C or c", "make a new problem")
-    old = replace(old, in_parameter=None)
-    kind, lengths = changes.pop("kind", old.kind), {k: len(old.numbers[k].floats) for k in RATES}
+    lengths = {key: len(old.numbers[key].floats) for key in RATES}
     if changes.keys() <= RATES.keys() and all(value is not None for value in changes.values()):
-        return replace(
-            old.changed(**{k: shapes.moved(k, v, lengths[k]) for k, v in changes.items()}),
-            kind=kind,
-        )
+        return old.changed(**{k: shapes.moved(k, v, lengths[k]) for k, v in changes.items()})
     fields: dict[str, Any] = {"name": old.name, "beta": old.beta, **old.numbers}
     fields |= {"variables": old.variables or None, "constraints": old.constraints or None}
-    new = replace(Problem(**fields | changes).definition, function=old.function)
-    new = replace(new, start=old.start) if len(new.numbers["c"].floats) == lengths["c"] else new
-    if changes.keys() & {*MATRICES}:
-        return replace(new, kind=kind, negated=old.negated if "A" not in changes else frozenset())
-    shared = {key: old.numbers[key] for key in MATRICES}
-    return replace(new.changed(**shared), kind=kind, negated=old.negated, storage=old.storage)
+    new = Problem(**fields | changes).definition
+    return replace(
+        old,
+        numbers={**new.numbers, **({} if changes.keys() & {*MATRICES} else _matrices_of(old))},
+        beta=new.beta,
+        name=new.name,
+        variables=new.variables,
+        constraints=new.constraints,
+        negated=frozenset() if "A" in changes else old.negated,
+        start=old.start if len(new.numbers["c"].floats) == lengths["c"] else None,
+    )
+
+
+def _matrices_of(definition: Definition) -> dict[str, Numbers]:
+    return {key: definition.numbers[key] for key in MATRICES}
 
 
 def defined_by(definition: Definition) -> Problem:
@@ -166,7 +178,7 @@ def kind_of(problem: Problem) -> Kind:
 
 
 def of_kind(kind: Kind, **fields: Any) -> Problem:
-    return defined_by(replace(Problem(**fields).definition, kind=kind))
+    return defined_by(replace(Problem(**fields).definition, asked=kind))
 
 
 def started_at(problem: Problem, x0: Any) -> Problem:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from ..model.computed import has_computed, without_dust
 from ..model.definition import Definition
+from ..model.kinds import QP
 from ..model.result import Answer
 from ..numerics.budget import Budget, TooSlow, watching
 from ..numerics.definite import has_faint_rows, is_monotone, is_semidefinite, is_strongly_monotone
@@ -36,7 +37,7 @@ def convexity(definition: Definition, exact: bool) -> Convexity:
     C = definition.floats.C
     if not definition.is_monotone:
         return Convexity.NO
-    S = symmetric_part(C) if definition.kind.name != "qp" else C
+    S = symmetric_part(C) if not isinstance(definition.kind, QP) else C
     if has_faint_rows(S) and not is_monotone(C, forgives_dust=False):
         is_dust = is_monotone(without_dust(definition).floats.C, forgives_dust=False)
         return Convexity.CLOSE_CALL if is_dust else Convexity.NO
@@ -44,7 +45,7 @@ def convexity(definition: Definition, exact: bool) -> Convexity:
     coupled = (row_counts(S) > 1).nonzero()[0]
     if not exact and len(coupled) > _CHEAP_ORDER:
         return Convexity.PROVED
-    if definition.kind.name == "qp" and is_strongly_monotone(part(S, coupled, coupled)):
+    if isinstance(definition.kind, QP) and is_strongly_monotone(part(S, coupled, coupled)):
         return Convexity.PROVED
     is_computed = has_computed(definition, "C")
     if is_computed and not exact:

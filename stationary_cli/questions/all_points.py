@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from ..errors import counted
+from ..model.kinds import QP
 from ..model.meaning import interpret
 from ..model.problem import Problem, kind_of
 from ..model.result import AllPoints, Status, in_floats
@@ -15,13 +16,6 @@ from ..solving.orders import exactly, workspace_for
 from ..solving.settings import Arithmetic, Settings, checked_settings
 from ..solving.start import check_choices
 from .listing import Listing
-
-_NOUNS = {
-    "game": ("equilibrium", "equilibria"),
-    "lcp": ("solution", "solutions"),
-    "qp": ("KKT point", "KKT points"),
-    "avi": ("stationary point", "stationary points"),
-}
 
 
 def solve_all(
@@ -68,7 +62,8 @@ def all_points(problem: Problem, settings: Settings, listing: Listing) -> AllPoi
         if complete and not listing.is_unique:  # Floats pass a point that is not exactly one.
             complete, stopped = False, "In exact arithmetic there is none, so this is a close call."
     ranked = [(interpret(problem, outcome.answer), outcome) for outcome in found]
-    sign = -1 if kind_of(problem).maximise else 1
+    kind = kind_of(problem)
+    sign = -1 if isinstance(kind, QP) and kind.maximise else 1
     ranked.sort(key=lambda pair: (sign * (pair[0].objective or 0), (-pair[1].answer.x).tolist()))  # type: ignore[operator]
     points = [answer for answer, _ in ranked]
     outcome = replace(ranked[0][1], pivot_count=settings.budget.pivots) if ranked else listing.first
@@ -80,9 +75,8 @@ def all_points(problem: Problem, settings: Settings, listing: Listing) -> AllPoi
         result = replace(result, exists=False)
     if points or not (listing.first.answer.certificate or listing.first.status == Status.LIMIT):
         sentences = _findings(problem, listing, len(points), "" if complete else stopped)
-        if result.optimality == "global":
-            best = "maximum" if kind_of(problem).maximise else "minimum"
-            sentences.append(f"The first is a global {best}, since {why}.")
+        if isinstance(kind, QP) and result.optimality == "global":
+            sentences.append(f"The first is a global {kind.optimum}, since {why}.")
         result = replace(result, message=" ".join(sentences))
     return AllPoints(
         **vars(result),
@@ -95,14 +89,14 @@ def all_points(problem: Problem, settings: Settings, listing: Listing) -> AllPoi
 
 def _holds_the_optimum(problem: Problem, settings: Settings, listing: Listing) -> bool:
     """On a bounded X a QP has an optimum, and it is a KKT point."""
-    if kind_of(problem).name != "qp" or not (listing.branching and listing.is_complete):
+    if not isinstance(kind_of(problem), QP) or not (listing.branching and listing.is_complete):
         return False
     work = workspace_for(problem, replace(settings, arithmetic="exact"))
     return bool(listing.found) and listing.first.status != Status.RAY and is_bounded(work, exactly)
 
 
 def _findings(problem: Problem, listing: Listing, count: int, stopped: str) -> list[str]:
-    one, many = _NOUNS[kind_of(problem).name]
+    one, many = kind_of(problem).point, kind_of(problem).points
     sentences = [f"{counted(count, one, many)}, and the list is complete."]
     if stopped:
         share = ""

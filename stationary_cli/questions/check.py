@@ -8,6 +8,7 @@ import numpy as np
 from ..model.claim import Claim
 from ..model.computed import without_dust
 from ..model.data import Data
+from ..model.kinds import QP
 from ..model.meaning import interpret
 from ..model.problem import Problem, data_of, defined_by, kind_of
 from ..model.result import Answer, Multipliers, Status, in_floats, mapped
@@ -186,7 +187,7 @@ def _stated_conclusions(
     if claim.exists is not None and not _rests_on_search(claim):
         proved = answer.x is not None if claim.exists else answer.certificate is not None
         conditions.append(Condition("'exists' follows from the evidence", proved))
-    is_qp = kind_of(problem).name == "qp"
+    is_qp = isinstance(kind_of(problem), QP)
     if claim.optimality == "global":
         convex = convexity(problem.definition, exact) if is_qp else Convexity.NO
         name = "the problem is convex" + ", to within rounding" * (convex in _NEARLY_CONVEX)

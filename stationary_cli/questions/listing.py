@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..model.kinds import Game
 from ..model.limits import check_size
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Status
 from ..numerics.arithmetic import Array, Scalar
 from ..numerics.budget import LimitReached
-from ..numerics.matrices import dense, product
+from ..numerics.matrices import product
 from ..numerics.tolerances import EXACT
 from ..proof.convexity import Convexity, convexity, is_unique
 from ..proof.solution_sets import monotone_solutions, spans_a_continuum
@@ -48,8 +49,8 @@ class Listing:
         self._settings.budget.enter("the list of all points", pin=True)
         if convexity(definition, True) is Convexity.PROVED:
             yield from self._of_one_polyhedron()
-        elif kind_of(problem).name == "game":
-            yield from self._of_a_game()
+        elif isinstance(kind := kind_of(problem), Game):
+            yield from self._of_a_game(kind)
         else:
             self.branching = Branching(problem, self._settings, [EXACT])
             yield from self.branching.steps(self._leaf)
@@ -70,11 +71,10 @@ class Listing:
             relaxation = Relaxation(data, polyhedron, EXACT, self._settings)
             yield from self._of_a_face(relaxation, relaxation.feasible_frame(branch, None))
 
-    def _of_a_game(self) -> Iterator[None]:
+    def _of_a_game(self, game: Game) -> Iterator[None]:
         """Equilibria that share a strategy are joined by others."""
         form = workspace_for(self._problem, self._exact_settings).fractions
-        C, height = dense(form.data.C), kind_of(self._problem).row_strategies
-        R, K = -C[:height, height:], -C[height:, :height].T
+        R, K = game.payoffs(form.data.C, form.data.c)
         sharing: dict[tuple[Scalar, ...], Outcome] = {}
         for x, y in extreme_equilibria(R, K, self._settings.budget):
             payoffs = [product(R, y).max(), product(K.T, x).max()]

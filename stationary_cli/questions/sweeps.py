@@ -11,9 +11,10 @@ from ..errors import counted, listed
 from ..model import shapes
 from ..model.computed import has_computed, without_dust
 from ..model.family import Family
+from ..model.kinds import QP
 from ..model.meaning import interpret_all
 from ..model.names import Names
-from ..model.problem import Problem, defined_by
+from ..model.problem import Problem, defined_by, kind_of
 from ..model.result import GROUPS, Status, in_floats
 from ..model.sweep import Breakpoint, Sweep
 from ..numerics.arithmetic import Scalar, to_float
@@ -179,6 +180,6 @@ def _described(family: Family, corners: list[Corner], exact: bool) -> tuple[Brea
     ts = np.array([point.t for point in points], dtype=object if exact else float)
     costs = family.vector("c", ts, exact).T
     points = interpret_all(problem, points, costs)
-    if any(problem.definition.kind.constant_rates):
-        points = [replace(p, objective=p.objective + family.added_constant(p.t)) for p in points]
+    if isinstance(kind := kind_of(problem), QP) and any(kind.constant_rates):
+        points = [replace(p, objective=p.objective + kind.added_constant(p.t)) for p in points]
     return tuple(points)

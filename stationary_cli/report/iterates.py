@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.kinds import LCP
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
 from ..numerics.arithmetic import Array, is_exact
@@ -28,7 +29,7 @@ def iterate_rows(problem: Problem, trace: Trace) -> list[Series]:
     inequalities = names.inequalities()
     if not problem.constraints:
         inequalities[: len(names.A)] = [""] * len(names.A)
-    if kind_of(problem).name == "lcp" and not problem.variables:
+    if isinstance(kind_of(problem), LCP) and not problem.variables:
         inequalities = [""] * len(inequalities)
     groups: tuple[tuple[str, str, list[str]], ...] = (
         ("x", "x", list(problem.variables)),

@@ -4,8 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from ..model.names import letter_of
-from ..model.problem import Problem
+from ..model.problem import Problem, kind_of
 from ..numerics.arithmetic import Scalar
 from ..solving.trace import Trace
 from .iterates import iterate_rows, without_noise
@@ -66,7 +65,7 @@ def iterates(page: Page, problem: Problem, trace: Trace) -> Iterator[str]:
     rows: list[list[str]] = []
     for i, row in enumerate(series):
         rows += [[]] * bool(i and row.letter != series[i - 1].letter)
-        symbol = _symbol(row.letter.replace("x", letter_of(problem)) + row.number)
+        symbol = _symbol(row.letter.replace("x", kind_of(problem).letter) + row.number)
         rows.append(
             [f"{symbol} {_escaped(row.name)}".rstrip(), *(_number(page, v) for v in row.values)]
         )

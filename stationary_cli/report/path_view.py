@@ -5,11 +5,9 @@ from collections.abc import Callable, Sequence
 from rich.text import Text
 
 from ..errors import counted
-from ..model.names import letter_of
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Result
 from ..numerics.arithmetic import Array, Scalar
-from ..numerics.matrices import entries
 from ..solving.trace import Snapshot, Trace
 from .iterates import iterate_rows, without_noise
 from .page import GLUE, Cell, Lines, Page, Row
@@ -29,17 +27,6 @@ def _symbol(variable: str) -> str:
 def title(page: Page, problem: Problem, file: str) -> Lines:
     yield from page.paragraph(f"{problem.name} ({file})" if problem.name else file, "bold")
     kind, data = kind_of(problem), data_of(problem, False)
-    if kind.name == "qp":
-        what = ("A QP" if entries(data.C).any() else "An LP") + (
-            " to maximise" if kind.maximise else ""
-        )
-    else:
-        what = {
-            "avi": "F(x) = Cx + c",
-            "lcp": "An LCP",
-            "game": "A bimatrix game",
-            "nonlinear": "A nonlinear F",
-        }[kind.name]
     sizes = [
         counted(len(problem.c), "variable"),
         counted(len(problem.a), "inequality", "inequalities"),
@@ -47,7 +34,7 @@ def title(page: Page, problem: Problem, file: str) -> Lines:
         counted(data.bound_count, "bound"),
     ]
     present = [size for size in sizes if not size.startswith("0 ")]
-    yield from page.paragraph(f"{what}: {', '.join(present)}")
+    yield from page.paragraph(f"{kind.title(data)}: {', '.join(present)}")
 
 
 def other_start(page: Page, result: Result) -> Lines:
@@ -83,7 +70,7 @@ def _listing(items: Sequence[Scalar] | Array, text: Callable[[Scalar], str]) -> 
 
 def choices(page: Page, problem: Problem, trace: Trace) -> Lines:
     yield Text()
-    x0, x = _listing(without_noise(trace.x0), page.number), letter_of(problem)
+    x0, x = _listing(without_noise(trace.x0), page.number), kind_of(problem).letter
     yield from page.paragraph(f"{x}⁰ = ({x0})", lead="Step One    ")
     size = counted(len(trace.b), "row")
     yield from page.paragraph(f"B{x} ≤ b has {size}, which θ relaxes", lead="Step Two    ")
@@ -122,7 +109,7 @@ def pivots(page: Page, problem: Problem, trace: Trace) -> Lines:
         yield from page.table(["k", "driving", "blocking", "position", "θ", ""], rows, "nlllnl")
         yield from page.paragraph(_numbering(trace), "dim")
     if trace.stationary_at == 0:
-        yield from page.paragraph(f"{letter_of(problem)}⁰ is stationary before any pivot.")
+        yield from page.paragraph(f"{kind_of(problem).letter}⁰ is stationary before any pivot.")
 
 
 def _numbering(trace: Trace) -> str:
@@ -134,7 +121,7 @@ def _numbering(trace: Trace) -> str:
 def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
     yield from page.heading("Iterates")
     series = iterate_rows(problem, trace)
-    named, x = any(row.name for row in series), letter_of(problem)
+    named, x = any(row.name for row in series), kind_of(problem).letter
     header: list[Cell | str] = ["k", *[""] * named]
     for k in range(len(trace.iterates)):
         header.append(Cell(f"{k}*", "bold green") if k == trace.stationary_at else str(k))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from ..errors import counted
+from ..model.kinds import LCP, QP, Game
 from ..model.names import Names
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import GROUPS, AllPoints, Answer, Multipliers, Result, Status
@@ -36,7 +37,7 @@ class ResultView:
         self, page: Page, problem: Problem, abridged: bool, flags: str = "--quiet or --json"
     ) -> None:
         self._page, self._problem, self._abridged, self._flags = page, problem, abridged, flags
-        self._names, self._kind = Names(problem), kind_of(problem).name
+        self._names, self._kind = Names(problem), kind_of(problem)
 
     def verdict(self, result: Result) -> Lines:
         """The status alone, with its evidence only where there was no path to show."""
@@ -91,7 +92,7 @@ class ResultView:
             [*players[j : j + 1], names[j], *(page.cell(p.x[j]) for p in points if p.x is not None)]
             for j in range(len(names))
         ]
-        if self._kind == "qp":
+        if isinstance(self._kind, QP):
             rows += [[], ["objective", *(page.cell(p.objective) for p in points)]]
         elif players:
             rows += [[]] + [
@@ -105,8 +106,10 @@ class ResultView:
 
     def _players(self) -> list[str]:
         """Whose strategy each variable is, in a game."""
-        height, n = kind_of(self._problem).row_strategies, len(self._problem.c)
-        return ["row"] * height + ["column"] * (n - height) if self._kind == "game" else []
+        if not isinstance(self._kind, Game):
+            return []
+        height = self._kind.row_strategies
+        return ["row"] * height + ["column"] * (len(self._problem.c) - height)
 
     def _point(self, answer: Answer, x: Array, multipliers: Multipliers) -> Lines:
         data = data_of(self._problem, is_exact(x))
@@ -117,7 +120,7 @@ class ResultView:
             yield from self._page.paragraph(
                 f"Expected payoffs: {row} to the row player, {column} to the column player."
             )
-        elif self._kind == "lcp":
+        elif isinstance(self._kind, LCP):
             yield from self._variables(**{"z": x, "w = Mz + q": multipliers.lower})
         else:
             yield from self._variables(value=x)

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..model.family import Family
+from ..model.kinds import QP
 from ..model.meaning import interpret
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
@@ -24,7 +25,7 @@ _SAMPLES = 200  # Of the objective, which is quadratic on each piece.
 
 
 def sweep_picture(problem: Problem, sweep: Sweep, file: str, format: str) -> Picture:
-    panels = 2 + (kind_of(problem).name == "qp")
+    panels = 2 + (isinstance(kind_of(problem), QP))
     return drawn(partial(_draw, problem, sweep, file, panels), (10, 1 + 2.4 * panels), format)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from rich.text import Text
 
 from ..errors import listed
+from ..model.kinds import QP
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
 from ..model.result import GROUPS
@@ -39,7 +40,7 @@ def sweep_view(page: Page, problem: Problem, sweep: Sweep) -> Lines:
 def _breakpoints(
     page: Page, problem: Problem, sweep: Sweep, points: list[tuple[int, Breakpoint]]
 ) -> Lines:
-    all_names, is_qp = Names(problem), kind_of(problem).name == "qp"
+    all_names, is_qp = Names(problem), isinstance(kind_of(problem), QP)
     names, n = all_names.variables, len(problem.c)
     titles = [*names, *(f"multiplier of {name}" for name in all_names.stacked())]
     table = np.array([_values(point) for _, point in points])
@@ -102,7 +103,7 @@ def _parameter(sweep: Sweep) -> str:
 
 def sweep_csv(problem: Problem, sweep: Sweep, digits: int, fractions: bool) -> Iterator[str]:
     """The multipliers are those of the rows of A and Aeq."""
-    names, is_qp = Names(problem), kind_of(problem).name == "qp"
+    names, is_qp = Names(problem), isinstance(kind_of(problem), QP)
     multipliers = [f"multiplier of {name}" for name in names.A + names.Aeq]
     header = ["t", *["objective"] * is_qp, *names.variables, *multipliers, "tight", "slack"]
     yield csv_line(map(csv_text, header))

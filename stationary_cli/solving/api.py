@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import InputError
+from ..model.kinds import QP
 from ..model.meaning import interpret
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Answer, Result, SearchReport, Status, in_floats
@@ -129,7 +130,11 @@ def decide(
 def _lost_objective(problem: Problem, outcome: Outcome) -> Condition | None:
     """Returns a doubt if the objective's terms cancel so far that the last digits of x show."""
     x, data = outcome.answer.x, data_of(problem, False)
-    if x is None or kind_of(problem).name != "qp" or (terms := abs(x) @ abs(data.c)) < _SWAMPING:
+    if (
+        x is None
+        or not isinstance(kind_of(problem), QP)
+        or (terms := abs(x) @ abs(data.c)) < _SWAMPING
+    ):
         return None
     is_lost = terms > _SWAMPING * abs(x @ (data.F(x) + data.c))
     return Condition("the objective is known", False, ROUNDING * float(terms)) if is_lost else None
@@ -142,7 +147,7 @@ def as_result(
     with np.errstate(all="ignore"):
         answer = Answer() if failed else interpret(problem, outcome.answer)
         convex = _convexity(problem, settings, outcome)
-        optimum = optimality(answer, convex) if kind_of(problem).name == "qp" else None
+        optimum = optimality(answer, convex) if isinstance(kind_of(problem), QP) else None
         rounded = in_floats(answer) if outcome.exact else answer
         way = _downhill(problem, rounded) if optimum == "kkt" else None
     return Result(
@@ -167,7 +172,7 @@ def as_result(
 
 
 def _convexity(problem: Problem, settings: Settings, outcome: Outcome) -> Convexity:
-    if kind_of(problem).name != "qp" or outcome.status != Status.STATIONARY:
+    if not isinstance(kind_of(problem), QP) or outcome.status != Status.STATIONARY:
         return Convexity.NO
     found = convexity(problem.definition, outcome.exact)
     return (

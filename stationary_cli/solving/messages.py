@@ -13,9 +13,9 @@ from .settings import EXACT_REACH, is_within
 
 _LOOSEST = 1e-4  # A larger tolerance would prove little.
 _CONVEX = {
-    Convexity.PROVED: ".",
-    Convexity.WITHIN_ROUNDING: ", as far as floats can tell; an exact proof would take too long.",
-    Convexity.CLOSE_CALL: " but for the last digits of computed numbers: a close call.",
+    Convexity.PROVED: "",
+    Convexity.WITHIN_ROUNDING: ", as far as floats can tell; an exact proof would take too long",
+    Convexity.CLOSE_CALL: " but for the last digits of computed numbers: a close call",
 }
 
 
@@ -49,27 +49,15 @@ def _findings(
     problem: Problem, outcome: Outcome, convex: Convexity, report: SearchReport | None
 ) -> list[str]:
     kind, certificate = kind_of(problem), outcome.answer.certificate
-    noun = {"lcp": "solution", "qp": "KKT point"}.get(kind.name, "stationary point")
-    best, side = ("maximum", "above") if kind.maximise else ("minimum", "below")
-    if kind.name == "nonlinear" and outcome.status in (Status.FAILED, Status.LIMIT):
+    noun = kind.point
+    if problem.definition.function and outcome.status in (Status.FAILED, Status.LIMIT):
         worst = (
             outcome.doubt
             and f"At the best point found, which is unverified, {_missed(problem, outcome.doubt)}."
         )
         return [outcome.reason, worst or ""]
     if outcome.status == Status.STATIONARY:
-        found = {
-            **dict.fromkeys(
-                ("avi", "nonlinear"),
-                "x is a stationary point: (y - x) . F(x) >= 0 for every y in X.",
-            ),
-            "lcp": "A solution of the LCP.",
-            "game": "A Nash equilibrium.",
-            "qp": f"A global {best}: the problem is convex{_CONVEX[convex]}"
-            if convex in _CONVEX
-            else f"A KKT point. The objective is not {'concave' if kind.maximise else 'convex'}, "
-            f"so it may not be the global {best}.",
-        }[kind.name]
+        found = kind.solved(_CONVEX.get(convex))
         return [found, "The search found it." if report else outcome.reason]
     if outcome.status == Status.INFEASIBLE and certificate is not None:
         rows = [name for name, _ in Names(problem).weighted(certificate)]
@@ -77,9 +65,7 @@ def _findings(
             return [f"X is empty: no x satisfies {rows[0]}."]
         return [f"X is empty. These constraints contradict each other: {listed(rows)}."]
     if outcome.status == Status.RAY:
-        ray = "The path ends on a ray."
-        if kind.name == "qp":
-            ray = f"The objective is unbounded {side} along a ray."
+        ray = kind.on_ray()
         if certificate is not None:
             return [ray, f"Its certificate proves that no {noun} exists."]
         if report is None:
@@ -97,8 +83,12 @@ def _findings(
         )
         return [ray, outcome.reason, f"A {noun} may still exist: {progress}"]
     if outcome.status == Status.LIMIT:
+        article = "an" if noun[0] in "aeiou" else "a"
         last = outcome.answer.last_iterate is not None
-        return [outcome.reason, f"The last iterate is not known to be a {noun}." if last else ""]
+        return [
+            outcome.reason,
+            f"The last iterate is not known to be {article} {noun}." if last else "",
+        ]
     return _failure(problem, outcome)
 
 

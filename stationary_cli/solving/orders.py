@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..model.coefficients import Coefficients, learnt
+from ..model.kinds import QP, Game
 from ..model.problem import Problem, kind_of
 from ..numerics.arithmetic import everywhere
 from ..numerics.fill import fills_in
@@ -29,16 +30,16 @@ _PATHS_OR_INTERIOR = (*_FIRST_PATH, s.interior_point, *_SECOND_PATH)
 
 
 def in_floats(work: Workspace) -> Sequence[Strategy]:
-    kind_name, is_small = kind_of(work.problem).name, len(work.data.c) < LARGE_FROM
+    asked, is_small = kind_of(work.problem), len(work.data.c) < LARGE_FROM
     if _keeps_to_the_paper(work):
         kind = "paper"
     elif work.settings.method == "descent":
         kind = "descent"
-    elif kind_name == "qp" and not work.is_monotone:
+    elif isinstance(asked, QP) and not work.is_monotone:
         kind = "small, nonconvex" if is_small else "nonconvex"
     elif is_small:
         kind = "small, warm" if work.settings.start and work.is_monotone else "small"
-    elif kind_name == "game" and not work.is_monotone:
+    elif isinstance(asked, Game) and not work.is_monotone:
         kind = "game"
     elif not is_sparse(work.data.C):
         is_lcp = work.data.order == len(work.data.c) >= work.data.bound_count
@@ -47,7 +48,7 @@ def in_floats(work: Workspace) -> Sequence[Strategy]:
         kind = "sparse, filling in"
     else:
         kind = "sparse, monotone" if work.is_monotone else "sparse"
-    is_loose = kind_of(work.problem).is_loosely_paired and not is_small and kind != "paper"
+    is_loose = work.problem.definition.is_loosely_paired and not is_small and kind != "paper"
     return (
         (s.least_squares, *IN_FLOATS[kind])
         if is_loose and not work.is_monotone

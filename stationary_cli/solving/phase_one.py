@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..model.kinds import qp
+from ..model.constructors import qp
 from ..model.problem import Problem
 from ..model.result import Status
 from ..numerics.arithmetic import Array, NumericalTrouble

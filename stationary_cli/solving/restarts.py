@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 
 from ..errors import counted
-from ..model.problem import Problem, data_of, kind_of, started_at
+from ..model.problem import Problem, data_of, started_at
 from ..numerics.arithmetic import Array, scatter
 from ..numerics.tolerances import Tolerances
 from .evidence import Outcome
@@ -43,7 +43,8 @@ def for_games(problem: Problem, k: int, last: Array | None) -> tuple[Array | Non
     rounds, turn = divmod(k, len(_GAME_ROUND))
     start, patience = _GAME_ROUND[turn]
     if start != "last":
-        players = np.split(scatter(len(problem.c), k), [kind_of(problem).row_strategies])
+        row_strategies = np.count_nonzero(problem.Aeq[0])
+        players = np.split(scatter(len(problem.c), k), [row_strategies])
         weights = [own == own.max() if start == "pure" else own ** bool(rounds) for own in players]
         last = np.concatenate([own / own.sum() for own in weights])
     return last, patience * _PATIENCE_GROWTH**rounds

@@ -9,11 +9,11 @@ from itertools import count
 
 import numpy as np
 
+from ..model.kinds import Game
 from ..model.problem import kind_of
 from ..model.result import Answer, Status
 from ..numerics.arithmetic import Array, NumericalTrouble, scatter
 from ..numerics.budget import TooSlow
-from ..numerics.matrices import dense
 from ..numerics.tolerances import CAUTIOUS, EXACT, STANDARD, VERIFY, Tolerances
 from .evidence import Outcome, better
 from .formulation import Formulation
@@ -45,14 +45,17 @@ def game_paths(work: Workspace) -> Outcome:
 
 def pure_equilibrium(work: Workspace) -> Outcome | None:
     """A pair of pure strategies that are best responses to each other, if there is one."""
-    C, height = dense(work.data.C), kind_of(work.problem).row_strategies
-    row, column = -C[:height, height:], -C[height:, :height].T
+    game = kind_of(work.problem)
+    assert isinstance(game, Game)
+    row, column = game.payoffs(work.data.C, work.data.c)
     pairs = np.argwhere((row == row.max(axis=0)) & (column == column.max(axis=1, keepdims=True)))
     if not len(pairs):
         return None
     i, j = pairs[0]
-    z = np.append(np.zeros(len(C)), [row[i, j], column[i, j]])  # The payoffs are the multipliers.
-    z[[i, height + j]] = 1
+    z = np.append(
+        np.zeros(len(work.data.c)), [row[i, j], column[i, j]]
+    )  # The payoffs are the multipliers.
+    z[[i, len(row) + j]] = 1
     found = work.unscaled.stationary(work.unscaled.mixed.start_at(z))
     return found and replace(found, method="guess")
 

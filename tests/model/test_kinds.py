@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import ARITHMETICS, assert_proved
 
-from stationary_cli import game, lcp, qp, solve
+from stationary_cli import game, lcp, qp, solve, solve_all
 
 pytestmark = pytest.mark.parametrize("arithmetic", ARITHMETICS)
 
@@ -66,3 +66,33 @@ def test_no_player_can_do_better_in_degenerate_games(arithmetic):
         assert (x.sum(), y.sum(), min(*x, *y, 0)) == pytest.approx((1, 1, 0))
         assert result.payoffs.row == pytest.approx((R @ y).max()) == x @ R @ y
         assert result.payoffs.column == pytest.approx((x @ K).max()) == x @ K @ y
+
+
+DILEMMA = [[3, 0], [5, 1]], [[3, 5], [0, 1]]
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        game(*DILEMMA, upper=0.6),
+        game(*DILEMMA, A=[[0, 1, 0, 0]], a=[0.5], constraints=None),
+        game(*DILEMMA).replace(aeq=[1, 2]),
+        game(*DILEMMA).replace(c=[-9, 0, 0, 0]),
+        game(*DILEMMA).replace(C=np.eye(4)),
+        lcp([[1]], [2]).replace(lower=-5),
+        lcp([[1]], [-2], upper=1),
+        lcp([[1]], [-2], A=[[1]], a=[1]),
+    ],
+)
+def test_a_problem_that_has_left_its_kind_is_reported_as_a_general_one(problem, arithmetic):
+    result, listing = solve(problem, arithmetic=arithmetic), solve_all(problem)
+    assert result.message.startswith("x is a stationary point")
+    assert (result.strategies, listing.complete) == (None, True)
+    assert "stationary point" in listing.message
+    assert_proved(problem, result)
+
+
+def test_a_problem_keeps_the_keys_of_its_kind_and_can_return_to_it(arithmetic):
+    problem = lcp([[1]], [2]).replace(lower=-5).replace(q=[-3]).replace(lower=0)
+    assert (solve(problem).message, solve(problem).x) == ("A solution of the LCP.", [3])
+    assert solve(game(*DILEMMA, upper=1), arithmetic=arithmetic).message == "A Nash equilibrium."

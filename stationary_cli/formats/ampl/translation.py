@@ -1,5 +1,6 @@
 """Models in AMPL's .nl format, as problems; and answers in the model's own terms."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -7,10 +8,10 @@ import numpy as np
 from ...errors import InputError
 from ...expressions.graph import ONE, Terms
 from ...expressions.tape import Tape
-from ...model.definition import Kind
+from ...model.constructors import of_function
 from ...model.functions import Expressions
-from ...model.kinds import of_function
-from ...model.problem import Problem, of_kind
+from ...model.kinds import Kind
+from ...model.problem import Problem, defined_by, of_kind
 from ...model.result import Multipliers
 from ...numerics.arithmetic import Array, to_float
 from ..program import TwoSided, by_rows, exact_vector, program, sides
@@ -46,7 +47,8 @@ class Translation:
         place = {j: k for k, j in enumerate(self.kept)}
         rows = [{place[j]: v for j, v in _linear(terms).items()} for terms in functions]
         C, c = by_rows(rows, len(rows)), exact_vector(terms.get(ONE, 0) for terms in functions)
-        return of_kind(Kind(is_loosely_paired=True), C=C, c=c, **fields)
+        definition = of_kind(Kind(), C=C, c=c, **fields).definition
+        return defined_by(replace(definition, is_loosely_paired=True))
 
     @cached_property
     def _rows(self) -> list[TwoSided]:

@@ -16,8 +16,9 @@ from ...expressions.expansion import affine, polynomial
 from ...expressions.graph import ONE, Graph, Terms, add_to, is_constant
 from ...expressions.parser import Parser
 from ...model import shapes
+from ...model.constructors import of_function
 from ...model.definition import RATES, Definition
-from ...model.kinds import of_function
+from ...model.kinds import QP
 from ...model.names import Names
 from ...model.numbers import Numbers, combine, parse_number
 from ...model.problem import Problem, defined_by
@@ -99,10 +100,11 @@ class Equations:
             keys.build(self._fields) if components is None else self._nonlinear(components, start)
         )
         definition = problem.definition
-        kind = replace(definition.kind, constant_rates=self._constant_rates)
+        if isinstance(kind := definition.asked, QP):
+            kind = replace(kind, constant_rates=self._constant_rates)
         start = definition.start if start is None else start
         return defined_by(
-            replace(definition, kind=kind, negated=negated, start=start, in_parameter=self._again)
+            replace(definition, asked=kind, negated=negated, start=start, in_parameter=self._again)
         )
 
     @contextmanager

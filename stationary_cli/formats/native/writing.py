@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from ...expressions.printing import Printer, allows_exponents, exact_text, sum_text
 from ...model.definition import RATES
 from ...model.functions import Expressions
+from ...model.kinds import LCP, QP, Game
 from ...model.names import Names
 from ...model.numbers import Numbers
 from ...model.problem import Problem
@@ -20,7 +21,7 @@ _PLAIN = re.compile(r"(?!(?i:null|true|false|yes|no|on|off)$)[^\W\d][\w .'()/-]*
 def problem_lines(problem: Problem, as_equations: bool) -> Iterator[str]:
     definition, data = problem.definition, problem.definition.exact
     is_large = is_sparse(data.C) and len(data.c) * data.order > _MOST_ZEROS
-    sign = -1 if definition.kind.maximise else 1
+    sign = -1 if isinstance(definition.kind, QP) and definition.kind.maximise else 1
     if problem.name:
         yield f"name: {_text(problem.name)}"
     if as_equations or is_large or definition.function:
@@ -69,18 +70,20 @@ def _bounds(problem: Problem) -> Iterator[str]:
 def _matrices(problem: Problem, sign: int) -> Iterator[str]:
     kind, numbers = problem.definition.kind, problem.definition.numbers
     C, c = (dense(numbers[key].exact()) * sign for key in "Cc")
-    yield from [f"kind: {kind.name}"] * (kind.name != "avi") + ["sense: max"] * kind.maximise
+    yield from [f"kind: {kind.name}"] * (kind.name != "avi") + ["sense: max"] * (sign < 0)
     if problem.variables:
         yield f"variables: {_list(map(_text, problem.variables))}"
-    if kind.name == "lcp":
+    if isinstance(kind, LCP):
         yield from (*_array("M", C), *_array("q", c))
         return
-    if height := kind.row_strategies:
-        yield from (*_array("row", -C[:height, height:]), *_array("column", -C[height:, :height].T))
+    if isinstance(kind, Game):
+        row, column = kind.payoffs(C, c)
+        yield from (*_array("row", row), *_array("column", column))
         return
-    yield from _array("C", C) if kind.name != "qp" or C.any() else ()
+    yield from _array("C", C) if not isinstance(kind, QP) or C.any() else ()
     yield from _array("c", c)
-    yield from [f"constant: {exact_text(kind.constant)}"] * bool(kind.constant)
+    if isinstance(kind, QP) and kind.constant:
+        yield f"constant: {exact_text(kind.constant)}"
     if problem.constraints:
         yield f"constraints: {_list(map(_text, problem.constraints))}"
     for key in ("A", "a", "Aeq", "aeq"):
@@ -98,18 +101,18 @@ class _Equations:
     def lines(self) -> Iterator[str]:
         definition, labels = self._problem.definition, self._labels
         kind = definition.kind
-        if kind.name == "game":
+        if isinstance(kind, Game):
             yield "# F is minus the payoff of each strategy."
-        yield from ["kind: lcp"] * (kind.name == "lcp")
-        if labels != self._words or kind.name == "qp":
+        yield from ["kind: lcp"] * (isinstance(kind, LCP))
+        if labels != self._words or isinstance(kind, QP):
             yield f"variables: {_list(map(_text, labels))}"
         for label, word in zip(labels, self._words, strict=True):
             yield from [f"# In the equations, {word} stands for {_text(label)}."] * (label != word)
-        if kind.name == "qp":
+        if isinstance(kind, QP):
             yield f"{'maximize' if kind.maximise else 'minimize'}: {self._objective(kind.constant)}"
         else:
             yield from self._components()
-        if kind.name != "lcp":
+        if not isinstance(kind, LCP):
             yield from (*self._relations(), *_bounds(self._problem))
 
     def _sum(self, terms: Iterable[tuple[Scalar, str]]) -> str:

@@ -1,0 +1,107 @@
+"""LCPs, quadratic programs and bimatrix games, each as a `Problem`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..numerics.arithmetic import Array
+from ..numerics.matrices import symmetric_part
+from ..numerics.sparse import Sparse
+from . import shapes
+from .kinds import LCP, QP, Game, Nonlinear, game_matrix, negated, simplices
+from .limits import check_size
+from .numbers import Numbers, combine
+from .problem import Problem, defined_by, of_kind
+
+if TYPE_CHECKING:
+    from .functions import Function
+
+
+def lcp(M: Any, q: Any, **fields: Any) -> Problem:
+    """Find z >= 0 with w = Mz + q >= 0 and z . w = 0. `fields` are those of `Problem`."""
+    C, c = shapes.square_system("M", M, "q", q)
+    return of_kind(LCP(), C=C, c=c, lower=0, **fields)
+
+
+def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields: Any) -> Problem:
+    """Minimise, or with sense="max" maximise, x'Cx / 2 + c . x + constant. An LP has no C.
+
+    F is the gradient of what is minimised, so to maximise, the problem's attributes C, c and dc
+    hold the negated objective. `replace` takes them as they are given here.
+    """
+    if sense not in ("min", "max"):
+        raise InputError(f"sense must be min or max, not {sense!r}", "sense")
+    if C is None:
+        c = shapes.vector("c", c)
+        n = len(c.floats)
+        if not n:
+            raise InputError("c is empty", "c")
+        C = Numbers.from_floats(Sparse.zeros(n, n))
+    else:
+        C, c = shapes.square_system("C", C, "c", c)
+        C = combine(symmetric_part, C)
+    if sense == "max":
+        C, c = combine(negated, C), combine(negated, c)
+        if fields.get("dc") is not None:
+            fields["dc"] = combine(negated, shapes.rates("dc", fields["dc"], "c", len(c.floats)))
+    offset = shapes.vector("constant", constant, 1, "problem").exact()[0]
+    return of_kind(QP(sense == "max", offset), C=C, c=c, **fields)
+
+
+def game(row: Any, column: Any = None, **fields: Any) -> Problem:
+    """Find a Nash equilibrium, each player maximising. Without `column` the game is zero-sum.
+
+    The variables are the row player's probabilities, then the column player's.
+    """
+    R = shapes.matrix("row", row)
+    K = combine(negated, R) if column is None else shapes.matrix("column", column)
+    height, width = R.floats.shape
+    if K.floats.shape != (height, width):
+        raise InputError(
+            f"column is {' by '.join(map(str, K.floats.shape))} but row is {height} by {width}; "
+            "both have a row for each strategy of the row player",
+            "column",
+        )
+    check_size(height + width, 2)
+    labels = {
+        "variables": [f"row {i + 1}" for i in range(height)]
+        + [f"column {j + 1}" for j in range(width)],
+        "constraints": ["row player's total", "column player's total"],
+    }
+    return of_kind(
+        Game(height),
+        C=combine(game_matrix, R, K),
+        c=np.zeros(height + width),
+        Aeq=simplices(height, height + width),
+        aeq=[1, 1],
+        lower=0,
+        **labels | fields,
+    )
+
+
+def nonlinear(
+    F: Callable[[Array], Any],
+    start: Any,
+    jacobian: Callable[[Array], Any] | None = None,
+    **fields: Any,
+) -> Problem:
+    """Find a stationary point of a nonlinear F on X, by Newton's method from `start`.
+
+    Both functions take x as an array. Without `jacobian`, which may return a SciPy sparse matrix,
+    differences are taken. `fields` are those of `Problem` that describe X, and the names.
+    """
+    from .functions import PythonFunction
+
+    if not callable(F) or not (jacobian is None or callable(jacobian)):
+        raise InputError("F and jacobian must be functions of x", "F")
+    x = shapes.vector("start", start).floats
+    return of_function(PythonFunction(F, jacobian), x, **fields)
+
+
+def of_function(function: "Function", start: Array, **fields: Any) -> Problem:
+    n = len(start)
+    linear = Problem(C=Sparse.zeros(n, n), c=np.zeros(n), **fields).definition
+    return defined_by(replace(linear, asked=Nonlinear(), function=function, start=start))
