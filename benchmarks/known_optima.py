@@ -23,7 +23,7 @@ from stationary_cli import Problem, Result, load, solve
 from stationary_cli.model.problem import kind_of, of_kind
 from stationary_cli.numerics.matrices import part, scaled
 from stationary_cli.solving import api
-from stationary_cli.solving.workspace import Strategy, Workspace
+from stationary_cli.workspace.workspace import Strategy, Workspace
 
 ACCURACY = 1e-6
 """Of the objective, relative to its size or to 0.01, whichever is larger."""

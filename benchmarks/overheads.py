@@ -21,8 +21,8 @@ from timing import parser_for
 from stationary_cli import lcp, load, solve
 from stationary_cli.formats import gallery
 from stationary_cli.solving.api import run
-from stationary_cli.solving.settings import Settings
 from stationary_cli.solving.trace import Trace
+from stationary_cli.workspace.settings import Settings
 
 COMMAND = shutil.which("stationary", path=Path(sys.executable).parent) or "stationary"
 START_UP = [COMMAND, "solve", str(gallery.example(gallery.PAPER))]

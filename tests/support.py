@@ -10,8 +10,8 @@ import scipy.sparse as sp
 
 from stationary_cli import Problem, qp, solve
 from stationary_cli.solving.api import run
-from stationary_cli.solving.settings import Settings
 from stationary_cli.solving.trace import Trace
+from stationary_cli.workspace.settings import Settings
 
 ROOT = Path(__file__).parents[1]
 GALLERY = ROOT / "problems"

@@ -18,7 +18,17 @@ LAYERS = [
         "steps",
         "guess",
     ),
-    *("solving", "questions", "report", "cli", "__main__"),
+    *(
+        "workspace",
+        "strategies",
+        "newton",
+        "search",
+        "solving",
+        "questions",
+        "report",
+        "cli",
+        "__main__",
+    ),
 ]
 """Each may import those before it."""
 

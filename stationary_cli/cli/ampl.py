@@ -21,9 +21,9 @@ from ..model.result import Result, Status
 from ..numerics.tolerances import VERIFY
 from ..report.text import printable
 from ..solving.api import run
-from ..solving.downhill import longest_step
-from ..solving.settings import Settings, checked_settings
 from ..solving.start import warm_start
+from ..strategies.downhill import longest_step
+from ..workspace.settings import Settings, checked_settings
 from .ampl_options import FLAGS, KEYWORDS, Keywords
 from .saving import save
 from .streams import complain, write
@@ -120,7 +120,7 @@ def _solved(model: Translation, settings: Settings, has_time_limit: bool) -> Res
     for easier in (*_without_requirements(model), None):
         first = run(easier, replace(settings, start=start)) if easier else None
         if first is None or first.x is not None:
-            result = run(problem, replace(settings, start=first or start))
+            result = run(problem, replace(settings, start=warm_start(problem, first) or start))
             if result.status != Status.FAILED:
                 break
     if (
@@ -132,7 +132,8 @@ def _solved(model: Translation, settings: Settings, has_time_limit: bool) -> Res
             settings.budget.time_limit = settings.budget.seconds + SEARCH_SECONDS
         result = run(problem, replace(settings, start=start), search=True)
     if result.downhill is not None:
-        lower = run(problem, replace(settings, arithmetic="float", method="descent", start=result))
+        settings = replace(settings, arithmetic="float", method="descent")
+        lower = run(problem, replace(settings, start=warm_start(problem, result)))
         result = lower if lower.status == Status.STATIONARY else result
     return result
 

@@ -13,9 +13,9 @@ from ..numerics.budget import Budget, Progress
 from ..numerics.tolerances import VERIFY
 from ..report.record import Record, json_line, result_record, status_record
 from ..solving.api import run
-from ..solving.five_steps import Observer
-from ..solving.settings import Arithmetic, Settings
 from ..solving.start import warm_start
+from ..workspace.observer import Observer
+from ..workspace.settings import Arithmetic, Settings
 from .options import Options
 from .streams import ProgressLine, complain, write
 

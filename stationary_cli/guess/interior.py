@@ -9,7 +9,7 @@ from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, NumericalTrouble, inner, largest
 from ..numerics.shifted import Factoriser
 from .block_pivoting import balance
-from .newton import Newton
+from .step_equations import Newton
 
 _MOST_ITERATIONS = 200
 _IDLE_STEPS = 25  # Steps without a new least error.

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .budget import checkpoint
+from .budget import checkpoint, product_work
 
 Array: TypeAlias = NDArray[Any]
 Indices: TypeAlias = NDArray[np.intp]
@@ -37,7 +37,7 @@ def fraction(numerator: Scalar, denominator: Scalar) -> int | Fraction:
         return 0
     whole, rest = divmod(numerator, denominator)
     if rest and type(rest) is int and rest.bit_length() > _LONG:
-        checkpoint()
+        checkpoint(3 * product_work(rest.bit_length()))
     return Fraction(numerator, denominator) if rest else int(whole)
 
 

@@ -9,6 +9,11 @@ from contextvars import ContextVar
 Progress = Callable[[str, int], None]
 """Called with the phase, and the pivots so far in all phases."""
 
+SECOND = 1_000_000
+"""Work is counted in nominal microseconds, from the sizes of the numbers and never from a clock.
+So where a limit on work ends an attempt, it does so on every machine and under any load."""
+
+_PIVOT_WORK = 100  # What the calls around any pivot cost, apart from its arithmetic.
 _REPORT_SECONDS = 0.1
 
 
@@ -17,7 +22,7 @@ class LimitReached(Exception):
 
 
 class TooSlow(Exception):
-    """Work that was worth only a short time has taken longer."""
+    """Work that was worth only a limited effort has needed more."""
 
 
 class Budget:
@@ -32,7 +37,7 @@ class Budget:
         self._started = self._reported = time.monotonic()
         self.max_pivots = math.inf if max_pivots is None else max_pivots
         self.time_limit = math.inf if time_limit is None else time_limit
-        self._patience = math.inf
+        self._work, self._most_work = 0.0, math.inf
         self._progress = progress
         self._phase = "the set-up"
         self._spent = {self._phase: 0}
@@ -63,14 +68,19 @@ class Budget:
         if self._spent[self._phase] >= self.max_pivots:
             raise LimitReached(f"The limit of {self.max_pivots} pivots ended {self._phase}.")
         self._spent[self._phase] += 1
+        self.charge(_PIVOT_WORK)
+
+    def charge(self, work: float) -> None:
+        """Accounts for some work, and looks at the clock."""
+        self._work += work
+        if self._work > self._most_work:
+            raise TooSlow
         self.check_time()
 
     def check_time(self, grace: float = 0) -> None:
         now = time.monotonic()
         if now - self._started >= self.time_limit + grace:
             raise LimitReached(f"The time limit of {self.time_limit:g} s ended {self._phase}.")
-        if now > self._patience and not grace:
-            raise TooSlow
         if self._progress and now - self._reported > _REPORT_SECONDS:
             self._reported = now
             self._progress(self._phase + self.detail, self.pivots)
@@ -80,14 +90,14 @@ class Budget:
         self.time_limit, self._progress = 0, None
 
     @contextmanager
-    def at_most(self, seconds: float) -> Iterator[None]:
-        """Work within raises `TooSlow` after this time."""
-        before = self._patience
-        self._patience = min(before, time.monotonic() + seconds)
+    def at_most(self, work: float) -> Iterator[None]:
+        """Within, `TooSlow` is raised once this much more work has been done."""
+        before = self._most_work
+        self._most_work = min(before, self._work + work)
         try:
             yield
         finally:
-            self._patience = before
+            self._most_work = before
 
 
 _WATCHED: ContextVar[Budget | None] = ContextVar("budget", default=None)
@@ -103,7 +113,12 @@ def watching(budget: Budget | None) -> Iterator[None]:
         _WATCHED.reset(token)
 
 
-def checkpoint() -> None:
-    """Checks the time limit from a long loop that has no budget at hand."""
+def checkpoint(work: float = 10) -> None:
+    """Accounts for some work and checks the limits, from a long loop that has no budget at hand."""
     if budget := _WATCHED.get():
-        budget.check_time()
+        budget.charge(work)
+
+
+def product_work(bits: int, other_bits: int | None = None) -> float:
+    """Returns the work of multiplying two integers of these lengths and adding the result."""
+    return 0.1 + bits * (other_bits or bits) / 500_000

@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 import numpy as np
 
 from .arithmetic import ROUNDING, Array, NumericalTrouble, Scalar
-from .budget import checkpoint
+from .budget import checkpoint, product_work
 from .factors import compressed, unpivoted
 from .fill import fills_in
 from .matrices import (
@@ -97,7 +97,7 @@ def is_semidefinite(S: Matrix) -> bool:
         if pivot < 0 or (not pivot and row):
             return False
         for i, entry in row.items():
-            checkpoint()
+            checkpoint(len(row) * (3 + 8 * product_work(entry.numerator.bit_length())))
             other, factor = rows[i], entry / pivot
             del other[k]
             for j, value in row.items():

@@ -7,7 +7,7 @@ import numpy as np
 
 from .arithmetic import Array, NumericalTrouble, everywhere, largest, scatter
 from .budget import checkpoint
-from .matrices import Matrix, dense, part, plus_diagonal
+from .matrices import Matrix, dense, entries, part, plus_diagonal
 from .sparse import Sparse, has_scipy
 
 _DENSE_ORDER = 60  # Up to here LAPACK is quicker than SuperLU on any matrix.
@@ -35,7 +35,7 @@ class Factor(ABC):
 
 def factorise(matrix: Matrix) -> Factor:
     """Raises `NumericalTrouble` if the matrix is singular, now or at a solve."""
-    checkpoint()
+    checkpoint(100 + entries(matrix).size / 10)
     return _sparse_lu(matrix) if _stays_sparse(matrix) else DenseFactor(dense(matrix))
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .arithmetic import Array, NumericalTrouble, largest, over_common_denominator, quotient
-from .budget import checkpoint
+from .budget import checkpoint, product_work
 from .factors import Factor, factorise, trial_error
 from .matrices import Matrix, sparse
 
@@ -76,7 +76,7 @@ class ExactFactor(Factor):
         """Bits b, integers z and r, with 2^b residual = matrix z + r."""
         gained, digits, setbacks, level = 0, np.zeros_like(residual), 0, math.inf
         while gained < wanted and residual.any():
-            checkpoint()
+            checkpoint(100 + len(self._whole) / 10 + len(residual) * (1 + gained / 2_000))
             top = int((_lengths(residual) - self._row_bits)[residual != 0].max())
             step = self._factor.solve(_shifted(residual, self._row_bits + top))
             size = math.frexp(largest(step))[1]
@@ -111,7 +111,7 @@ def _rationals(estimate: Array, bits: int) -> tuple[Array, int] | None:
             if not 0 < common <= most:
                 return None
         if bits > 2_000:
-            checkpoint()
+            checkpoint(product_work(bits, common.bit_length()))
     return (estimate * common + (one >> 1)) >> bits, common
 
 
@@ -125,5 +125,5 @@ def _denominator(top: int, bottom: int, error: int, most: int) -> int:
         whole, rest = divmod(bottom, top)
         bottom, top, before, now = top, rest, now, whole * now + before
         if not now & 1023:
-            checkpoint()
+            checkpoint(1024 * product_work(top.bit_length(), 100))
     return 0

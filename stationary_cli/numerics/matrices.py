@@ -15,7 +15,7 @@ from .arithmetic import (
     over_common_denominator,
     quotient,
 )
-from .budget import checkpoint
+from .budget import checkpoint, product_work
 from .sparse import Sparse
 
 Matrix: TypeAlias = Array | Sparse
@@ -100,7 +100,7 @@ def product(left: Matrix, right: Array) -> Array:
     height = max(1, _PANEL_ENTRIES // second.size)
     starts = range(0, len(left), height)
     for rows in [slice(i, i + height) for i in starts] if left.ndim == 2 else [...]:
-        checkpoint()
+        checkpoint(left[rows].size * (0.3 + product_work(denominator.bit_length(), 100)))
         first, own = over_common_denominator(left[rows][..., used])
         sums = np.asarray(first @ second, dtype=object)
         result[rows] = sums if own * denominator == 1 else quotient(sums, own * denominator)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .arithmetic import Array, Indices, is_exact, over_common_denominator, quotient
+from .budget import checkpoint, product_work
 
 _NUMPY_ENTRIES = 2_000  # Entries up to which NumPy's own product is quick enough.
 _SORTED_AFTER = 8
@@ -105,6 +106,7 @@ class Sparse:
     def _exact_dot(self, right: Array) -> Array:
         """In integers, which spares a gcd for each term."""
         (entries, own), (factors, other) = self._integers, over_common_denominator(right)
+        checkpoint(len(entries) * product_work(other.bit_length(), own.bit_length()))
         sums, used = np.zeros(len(self), dtype=object), (factors != 0)[self.columns]
         np.add.at(sums, self.rows[used], entries[used] * factors[self.columns[used]])
         return sums if own * other == 1 else np.asarray(quotient(sums, own * other))

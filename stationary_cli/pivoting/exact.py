@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ..numerics.arithmetic import Array, Indices, fraction, over_common_denominator
-from ..numerics.budget import checkpoint
+from ..numerics.budget import checkpoint, product_work
 from .tableau import RowTableau
 
 _MANY_BITS = 2_000  # In a row. Shorter ones are quicker to update than the clock is to read.
@@ -24,7 +24,7 @@ class ExactTableau(RowTableau):
         super().__init__(basic, nonbasic)
         self._rows: list[list[int]] = []
         for row in np.column_stack([matrix, values]):
-            checkpoint()
+            checkpoint(len(row) / 3)
             integers, denominator = over_common_denominator(row)
             self._rows.append([*integers.tolist(), denominator])
 
@@ -69,11 +69,13 @@ class ExactTableau(RowTableau):
         solved[j], solved[-1] = sign * old[-1], sign * old[j]
         pivot, terms = solved[-1], [*solved[:-1], 0]
         rows = self._rows.copy()  # A time limit must not leave the pivot half made.
-        is_slow = len(terms) * pivot.bit_length() > _MANY_BITS
+        row_work = 2 * len(terms) * product_work(pivot.bit_length())
+        if not (is_slow := len(terms) * pivot.bit_length() > _MANY_BITS):
+            checkpoint(len(rows) * row_work)
         for k, row in enumerate(rows):
             if row[j] and k != i:
                 if is_slow:
-                    checkpoint()
+                    checkpoint(row_work)
                 shared = math.gcd(pivot, row[j])
                 keep, add = pivot // shared, row[j] // shared
                 new = [keep * own + add * term for own, term in zip(row, terms, strict=True)]

@@ -3,8 +3,10 @@
 import numpy as np
 
 from ..numerics.arithmetic import Array, Scalar, quotient, scatter, to_floats
+from ..numerics.budget import checkpoint
 from .basis import Basis, System
 from .exact import ExactTableau
+from .exact_ratios import blocking_rows, break_tie
 
 
 class LexicographicBasis(Basis):
@@ -22,19 +24,12 @@ class LexicographicBasis(Basis):
         self.tableau = ExactTableau(matrix, system.values, system.basic, system.nonbasic)
 
     def blocking_row(self, driving: int) -> int | None:
-        rates = self.tableau.numerators(self.column_of[driving])
-        tied = [i for i, rate in enumerate(rates) if rate < 0]
-        if not tied:
-            return None
-        tied = _least(tied, self.tableau.numerators(), rates)
-        for variable in self.system.basic:
-            if len(tied) == 1:
-                break
-            if (j := self.column_of[variable]) >= 0:
-                tied = _least(tied, [-entry for entry in self.tableau.numerators(j)], rates)
-            else:  # Its column is a unit vector: its own row loses the tie.
-                tied = [i for i in tied if self.tableau.basic[i] != variable]
-        return tied[0]
+        rows, j = self.tableau.integers, self.column_of.item(driving)
+        tied = blocking_rows(rows, j)
+        if len(tied) < 2:
+            return tied[0] if tied else None
+        labels = self.system.basic, self.tableau.basic, self.tableau.nonbasic
+        return break_tie(rows, j, tied, *(variables.tolist() for variables in labels))
 
     def falls(self, row: int, driving: int) -> bool:
         return self.tableau.numerators(self.column_of[driving])[row] < 0
@@ -42,18 +37,6 @@ class LexicographicBasis(Basis):
     def mu_vanishes(self) -> bool:
         values = zip(self.tableau.basic.tolist(), self.tableau.numerators(), strict=True)
         return not any(value for variable, value in values if variable in self._mu)
-
-
-def _least(rows: list[int], keys: list[int], rates: list[int]) -> list[int]:
-    """The rows with the least key / -rate."""
-    best = rows[:1]
-    for i in rows[1:]:
-        difference = keys[best[0]] * rates[i] - keys[i] * rates[best[0]]
-        if difference < 0:
-            best = [i]
-        elif difference == 0:
-            best.append(i)
-    return best
 
 
 class ExactRatioTest:
@@ -72,6 +55,7 @@ class ExactRatioTest:
         """It is so already."""
 
     def blocking(self, rates: Array) -> tuple[int | None, Scalar]:
+        checkpoint(10 * len(rates))  # The path does several operations on each of the fractions.
         bounds = np.where(rates < 0, self._low, self._high)
         rows = ((rates != 0) & (abs(bounds) != np.inf)).nonzero()[0]
         self._rough = to_floats(rates)

@@ -8,7 +8,7 @@ from ..model.computed import has_computed, without_dust
 from ..model.definition import Definition
 from ..model.kinds import QP
 from ..model.result import Answer
-from ..numerics.budget import Budget, TooSlow, watching
+from ..numerics.budget import SECOND, Budget, TooSlow, watching
 from ..numerics.definite import has_faint_rows, is_monotone, is_semidefinite, is_strongly_monotone
 from ..numerics.matrices import (
     dense,
@@ -18,7 +18,7 @@ from ..numerics.matrices import (
     symmetric_part,
 )
 
-_EXACT_SECONDS = 2
+_EXACT_WORK = 2 * SECOND
 _CHEAP_ORDER = 30  # Coupled variables up to which even an answer in floats gets an exact test.
 
 
@@ -50,7 +50,7 @@ def convexity(definition: Definition, exact: bool) -> Convexity:
     is_computed = has_computed(definition, "C")
     if is_computed and not exact:
         return Convexity.PROVED
-    with suppress(TooSlow), watching(clock := Budget()), clock.at_most(_EXACT_SECONDS):
+    with suppress(TooSlow), watching(budget := Budget()), budget.at_most(_EXACT_WORK):
         if is_semidefinite(symmetric_part(definition.exact.C)):
             return Convexity.PROVED
         return Convexity.CLOSE_CALL if is_computed else Convexity.NO

@@ -7,13 +7,13 @@ import numpy as np
 from ..model.data import Data
 from ..model.result import Answer, Multipliers
 from ..model.rows import Rows
-from ..numerics.arithmetic import quotient
+from ..numerics.arithmetic import Array, quotient
 from ..numerics.matrices import dense, product, symmetric_part
 from .tree import Branch, relaxed
 from .verify import Verifier
 
 
-def monotone_solutions(data: Data, solution: Answer) -> tuple[Data, Branch]:
+def monotone_solutions(data: Data, x: Array, y: Multipliers) -> tuple[Data, Branch]:
     """Returns all solutions of an exact monotone problem, as a branch of a relaxation whose x0 is
     the given solution (Adler and Gale).
 
@@ -23,9 +23,7 @@ def monotone_solutions(data: Data, solution: Answer) -> tuple[Data, Branch]:
 
     The left side is never negative. So s . lambda is zero just if the other three terms all are.
     """
-    x, y, rows = solution.x, solution.multipliers, Rows(data)
-    assert x is not None
-    assert y is not None
+    rows = Rows(data)
     on_bounds = [y.lower[data.lower != -np.inf], y.upper[data.upper != np.inf]]
     weights, slacks = np.concatenate([y.Aeq, y.A, *on_bounds]), rows.g - rows.times(x)
     pairs = enumerate(zip(weights[rows.first_A :], slacks[rows.first_A :], strict=True))

@@ -11,10 +11,11 @@ from ..model.result import AllPoints, Status, in_floats
 from ..numerics.budget import LimitReached
 from ..numerics.tolerances import VERIFY
 from ..solving.api import as_result, run_within_limits
-from ..solving.boundedness import is_bounded
-from ..solving.orders import exactly, workspace_for
-from ..solving.settings import Arithmetic, Settings, checked_settings
 from ..solving.start import check_choices
+from ..strategies.orders import exactly, workspace_for
+from ..workspace.boundedness import is_bounded
+from ..workspace.outcome import Solution
+from ..workspace.settings import Arithmetic, Settings, checked_settings
 from .listing import Listing
 
 
@@ -57,14 +58,14 @@ def all_points(problem: Problem, settings: Settings, listing: Listing) -> AllPoi
     except LimitReached as limit:
         stopped = str(limit)
     found, complete = list(listing.found.values()), listing.is_complete
-    if not found and listing.first.status == Status.STATIONARY:
+    if not found and isinstance(listing.first, Solution):
         found = [listing.first]
         if complete and not listing.is_unique:  # Floats pass a point that is not exactly one.
             complete, stopped = False, "In exact arithmetic there is none, so this is a close call."
     ranked = [(interpret(problem, outcome.answer), outcome) for outcome in found]
     kind = kind_of(problem)
     sign = -1 if isinstance(kind, QP) and kind.maximise else 1
-    ranked.sort(key=lambda pair: (sign * (pair[0].objective or 0), (-pair[1].answer.x).tolist()))  # type: ignore[operator]
+    ranked.sort(key=lambda pair: (sign * (pair[0].objective or 0), (-pair[1].x).tolist()))
     points = [answer for answer, _ in ranked]
     outcome = replace(ranked[0][1], pivot_count=settings.budget.pivots) if ranked else listing.first
     result = as_result(problem, settings, replace(outcome, reason=outcome.reason or stopped))

@@ -21,7 +21,7 @@ from ..proof.coupling import Coupling
 from ..proof.nonlinear import judge_values, linearised
 from ..proof.verify import Condition, Verifier
 from ..solving.api import run
-from ..solving.settings import EXACT_BY_DEFAULT, Settings, is_within
+from ..workspace.settings import EXACT_BY_DEFAULT, Settings
 
 _LOOSER = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
 _NEARLY_CONVEX = (Convexity.WITHIN_ROUNDING, Convexity.CLOSE_CALL)
@@ -53,7 +53,7 @@ def check(problem: Problem, claim: Claim, tolerance: float | None, budget: Budge
             problem.definition.require_affine("a ray", "check a point instead")
         is_affine = problem.definition.function is None
         strict = claim.in_fractions and tolerance is None
-        if is_affine and (strict or is_within(problem, *EXACT_BY_DEFAULT)):
+        if is_affine and (strict or EXACT_BY_DEFAULT.admits(problem)):
             judgement = _judge(problem, claim, 0, budget)
             if strict or judgement.status != Status.FAILED:
                 return _with_search(problem, claim, judgement, budget)

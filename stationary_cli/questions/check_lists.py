@@ -18,7 +18,7 @@ from ..numerics.tolerances import VERIFY
 from ..proof.sweeps import judge_gap
 from ..proof.verify import Condition
 from ..solving.api import run_within_limits
-from ..solving.settings import Settings
+from ..workspace.settings import Settings
 from .all_points import all_points
 from .check import Judgement, check, conclude
 from .following import LOOKS

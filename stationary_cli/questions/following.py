@@ -10,17 +10,17 @@ from ..model.family import Family
 from ..model.result import Result, SearchReport, Status, in_floats
 from ..model.sweep import Breakpoint, Gap
 from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest, quotient, to_float
-from ..numerics.budget import LimitReached, TooSlow
+from ..numerics.budget import SECOND, TooSlow
 from ..proof.sweeps import Corner, Total, is_piece, judge_gap
 from ..solving.api import as_result, decide
-from ..solving.evidence import Outcome
-from ..solving.settings import Settings
+from ..workspace.outcome import Outcome
+from ..workspace.settings import Settings
 from .pieces import DeadEnd, Fold, Follower
 
 LOOKS = (10**4, 10**6, 10**8, 10**10)
 """Parts of the range, at which to look past an end."""
 _MOST_TROUBLES = 50
-_SEARCH_SECONDS = 10
+_SEARCH_WORK = 10 * SECOND
 _SAME_POINT = 1e-11
 
 
@@ -77,10 +77,8 @@ class Following:
         problem, settings = self.family.at(t), self._settings
         outcome, report = decide(problem, settings)
         if outcome.status == Status.RAY and not outcome.answer.certificate:
-            with suppress(TooSlow), settings.budget.at_most(_SEARCH_SECONDS):
+            with suppress(TooSlow), settings.budget.at_most(_SEARCH_WORK):
                 outcome, report = decide(problem, settings, search=True)
-        if outcome.status == Status.LIMIT:
-            raise LimitReached(outcome.reason)
         return _Solved(t, outcome, report)
 
     def _note_denial(self, denial: _Solved) -> None:

@@ -10,18 +10,17 @@ from ..model.limits import check_size
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Status
 from ..numerics.arithmetic import Array, Scalar
-from ..numerics.budget import LimitReached
 from ..numerics.matrices import product
 from ..numerics.tolerances import EXACT
 from ..proof.convexity import Convexity, convexity, is_unique
 from ..proof.solution_sets import monotone_solutions, spans_a_continuum
+from ..search.branching import Branching, Relaxation
 from ..solving.api import decide
-from ..solving.branching import Branching, Relaxation
-from ..solving.evidence import Outcome
-from ..solving.orders import workspace_for
-from ..solving.settings import Settings
 from ..steps.feasible_point import impose_equalities
 from ..steps.frame import Frame
+from ..strategies.orders import workspace_for
+from ..workspace.outcome import Outcome, Solution, Stopped, Verified
+from ..workspace.settings import Settings
 from .equilibria import extreme_equilibria
 from .vertices import is_always_zero, reach_a_vertex, vertices
 
@@ -32,18 +31,18 @@ class Listing:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._problem, self._settings = problem, settings
         self._exact_settings = replace(settings, arithmetic="exact")
-        self.first = Outcome(Status.LIMIT, True)
-        self.found: dict[tuple[Scalar, ...], Outcome] = {}
+        self.first: Outcome = Stopped(exact=True)
+        self.found: dict[tuple[Scalar, ...], Solution] = {}
         self.branching: Branching | None = None
         self.is_unique = self.is_complete = self.is_continuum = self.has_line = False
 
     def steps(self) -> Iterator[None]:
         """Yields now and then, so that the caller can stop."""
         problem, definition = self._problem, self._problem.definition
-        self.first = first = self._decided(self._settings)
-        if not first.doubt:
+        self.first = first = decide(problem, self._settings)[0]
+        if isinstance(first, Verified) and not first.doubt:
             self.is_unique = first.status == Status.STATIONARY and is_unique(definition)
-            if self.is_unique or first.answer.certificate:
+            if self.is_unique or first.proves_that_none_exists:
                 self.is_complete = True
                 return
         self._settings.budget.enter("the list of all points", pin=True)
@@ -56,18 +55,12 @@ class Listing:
             yield from self.branching.steps(self._leaf)
         self.is_complete = self.branching is None or self.branching.tree.is_complete
 
-    def _decided(self, settings: Settings) -> Outcome:
-        outcome = decide(self._problem, settings)[0]
-        if outcome.status == Status.LIMIT:
-            raise LimitReached(outcome.reason)
-        return outcome
-
     def _of_one_polyhedron(self) -> Iterator[None]:
         data = data_of(self._problem, True)
-        one = self.first if self.first.exact else self._decided(self._exact_settings)
-        if one.status == Status.STATIONARY:
+        one = self.first if self.first.exact else decide(self._problem, self._exact_settings)[0]
+        if isinstance(one, Solution):
             check_size(data.order + data.bound_count, data.order + data.bound_count)
-            polyhedron, branch = monotone_solutions(data, one.answer)
+            polyhedron, branch = monotone_solutions(data, one.x, one.multipliers)
             relaxation = Relaxation(data, polyhedron, EXACT, self._settings)
             yield from self._of_a_face(relaxation, relaxation.feasible_frame(branch, None))
 
@@ -75,7 +68,7 @@ class Listing:
         """Equilibria that share a strategy are joined by others."""
         form = workspace_for(self._problem, self._exact_settings).fractions
         R, K = game.payoffs(form.data.C, form.data.c)
-        sharing: dict[tuple[Scalar, ...], Outcome] = {}
+        sharing: dict[tuple[Scalar, ...], Solution] = {}
         for x, y in extreme_equilibria(R, K, self._settings.budget):
             payoffs = [product(R, y).max(), product(K.T, x).max()]
             found = form.stationary(form.mixed.start_at(np.concatenate([x, y, payoffs])))
@@ -114,11 +107,10 @@ class Listing:
                     self._join(found, relaxation.answer(vertex + direction))
             yield
 
-    def _keep(self, found: Outcome) -> None:
-        assert found.answer.x is not None
-        self.found.setdefault(tuple(found.answer.x.tolist()), found)
+    def _keep(self, found: Solution) -> None:
+        self.found.setdefault(tuple(found.x.tolist()), found)
         self._settings.budget.detail = f", {len(self.found):,} found"
 
-    def _join(self, one: Outcome, other: Outcome) -> None:
+    def _join(self, one: Solution, other: Solution) -> None:
         data = data_of(self._problem, True)
         self.is_continuum = self.is_continuum or spans_a_continuum(data, one.answer, other.answer)

@@ -10,7 +10,7 @@ import numpy as np
 from ..model.data import Data
 from ..model.family import Family
 from ..model.mixed import Start
-from ..model.result import GROUPS, Answer, Multipliers
+from ..model.result import GROUPS, Multipliers
 from ..model.scaling import scale, unscaled
 from ..model.sweep import Breakpoint
 from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest, quotient
@@ -21,9 +21,9 @@ from ..numerics.tolerances import CLEAN
 from ..pivoting.lemke import LemkePath, Step
 from ..proof.sweeps import Corner
 from ..proof.verify import Verifier
-from ..solving.evidence import Outcome
-from ..solving.formulation import Formulation
-from ..solving.settings import Settings
+from ..workspace.formulation import Formulation
+from ..workspace.outcome import Outcome, Solution
+from ..workspace.settings import Settings, WarmStart
 
 _SAME_T = 1e-13  # Of t, or of its unit if that is larger. Closer breakpoints are one.
 _SWEEP_TOLERANCE = 1e-15
@@ -55,6 +55,7 @@ class Follower:
 
     def corners(self, start: Outcome, first: Scalar, last: Scalar) -> Iterator[Corner]:
         """From a solution at `first`. Raises `Fold`, `DeadEnd` or `NumericalTrouble`."""
+        assert isinstance(start, Solution)
         # Measured from the t of the range that is nearest to zero, every t keeps its digits.
         origin = sorted((first, 0 * first, last))[1]
         form, waiting = self._formulation(origin), list[_State]()
@@ -70,7 +71,7 @@ class Follower:
         yield from self._verified(form, waiting)
 
     def _states(
-        self, form: Formulation, start: Outcome, origin: Scalar, first: Scalar, last: Scalar
+        self, form: Formulation, start: Solution, origin: Scalar, first: Scalar, last: Scalar
     ) -> Iterator[_State]:
         path, unit = self._lemke_path(form, start, first - origin, last - origin)
 
@@ -120,16 +121,15 @@ class Follower:
         )
 
     def _lemke_path(
-        self, form: Formulation, outcome: Outcome, first: Scalar, last: Scalar
+        self, form: Formulation, outcome: Solution, first: Scalar, last: Scalar
     ) -> tuple[LemkePath, Scalar]:
         """Returns the path, and the unit of its t. Both ends are measured from the form's t."""
-        (below, above), mixed, y = self._moving, form.mixed, outcome.answer.multipliers
-        assert y is not None
+        (below, above), mixed, y = self._moving, form.mixed, outcome.multipliers
         on_rows = replace(y, A=np.concatenate([y.A, y.lower[below], y.upper[above]]))
-        answer = Answer(x=outcome.answer.x, multipliers=on_rows)
-        start = form.start_from(answer, None if len(below) + len(above) else outcome.is_basic)
+        is_basic = None if len(below) + len(above) else outcome.is_basic
+        start = form.start_from(WarmStart(outcome.x, on_rows, is_basic))
         if self._exact:
-            start = Start(np.concatenate([answer.x, y.Aeq, on_rows.A]), start.is_basic)
+            start = Start(np.concatenate([outcome.x, y.Aeq, on_rows.A]), start.is_basic)
         start = form.repair_basis(start)
         dc, daeq, da, dlower, dupper = (
             self._family.rate(key, self._exact) for key in ("c", "aeq", "a", "lower", "upper")
@@ -161,27 +161,26 @@ class Follower:
         evidence = form.evidence.moved_to(self._with_rows(data))
         found = evidence.stationary(form.mixed.rows, [(xs, ys)])
         found = found and self._with_bounds(data, found)
-        if len(states) > 1 and (found is None or (found.residual or 0) > CLEAN):
+        if len(states) > 1 and (found is None or found.verdict.residual > CLEAN):
             for state in states:
                 yield from self._verified(form, [state])
             return
-        if found is None or (x := found.answer.x) is None or found.answer.multipliers is None:
+        if found is None:
             return
-        groups = [getattr(found.answer.multipliers, group) for group in GROUPS]
+        groups = [getattr(found.multipliers, group) for group in GROUPS]
         loaded = np.concatenate(groups) != 0
         for k, state in enumerate(states):
             y = Multipliers(*(group[:, k] for group in groups))
-            point = Breakpoint(t=state.t, x=x[:, k], multipliers=y)
-            yield Corner(point, found.tight[:, k], loaded[:, k], found.residual or 0)
+            point = Breakpoint(t=state.t, x=found.x[:, k], multipliers=y)
+            yield Corner(point, found.verdict.tight[:, k], loaded[:, k], found.verdict.residual)
 
-    def _with_bounds(self, data: Data, found: Outcome) -> Outcome | None:
+    def _with_bounds(self, data: Data, found: Solution) -> Solution | None:
         """With the moving bounds' multipliers in their own places, and verified so."""
-        (below, above), x, y = self._moving, found.answer.x, found.answer.multipliers
-        if x is None or y is None or not len(below) + len(above):
+        (below, above), x, y = self._moving, found.x, found.multipliers
+        if not len(below) + len(above):
             return found
         on_rows, on_lower, on_upper = np.split(y.A, [len(data.a), len(data.a) + len(below)])
         y.lower[below], y.upper[above] = on_lower, on_upper
         y = replace(y, A=on_rows)
         verdict = Verifier(data, self._settings.tolerance).stationary(x, y)
-        answer = Answer(x=x, multipliers=y)
-        return replace(found, answer=answer, tight=verdict.tight) if verdict.holds else None
+        return replace(found, multipliers=y, verdict=verdict) if verdict.holds else None

@@ -23,7 +23,7 @@ from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity, convexity
 from ..proof.sweeps import Corner
 from ..solving.api import run_within_limits
-from ..solving.settings import Arithmetic, Settings, checked_settings
+from ..workspace.settings import Arithmetic, Settings, checked_settings
 from .following import Following
 
 

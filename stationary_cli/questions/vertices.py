@@ -4,21 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..numerics.arithmetic import Array, quotient
+from ..numerics.arithmetic import Array
 from ..pivoting.bases import feasible_bases
 from ..pivoting.exact import ExactTableau
+from ..pivoting.exact_ratios import blocking_rows
 from ..steps.feasible_point import impose_equalities
 from ..steps.frame import Frame
 
 
-def _blocking(frame: Frame, rates: Array) -> list[int]:
-    """The rows whose slacks reach zero first, in the order of their variables."""
+def _blocking(frame: Frame, j: int, way: int = 1) -> list[int]:
+    """Returns the rows whose slacks reach zero first as the variable of column j moves this way,
+    in the order of their variables."""
     tableau = frame.tableau
-    rows = (frame.is_inequality(tableau.basic) & (rates < 0)).nonzero()[0]
-    if len(rows) > 1:
-        steps = quotient(tableau.values()[rows], -rates[rows])
-        rows = rows[steps == steps.min()]
-    return list(rows[tableau.basic[rows].argsort()].tolist())
+    assert isinstance(tableau, ExactTableau)
+    rows = frame.is_inequality(tableau.basic).nonzero()[0].tolist()
+    ratios = [[way * tableau.integers[i][j], *tableau.integers[i][-2:]] for i in rows]
+    return sorted((rows[k] for k in blocking_rows(ratios, 0)), key=tableau.basic.item)
 
 
 def _direction(frame: Frame, j: int) -> Array:
@@ -33,8 +34,7 @@ def reach_a_vertex(frame: Frame) -> list[Array]:
     directions of those lines."""
     lines = []
     for j in (frame.tableau.nonbasic < 0).nonzero()[0].tolist():
-        column = frame.tableau.column(j)
-        if rows := _blocking(frame, column) or _blocking(frame, -column):
+        if rows := _blocking(frame, j) or _blocking(frame, j, -1):
             frame.pivot(rows[0], j)
         else:
             frame.fixed[frame.tableau.nonbasic[j]] = True
@@ -56,7 +56,7 @@ def is_always_zero(frame: Frame, slack: int) -> bool:
         if not len(columns):
             return True
         j = int(columns[tableau.nonbasic[columns].argmin()])
-        rows = _blocking(frame, tableau.column(j))
+        rows = _blocking(frame, j)
         if not rows or tableau.values()[rows[0]]:
             return False
         frame.pivot(rows[0], j)

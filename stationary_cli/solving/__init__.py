@@ -1,1 +1,1 @@
-"""One verified answer: which start is tried when, and what is said of it."""
+"""`solve` itself: its arguments, close calls, the result and its message."""

@@ -11,17 +11,17 @@ from ..errors import InputError
 from ..model.kinds import QP
 from ..model.meaning import interpret
 from ..model.problem import Problem, data_of, kind_of
-from ..model.result import Answer, Result, SearchReport, Status, in_floats
-from ..numerics.arithmetic import ROUNDING, Array
+from ..model.result import Result, SearchReport, Status, in_floats
+from ..numerics.arithmetic import ROUNDING, Array, to_floats
 from ..numerics.budget import LimitReached, watching
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity, convexity, optimality
 from ..proof.verify import Condition
-from .evidence import Outcome
-from .five_steps import Observer
+from ..strategies.orders import with_last_resort, workspace_for
+from ..workspace.observer import Observer
+from ..workspace.outcome import Failure, Interrupted, OnRay, Outcome, Solution, Stopped, Verified
+from ..workspace.settings import Arithmetic, Method, Settings, WarmStart, checked_settings
 from .messages import message
-from .orders import with_last_resort, workspace_for
-from .settings import Arithmetic, Method, Settings, checked_settings
 from .start import check_choices, warm_start
 
 _Value = TypeVar("_Value")
@@ -67,15 +67,22 @@ def run(
         and problem.definition.start is not None
         and not problem.definition.function
     ):
-        settings = replace(settings, start=Answer(x=problem.definition.start))
+        settings = replace(settings, start=WarmStart(problem.definition.start))
     try:
         outcome, report = run_within_limits(
             problem, settings, partial(decide, problem, settings, search, observer)
         )
     except LimitReached as limit:
-        exact, pivots = settings.is_exact_for(problem), settings.budget.pivots
-        outcome, report = Outcome(Status.LIMIT, exact, pivot_count=pivots, reason=str(limit)), None
+        outcome, report = stopped_by(limit, problem, settings), None
     return as_result(problem, settings, outcome, report)
+
+
+def stopped_by(limit: LimitReached, problem: Problem, settings: Settings) -> Stopped:
+    """Returns the outcome of a run that a limit has ended, with its last iterate if it has one."""
+    if isinstance(limit, Interrupted) and limit.problem is problem:
+        return limit.outcome
+    exact, pivots = settings.is_exact_for(problem), settings.budget.pivots
+    return Stopped(exact=exact, pivot_count=pivots, reason=str(limit))
 
 
 def _refuse_nonlinear(problem: Problem, settings: Settings, search: bool) -> None:
@@ -110,31 +117,27 @@ def decide(
 ) -> tuple[Outcome, SearchReport | None]:
     # What is seldom needed is imported late, since start-up time counts.
     if problem.definition.function:
-        from .josephy import solve_nonlinear
+        from ..newton.josephy import solve_nonlinear
 
         return solve_nonlinear(problem, settings, lambda *linear: decide(*linear)[0]), None
-    outcome = workspace_for(problem, settings, observer).solve(with_last_resort)
-    if outcome.residual and not outcome.doubt:
+    outcome: Outcome = workspace_for(problem, settings, observer).solve(with_last_resort)
+    if isinstance(outcome, Solution) and outcome.verdict.residual and not outcome.doubt:
         outcome = replace(outcome, doubt=_lost_objective(problem, outcome))
-    if outcome.residual is not None and (outcome.doubt or outcome.answer.x is None):
+    if isinstance(outcome, Verified) and (outcome.doubt or not isinstance(outcome, Solution)):
         from .close_calls import settle
 
         outcome = settle(problem, settings, outcome, observer)
-    if search and outcome.status == Status.RAY and outcome.answer.certificate is None:
-        from . import search as searching
+    if search and isinstance(outcome, OnRay) and outcome.certificate is None:
+        from ..search.search import decide_by_search
 
-        return searching.search(problem, settings, outcome)
+        return decide_by_search(problem, settings, outcome)
     return outcome, None
 
 
-def _lost_objective(problem: Problem, outcome: Outcome) -> Condition | None:
+def _lost_objective(problem: Problem, outcome: Solution) -> Condition | None:
     """Returns a doubt if the objective's terms cancel so far that the last digits of x show."""
-    x, data = outcome.answer.x, data_of(problem, False)
-    if (
-        x is None
-        or not isinstance(kind_of(problem), QP)
-        or (terms := abs(x) @ abs(data.c)) < _SWAMPING
-    ):
+    x, data = outcome.x, data_of(problem, False)
+    if not isinstance(kind_of(problem), QP) or (terms := abs(x) @ abs(data.c)) < _SWAMPING:
         return None
     is_lost = terms > _SWAMPING * abs(x @ (data.F(x) + data.c))
     return Condition("the objective is known", False, ROUNDING * float(terms)) if is_lost else None
@@ -143,13 +146,17 @@ def _lost_objective(problem: Problem, outcome: Outcome) -> Condition | None:
 def as_result(
     problem: Problem, settings: Settings, outcome: Outcome, report: SearchReport | None = None
 ) -> Result:
-    failed = outcome.status == Status.FAILED
+    verified = outcome if isinstance(outcome, Verified) else None
     with np.errstate(all="ignore"):
-        answer = Answer() if failed else interpret(problem, outcome.answer)
+        answer = interpret(problem, outcome.answer)
         convex = _convexity(problem, settings, outcome)
         optimum = optimality(answer, convex) if isinstance(kind_of(problem), QP) else None
         rounded = in_floats(answer) if outcome.exact else answer
-        way = _downhill(problem, rounded) if optimum == "kkt" else None
+        way = (
+            _downhill(problem, outcome)
+            if isinstance(outcome, Solution) and optimum == "kkt"
+            else None
+        )
     return Result(
         **vars(rounded),
         status=outcome.status,
@@ -157,15 +164,14 @@ def as_result(
         arithmetic="exact" if outcome.exact else "float",
         pivot_count=outcome.pivot_count,
         seconds=settings.budget.seconds,
-        residual=outcome.residual,
+        residual=verified.verdict.residual if verified else None,
         exists=_exists(outcome, report),
         optimality=optimum,
         search=report,
         exact=answer if outcome.exact else None,
         method="newton" if problem.definition.function else outcome.method,
-        close_call=(outcome.doubt is not None and outcome.residual is not None)
-        or convex is Convexity.CLOSE_CALL,
-        unverified_x=outcome.answer.x if failed else None,
+        close_call=bool(verified and verified.doubt) or convex is Convexity.CLOSE_CALL,
+        unverified_x=outcome.best_x if isinstance(outcome, Failure) else None,
         downhill=way,
         newton_iterates=outcome.newton_iterates,
     )
@@ -180,17 +186,15 @@ def _convexity(problem: Problem, settings: Settings, outcome: Outcome) -> Convex
     )
 
 
-def _downhill(problem: Problem, point: Answer) -> Array | None:
-    from .downhill import downhill
+def _downhill(problem: Problem, point: Solution) -> Array | None:
+    from ..strategies.downhill import downhill
 
-    assert point.x is not None
-    assert point.multipliers is not None
-    return downhill(data_of(problem, False), point.x, point.multipliers)
+    return downhill(data_of(problem, False), to_floats(point.x), in_floats(point.multipliers))
 
 
 def _exists(outcome: Outcome, report: SearchReport | None) -> bool | None:
     if outcome.status == Status.STATIONARY:
         return True
-    if outcome.answer.certificate is not None or (report and report.complete):
+    if outcome.proves_that_none_exists or (report and report.complete):
         return False
     return None

@@ -10,21 +10,22 @@ from ..model.data import Data
 from ..model.problem import Problem, data_of, defined_by
 from ..model.result import Answer, Status, in_floats
 from ..numerics.arithmetic import NumericalTrouble
-from ..numerics.budget import LimitReached, TooSlow
+from ..numerics.budget import SECOND, LimitReached, TooSlow
 from ..numerics.matrices import absolute_times, entrywise
 from ..numerics.tolerances import CLOSE, VERIFY
-from .evidence import ROUNDED_DATA, Outcome
-from .five_steps import Observer
-from .orders import in_floats as float_order
-from .orders import workspace_for
-from .settings import EXACT_REACH, Settings, is_within
-from .strategies import EXACT_AS_LAST_RESORT, exact_path, make_exact
+from ..strategies.exact import exact_path, make_exact
+from ..strategies.orders import in_floats as float_order
+from ..strategies.orders import workspace_for
+from ..workspace.evidence import ROUNDED_DATA
+from ..workspace.observer import Observer
+from ..workspace.outcome import Outcome, Solution, Verified
+from ..workspace.settings import EXACT_PATH_REACH, EXACT_REACH, Settings
 
-_SECONDS = 1.0
+_EXACT_WORK = SECOND
 
 
 def settle(
-    problem: Problem, settings: Settings, first: Outcome, observer: Observer | None
+    problem: Problem, settings: Settings, first: Verified, observer: Observer | None
 ) -> Outcome:
     """Has exact arithmetic settle a doubt. Then a denial gives way to a point in floats, if it
     rests on the last digits of computed numbers."""
@@ -37,7 +38,7 @@ def settle(
     if not (has_dust or _uses_computed_numbers(problem, denial)):
         return found
     if not has_dust and not first.exact:
-        rough = first
+        rough: Outcome = first
     else:
         rough = workspace_for(cleaned, replace(settings, arithmetic="float")).solve(float_order)
     if rough.status != Status.STATIONARY or _refutes(data_of(cleaned, False), denial, rough.answer):
@@ -45,22 +46,22 @@ def settle(
     if rough is not first and observer:  # It has followed the path to the denial.
         work = workspace_for(cleaned, replace(settings, arithmetic="float"), observer)
         rough = work.solve(float_order)
-    return replace(rough, doubt=ROUNDED_DATA) if rough.status == Status.STATIONARY else rough
+    return replace(rough, doubt=ROUNDED_DATA) if isinstance(rough, Solution) else rough
 
 
-def _exactly(problem: Problem, settings: Settings, rough: Outcome) -> Outcome:
+def _exactly(problem: Problem, settings: Settings, rough: Verified) -> Verified:
     """Returns `rough` itself if that takes too long, or the user has asked for floats or for less
     accuracy."""
     chosen = settings.arithmetic == "float" or settings.tolerance > VERIFY
-    if chosen or not is_within(problem, *EXACT_REACH):
+    if chosen or not EXACT_REACH.admits(problem):
         return rough
     work, found = workspace_for(problem, replace(settings, arithmetic="exact", start=None)), None
-    with suppress(TooSlow, LimitReached), settings.budget.at_most(_SECONDS):
+    with suppress(TooSlow, LimitReached), settings.budget.at_most(_EXACT_WORK):
         with suppress(NumericalTrouble):
             found = make_exact(work, rough)
-        if found is None and is_within(problem, *EXACT_AS_LAST_RESORT):
+        if found is None and EXACT_PATH_REACH.admits(problem):
             found = exact_path(work)
-    if found is None or found.residual is None:
+    if found is None:
         return rough
     note = "It was a close call in floats, so exact arithmetic settled it."
     return replace(found, method=rough.method, notes=(note,))

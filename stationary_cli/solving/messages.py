@@ -8,8 +8,9 @@ from ..model.problem import Problem, kind_of
 from ..model.result import SearchReport, Status
 from ..proof.convexity import Convexity
 from ..proof.verify import Condition
-from .evidence import ROUNDED_DATA, Outcome
-from .settings import EXACT_REACH, is_within
+from ..workspace.evidence import ROUNDED_DATA
+from ..workspace.outcome import Failure, Outcome, Unsolved, Verified
+from ..workspace.settings import EXACT_REACH
 
 _LOOSEST = 1e-4  # A larger tolerance would prove little.
 _CONVEX = {
@@ -29,15 +30,16 @@ def message(
     sentences = _findings(problem, outcome, convex, report)
     if has_downhill:
         sentences.append("It is not even a local one: the objective improves along 'downhill'.")
-    if outcome.doubt is ROUNDED_DATA:
+    doubt = outcome.doubt if isinstance(outcome, Verified) else None
+    if doubt is ROUNDED_DATA:
         sentences.append(
             "This is a close call: it solves the problem only up to the rounding in the last "
             "digits of its computed numbers. --exact takes those digits as they stand."
         )
-    elif outcome.doubt and outcome.residual is not None:
+    elif doubt:
         sentences.append(
             f"This is a close call: floats pass it within the tolerance, but "
-            f"{_missed(problem, outcome.doubt)}."
+            f"{_missed(problem, doubt)}."
             + " --exact settles it."
             * (not problem.definition.function)
         )
@@ -50,12 +52,10 @@ def _findings(
 ) -> list[str]:
     kind, certificate = kind_of(problem), outcome.answer.certificate
     noun = kind.point
-    if problem.definition.function and outcome.status in (Status.FAILED, Status.LIMIT):
-        worst = (
-            outcome.doubt
-            and f"At the best point found, which is unverified, {_missed(problem, outcome.doubt)}."
-        )
-        return [outcome.reason, worst or ""]
+    if problem.definition.function and isinstance(outcome, Unsolved):
+        missed = outcome.condition and _missed(problem, outcome.condition)
+        worst = f"At the best point found, which is unverified, {missed}."
+        return [outcome.reason, worst if missed else ""]
     if outcome.status == Status.STATIONARY:
         found = kind.solved(_CONVEX.get(convex))
         return [found, "The search found it." if report else outcome.reason]
@@ -82,14 +82,10 @@ def _findings(
             f"{math.floor(1000 * report.covered) / 10:g}% of the cases. The question is NP-hard."
         )
         return [ray, outcome.reason, f"A {noun} may still exist: {progress}"]
-    if outcome.status == Status.LIMIT:
-        article = "an" if noun[0] in "aeiou" else "a"
-        last = outcome.answer.last_iterate is not None
-        return [
-            outcome.reason,
-            f"The last iterate is not known to be {article} {noun}." if last else "",
-        ]
-    return _failure(problem, outcome)
+    if isinstance(outcome, Failure):
+        return _failure(problem, outcome)
+    unknown = f"The last iterate is not known to be {'an' if noun[0] in 'aeiou' else 'a'} {noun}."
+    return [outcome.reason, unknown if outcome.answer.last_iterate else ""]
 
 
 def _missed(problem: Problem, condition: Condition) -> str:
@@ -98,9 +94,9 @@ def _missed(problem: Problem, condition: Condition) -> str:
     return f"the condition that {condition.name} {how}{where}"
 
 
-def _failure(problem: Problem, outcome: Outcome) -> list[str]:
+def _failure(problem: Problem, outcome: Failure) -> list[str]:
     found, advice = f"No answer passed the verifier: {outcome.reason}.", []
-    if (worst := outcome.doubt) is not None:
+    if (worst := outcome.condition) is not None:
         found = (
             f"No answer passed the verifier. At the best point found, which is unverified, "
             f"{_missed(problem, worst)}, or {worst.relative:.1e} of its terms."
@@ -108,6 +104,6 @@ def _failure(problem: Problem, outcome: Outcome) -> list[str]:
         if 0 < worst.relative < _LOOSEST:
             enough = 10.0 ** math.ceil(math.log10(worst.relative))
             advice.append(f"--tolerance {enough:g} would accept that point.")
-    if not outcome.exact and is_within(problem, *EXACT_REACH):
+    if not outcome.exact and EXACT_REACH.admits(problem):
         advice.append("--exact is free of rounding, but may take long.")
     return [found, *advice]

@@ -14,10 +14,10 @@ from ..model.result import Answer
 from ..numerics.tolerances import VERIFY
 from ..proof.coupling import Coupling
 from ..proof.verify import Verifier
-from .settings import Settings
+from ..workspace.settings import Settings, WarmStart
 
 
-def warm_start(problem: Problem, start: Any) -> Answer | None:
+def warm_start(problem: Problem, start: Any) -> WarmStart | None:
     """Returns the point of a result, an answer or a bare x, or None if it has no point."""
     if start is None:
         return None
@@ -34,7 +34,7 @@ def warm_start(problem: Problem, start: Any) -> Answer | None:
         if len(given) != len(own):
             found = counted(len(given), noun, noun.replace("ty", "ties") * noun.endswith("y"))
             raise InputError(f"the start has {found}, but the problem has {len(own):,}", "start")
-    return Answer(x=x, multipliers=y)
+    return WarmStart(x, y)
 
 
 def check_choices(problem: Problem, settings: Settings) -> None:

@@ -9,10 +9,10 @@ from stationary_cli.pivoting.exact import ExactTableau
 from stationary_cli.pivoting.floating import DelayedTableau, LazyTableau, PlainTableau
 from stationary_cli.pivoting.perturbed import PerturbedBasis
 from stationary_cli.proof.verify import Condition, Verdict, Verifier
-from stationary_cli.solving import restarts, strategies
 from stationary_cli.solving.api import run
-from stationary_cli.solving.settings import Settings
 from stationary_cli.solving.trace import Trace
+from stationary_cli.strategies import exact, restarts
+from stationary_cli.workspace.settings import Settings
 
 
 @pytest.mark.parametrize("kind", [PlainTableau, DelayedTableau, LazyTableau])
@@ -20,18 +20,18 @@ def test_each_float_tableau_agrees_with_the_exact_one(kind):
     rng = np.random.default_rng(0)
     T, values = rng.integers(-9, 10, (9, 12)), rng.integers(-9, 10, 9)
     labels = np.arange(9), np.arange(9, 21)
-    exact = ExactTableau(T.astype(object), values.astype(object), *labels)
+    oracle = ExactTableau(T.astype(object), values.astype(object), *labels)
     if kind is LazyTableau:
         floats = kind(lambda chosen: T.T[chosen] * 1.0, values, *labels)
     else:
         floats = kind(T, values, *labels)
     for j in rng.integers(0, 12, 100):  # More pivots than one block holds.
-        column = exact.column(j).astype(float)
+        column = oracle.column(j).astype(float)
         np.testing.assert_allclose(floats.column(j), column, atol=1e-9)
-        for tableau in (exact, floats):
+        for tableau in (oracle, floats):
             tableau.pivot(abs(column).argmax(), j)
-    np.testing.assert_allclose(floats.matrix(), exact.matrix().astype(float), atol=1e-9)
-    np.testing.assert_allclose(floats.values(), exact.values().astype(float), atol=1e-9)
+    np.testing.assert_allclose(floats.matrix(), oracle.matrix().astype(float), atol=1e-9)
+    np.testing.assert_allclose(floats.values(), oracle.values().astype(float), atol=1e-9)
 
 
 @pytest.mark.parametrize(("n", "rows", "shift"), [(400, 0, 0), (120, 240, 0), (60, 120, 1)])
@@ -119,7 +119,7 @@ def test_exact_pivots_are_the_last_resort_and_failed_comes_after(monkeypatch):
     problem = lcp([[2, 1], [1, 2]], [-4, 1])
     result = solve(problem, arithmetic="float")
     assert (result.status, result.arithmetic) == ("stationary", "exact")
-    monkeypatch.setattr(strategies, "LAST_RESORT_SECONDS", 0)
+    monkeypatch.setattr(exact, "LAST_RESORT_WORK", 0)
     result = solve(problem, arithmetic="float")
     assert (result.status, result.x, result.exists) == ("failed", None, None)
 

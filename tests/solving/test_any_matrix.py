@@ -1,17 +1,19 @@
 """The Theorem in floats: on a bounded set, any C gets an answer."""
 
+import itertools
+
 import numpy as np
 import pytest
 from support import assert_proved
 
 from stationary_cli import Problem, game, qp, solve
 from stationary_cli.numerics.arithmetic import NumericalTrouble
-from stationary_cli.solving import descent, restarts, strategies
+from stationary_cli.strategies import descent, exact, restarts
 
 
 @pytest.fixture(autouse=True)
 def no_exact_last_resort(monkeypatch):
-    monkeypatch.setattr(strategies, "LAST_RESORT_SECONDS", 0)
+    monkeypatch.setattr(exact, "LAST_RESORT_WORK", 0)
 
 
 def bounded(seed):
@@ -33,7 +35,7 @@ def test_degenerate_problems_on_bounded_sets_end_stationary(seed):
 
 @pytest.mark.parametrize(("upper", "status"), [(1, "stationary"), (None, "failed")])
 def test_lost_paths_are_followed_by_new_ones_only_on_a_bounded_set(monkeypatch, upper, status):
-    real, losses = restarts.five_steps, iter(range(5))
+    real, losses = restarts.five_steps, iter(range(3))
 
     def unlucky(problem, *rest):
         if problem.C.any() and next(losses, None) is not None:
@@ -99,3 +101,16 @@ def test_an_ill_conditioned_nearly_convex_qp_takes_few_steps(monkeypatch, change
     result = solve(problem)
     assert (result.method, result.optimality) == ("guess", "kkt")
     assert_proved(problem, result)
+
+
+def test_a_problem_beyond_the_range_of_floats_ends_without_a_time_limit():
+    problem = Problem(C=3e160 * np.eye(200), c=np.full(200, -1e-160), lower=0, upper=1)
+    assert solve(problem).status == "failed"
+
+
+def test_inner_limits_count_work_and_not_seconds(monkeypatch):
+    problem, hours = qp(C=[[1, 1], [1, 1]], c=[-1, -1]), itertools.count(step=3600)
+    expected = solve(problem)
+    monkeypatch.setattr("time.monotonic", lambda: next(hours))
+    result = solve(problem)
+    assert (result.message, result.pivot_count) == (expected.message, expected.pivot_count)

@@ -33,7 +33,7 @@ def test_they_are_settled_by_default(problem, status, objective):
 
 
 def test_one_that_takes_too_long_says_what_is_off(monkeypatch):
-    monkeypatch.setattr(close_calls, "_SECONDS", 0)
+    monkeypatch.setattr(close_calls, "_EXACT_WORK", 0)
     result = solve(EMPTY)
     assert (result.status, result.close_call) == ("stationary", True)
     assert "x lies in X is off by 1e-05" in result.message

@@ -8,7 +8,7 @@ from scipy.linalg import expm
 from support import assert_proved, network
 
 from stationary_cli import Problem, game, lcp, qp, solve
-from stationary_cli.solving import strategies
+from stationary_cli.strategies import exact
 
 MATRICES, VECTORS = ("C", "A", "Aeq"), ("c", "a", "aeq")
 
@@ -93,7 +93,7 @@ def test_payoffs_are_correctly_rounded():
 
 
 def test_a_failure_names_its_condition_and_gives_the_best_point(monkeypatch):
-    monkeypatch.setattr(strategies, "LAST_RESORT_SECONDS", 0)
+    monkeypatch.setattr(exact, "LAST_RESORT_WORK", 0)
     R = np.random.default_rng(0).standard_normal((20, 20))
     problem = Problem(C=R @ R.T + np.eye(20), c=R[0])
     result = solve(problem, tolerance=1e-25)

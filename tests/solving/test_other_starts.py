@@ -9,9 +9,9 @@ from support import ARITHMETICS, GALLERY, assert_proved, degenerate, dense_monot
 from stationary_cli import InputError, Problem, lcp, solve
 from stationary_cli.model.mixed import Start
 from stationary_cli.solving.api import as_result
-from stationary_cli.solving.from_basis import from_basis
-from stationary_cli.solving.orders import workspace_for
-from stationary_cli.solving.settings import Settings
+from stationary_cli.strategies.from_basis import from_basis
+from stationary_cli.strategies.orders import workspace_for
+from stationary_cli.workspace.settings import Settings
 
 KEYS = ("C", "c", "A", "a", "lower", "upper")
 

@@ -15,7 +15,7 @@ from support import (
 
 from stationary_cli import Problem, load, solve
 from stationary_cli.proof.verify import Condition, Verdict, Verifier
-from stationary_cli.solving import search
+from stationary_cli.search import search
 
 
 def brute_force(problem):

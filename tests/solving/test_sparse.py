@@ -12,7 +12,7 @@ from support import PAPER, assert_proved, membrane, network
 from stationary_cli import InputError, Problem, lcp, qp, solve
 from stationary_cli.model import definition, storage
 from stationary_cli.numerics import factors
-from stationary_cli.solving import five_steps
+from stationary_cli.strategies import five_steps
 
 
 def unbounded():

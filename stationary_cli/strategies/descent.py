@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.problem import auxiliary
-from ..model.result import Answer, Status, mapped
+from ..model.result import mapped
 from ..numerics.arithmetic import Array, NumericalTrouble, inner, largest
-from ..numerics.budget import LimitReached
 from ..numerics.definite import is_monotone
 from ..numerics.fill import fills_in
 from ..numerics.matrices import Matrix, absolute_times, diagonal_matrix, plus_diagonal, product
+from ..workspace.outcome import Empty, Solution, Verified
+from ..workspace.settings import WarmStart
+from ..workspace.workspace import Order, Workspace
 from .downhill import downhill, longest_step
-from .evidence import Outcome
 from .from_basis import from_basis
-from .workspace import Order, Workspace
 
 _MOST_STEPS = 2_000
 _WEIGHTS = (1e-4, 1e-2, 1.0)  # The least, the first and the largest, which makes every step full.
@@ -26,20 +26,19 @@ _FINISHING_PIVOTS = 200
 _RUN_OFF = 1e12  # Growth of x that suggests a ray, which the paper's path can find.
 
 
-def descend(work: Workspace, convex_order: Order) -> Outcome | None:
+def proximal_steps(work: Workspace, convex_order: Order) -> Verified | None:
     """Each step minimises a convex model of the objective over X, and goes towards that point y as
-    far as the objective falls."""
+    far as the objective falls. Once the steps gain little, the path from a basis finishes."""
     data, start = work.data, work.settings.start
     model = _ConvexModel(work, convex_order)
-    y = model.first_point(np.zeros(len(data.c)) if start is None or start.x is None else start.x)
-    if y is None or (x := y.x) is None:
+    if (y := model.first_point(start.x if start else np.zeros(len(data.c)))) is None:
         return model.proof
-    small, gained, reach = _SMALL_GAIN, 0.0, _RUN_OFF * (1 + largest(x))
+    x, small, gained, reach = y.x, _SMALL_GAIN, 0.0, _RUN_OFF * (1 + largest(y.x))
     for _ in range(_MOST_STEPS):
         work.budget.enter("the proximal steps")
         slope = data.F(x)
         y = model.minimiser(x, slope)
-        if y is None or y.x is None or not largest(y.x) < reach:
+        if y is None or not largest(y.x) < reach:
             return None
         d = y.x - x
         fall, bend = max(-inner(slope, d), 0), inner(d, product(data.C, d))
@@ -49,10 +48,8 @@ def descend(work: Workspace, convex_order: Order) -> Outcome | None:
         if gain <= small * gained:
             small /= 10
             if found := _finish(work, y, model.weight, x):
-                assert found.answer.x is not None
-                assert found.answer.multipliers is not None
-                x = found.answer.x
-                way = downhill(data, x, found.answer.multipliers)
+                x = found.x
+                way = downhill(data, x, found.multipliers)
                 if way is None or not 0 < (length := longest_step(data, x, way)) < np.inf:
                     return replace(found, method="guess", pivot_count=work.budget.pivots)
                 x, small = x + length * way, _SMALL_GAIN
@@ -62,15 +59,15 @@ def descend(work: Workspace, convex_order: Order) -> Outcome | None:
     return None
 
 
-def _finish(work: Workspace, y: Answer, weight: float, x: Array) -> Outcome | None:
+def _finish(work: Workspace, y: WarmStart, weight: float, x: Array) -> Solution | None:
     """Follows the path from the basis of y. Its end counts only if it is no worse than x."""
     data, form = work.data, work.floats
     multipliers = mapped(y.multipliers, lambda values: weight * values)
     with suppress(NumericalTrouble):
         start = form.start_from(replace(y, multipliers=multipliers))
         found = from_basis(form, start, None, _FINISHING_PIVOTS)
-        assert found.answer.x is not None
-        rise = inner(found.answer.x - x, data.F((found.answer.x + x) / 2))
+        assert isinstance(found, Solution)  # Without Phase I, it looks for no proof.
+        rise = inner(found.x - x, data.F((found.x + x) / 2))
         terms = inner(abs(x), absolute_times(data.C, x) + abs(data.c))
         return found if rise <= work.settings.tolerance * terms else None
     return None
@@ -108,8 +105,8 @@ class _ConvexModel:
         self._is_diagonal = H is None
         self._H, self.weight = (diagonal_matrix(self._D), _WEIGHTS[1]) if H is None else (H, 1.0)
         self._convex = auxiliary(work.problem, C=self._H)
-        self._last: Answer | None = None
-        self.proof: Outcome | None = None
+        self._last: WarmStart | None = None
+        self.proof: Empty | None = None
         """That X is empty."""
 
     def adapt(self, was_full_step: bool) -> None:
@@ -117,21 +114,19 @@ class _ConvexModel:
             weight = self.weight / 2 if was_full_step else 2 * self.weight
             self.weight = min(max(weight, _WEIGHTS[0]), _WEIGHTS[2])
 
-    def first_point(self, start: Array) -> Answer | None:
+    def first_point(self, start: Array) -> WarmStart | None:
         """A gradient step from outside X would mean little, so that start is only projected."""
         return self.minimiser(start, 0 * start if self._is_diagonal else self._work.data.F(start))
 
-    def minimiser(self, x: Array, slope: Array) -> Answer | None:
+    def minimiser(self, x: Array, slope: Array) -> WarmStart | None:
         work, data = self._work, self._work.data
         if self._is_diagonal and data.order == len(x):
-            return Answer(x=np.clip(x - slope / (self.weight * self._D), data.lower, data.upper))
+            return WarmStart(np.clip(x - slope / (self.weight * self._D), data.lower, data.upper))
         c = slope / self.weight - product(self._H, x)
         problem = auxiliary(self._convex, c=c)
         settings = replace(work.settings, arithmetic="float", method="auto", start=self._last)
         found = work.auxiliary(problem, settings).solve(self._order)
-        if found.status == Status.LIMIT:
-            raise LimitReached(found.reason)
-        if found.status == Status.INFEASIBLE:
+        if isinstance(found, Empty):
             self.proof = found
-        self._last = found.answer if found.status == Status.STATIONARY else None
+        self._last = WarmStart(found.x, found.multipliers) if isinstance(found, Solution) else None
         return self._last

@@ -1,7 +1,6 @@
 """Lemke's method from any basis, in rounds, until the verifier passes its end."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +16,10 @@ from ..numerics.arithmetic import (
     to_float,
 )
 from ..pivoting.lemke import LemkePath, Step
-from .evidence import Outcome, better
-from .formulation import Formulation
+from ..workspace.formulation import Formulation
+from ..workspace.outcome import Empty, Verified, better
+from ..workspace.settings import WarmStart
+from ..workspace.workspace import PhaseOne, Workspace
 
 _ROUNDS = 8
 _ROUND_TOLERANCE = 1e-9  # Of a round's violation. What that leaves is the next round's.
@@ -29,13 +30,50 @@ _MONOTONE_MARGIN = 2.0**-5
 so shorten the path. Where C is not monotone, full ones keep it from wandering."""
 _PIVOTS_PER_VARIABLE = 4  # Pivots for each variable, after which a round is hopeless.
 
-PhaseOne = Callable[[], Outcome | Array]
-"""Gives proof that X is empty, or a point of X."""
+_WARM_PIVOTS = 300  # From a start that needs more, a guess is quicker.
+
+
+def warm_path(work: Workspace, most_pivots: int | None = None) -> Verified | None:
+    """Lemke's method from the basis of the user's start."""
+    if work.settings.start is None:
+        return None
+    work.budget.enter("the path from the start")
+    found = path_from(work, work.formulation, work.settings.start, most_pivots)
+    return replace(found, method="warm")
+
+
+def short_warm_path(work: Workspace) -> Verified | None:
+    """The same, given up early if C is monotone, since a guess is then sure to be quicker."""
+    if work.settings.start is None:
+        return None
+    return warm_path(work, _WARM_PIVOTS if work.is_monotone else None)
+
+
+def path_from_best_point(work: Workspace) -> Verified | None:
+    """Lemke's method from the best point that the verifier has rejected, if that is a new one."""
+    closest = work.closest
+    start, closest.is_new = closest.start if closest.is_new else None, False
+    return continue_path(work, start, work.budget.pivots) if start else None
+
+
+def continue_path(work: Workspace, start: WarmStart, pivots: int) -> Verified:
+    """Goes on from where rounding has left a path that took this many pivots."""
+    work.budget.enter("the path from the last basis")
+    found = path_from(work, work.floats, start)
+    note = "Rounding left the path short of an answer, so it went on from its last basis."
+    return replace(found, pivot_count=pivots + found.pivot_count, notes=(note,))
+
+
+def path_from(
+    work: Workspace, form: Formulation, start: WarmStart, most: int | None = None
+) -> Verified:
+    """Lemke's method from a point in the user's units."""
+    return from_basis(form, form.start_from(start), work.phase_one_for_rays(form), most)
 
 
 def from_basis(
     form: Formulation, start: Start, phase_one: PhaseOne | None, most: int | None = None
-) -> Outcome:
+) -> Verified:
     """Returns an answer or a proof, which it is sure to find if C is monotone. `phase_one` is
     given in that case only.
 
@@ -43,7 +81,8 @@ def from_basis(
     violation that is left. Raises `NumericalTrouble` if nothing passes the verifier, or a round
     needs over `most` pivots.
     """
-    before, best = form.budget.pivots, form.stationary(start)
+    before = form.budget.pivots
+    best: Verified | None = form.stationary(start)
     share = _MONOTONE_MARGIN if phase_one else 1
     for turn in range(1 if form.exact else _ROUNDS):
         if best and (best.is_clean or turn > _ROUNDS // 2):
@@ -115,7 +154,7 @@ def _follow(path: LemkePath, form: Formulation, most: int) -> Step | None:
     return None
 
 
-def _proof(form: Formulation, path: LemkePath, phase_one: PhaseOne) -> Outcome | None:
+def _proof(form: Formulation, path: LemkePath, phase_one: PhaseOne) -> Verified | None:
     """On a monotone problem, the multipliers' rates along a ray are a certificate."""
     mixed, evidence = form.mixed, form.evidence
     dz, dw, _ = path.direction()
@@ -124,9 +163,9 @@ def _proof(form: Formulation, path: LemkePath, phase_one: PhaseOne) -> Outcome |
         return empty
     ray = evidence.ray(mixed.rows, [(path.state()[0].z[: mixed.n], direction)])
     if ray is None:
-        if isinstance(found := phase_one(), Outcome):
+        if isinstance(found := phase_one(), Empty):
             return found
         ray = evidence.ray(mixed.rows, [(quotient(found, form.scaling.x), direction)])
-    if ray is None or ray.answer.certificate is None:
+    if ray is None or ray.certificate is None:
         return None
     return ray

@@ -7,13 +7,14 @@ import numpy as np
 from ..model.data import Data
 from ..model.mixed import Mixed, Start
 from ..model.numbers import Numbers
-from ..model.result import Answer, in_floats
+from ..model.result import in_floats
 from ..model.scaling import Scaling
-from ..numerics.arithmetic import Array, is_exact
+from ..numerics.arithmetic import Array, is_exact, to_floats
 from ..numerics.factors import nonsingular_subset
 from ..numerics.matrices import part
-from .evidence import Closest, Evidence, Outcome
-from .settings import Settings
+from .evidence import Closest, Evidence
+from .outcome import Solution
+from .settings import Settings, WarmStart
 
 _FAR_START = 1e30  # A start further off says nothing, and would overflow.
 _TIGHT_AT_START = 1e-7
@@ -35,19 +36,19 @@ class Formulation:
         self.evidence = Evidence(data, scaling, settings.tolerance, closest)
         self.exact = is_exact(data.c)
 
-    def stationary(self, start: Start, w: Array | None = None) -> Outcome | None:
+    def stationary(self, start: Start, w: Array | None = None) -> Solution | None:
         found = self.evidence.stationary(self.mixed.rows, [self.mixed.point(start.z, w)])
         return found and replace(found, is_basic=start.is_basic)
 
-    def start_from(self, answer: Answer, is_basic: Array | None = None) -> Start:
+    def start_from(self, point: WarmStart) -> Start:
         """Returns the basis of a point, in which the rows with a multiplier are tight.
 
         Without multipliers, the rows that x reaches or breaks are.
         """
         mixed = self.floats.mixed
-        rough = in_floats(answer) if answer.x is not None and is_exact(answer.x) else answer
-        data, x, y = self.floats.data, rough.x, rough.multipliers
-        assert x is not None
+        data, x, y = self.floats.data, point.x, point.multipliers
+        if is_exact(x):
+            x, y = to_floats(x), in_floats(y)
         if y is None:
             z = np.concatenate([x, np.zeros(data.order - len(x))])
         else:
@@ -59,7 +60,8 @@ class Formulation:
         if y is None:
             slacks = mixed.w(start.z)[mixed.first_A :]
             start.is_basic[mixed.first_A :] = slacks <= _TIGHT_AT_START * (1 + abs(mixed.data.a))
-        start = Start(start.z, start.is_basic if is_basic is None else is_basic | start.is_basic)
+        if point.is_basic is not None:
+            start = Start(start.z, point.is_basic | start.is_basic)
         return self._in_fractions(start) if self.exact else start
 
     def _in_fractions(self, start: Start) -> Start:

@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.problem import auxiliary
-from ..model.result import Status
 from ..numerics.arithmetic import Array
-from ..numerics.budget import LimitReached
 from ..numerics.sparse import Sparse
+from .outcome import Solution
 from .workspace import Order, Workspace
 
 
@@ -20,10 +19,7 @@ def is_bounded(work: Workspace, order: Order) -> bool:
     linear = auxiliary(work.problem, C=Sparse.zeros(n, n))
     for cost in _costs(np.isfinite(work.data.lower), np.isfinite(work.data.upper)):
         program = auxiliary(linear, c=cost)
-        outcome = work.auxiliary(program, settings).solve(order)
-        if outcome.status == Status.LIMIT:
-            raise LimitReached(outcome.reason)
-        if outcome.status != Status.STATIONARY:
+        if not isinstance(work.auxiliary(program, settings).solve(order), Solution):
             return False
     return True
 

@@ -1,66 +1,45 @@
 """Turns what was found into answers in the user's units, and puts them to the verifier."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import Any, Literal
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..model.data import Data
-from ..model.result import Answer, LastIterate, Multipliers, NewtonStep, Ray, Status, mapped
+from ..model.result import LastIterate, Multipliers, Ray, mapped
 from ..model.rows import Rows
 from ..model.scaling import Scaling
 from ..numerics.arithmetic import Array, Scalar, is_exact, largest, peaks, quotient
-from ..numerics.tolerances import CLEAN, SNAP
+from ..numerics.tolerances import SNAP
 from ..pivoting.basis import Point
 from ..proof.verify import Condition, Verdict, Verifier
+from .outcome import Empty, OnRay, Solution, Verified, better
+from .settings import WarmStart
 
 ROUNDED_DATA = Condition("the computed data are consistent to their last digits", False)
 """The doubt of an answer to which a denial has given way."""
 
+_Found = TypeVar("_Found", bound=Verified)
+
 Estimate = tuple[Array, Array]
 """x or its direction, and the multipliers by row, in scaled units."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """How an attempt ended. `reason` explains a limit or a failure, and `notes` the way there."""
-
-    status: Status
-    exact: bool
-    answer: Answer = field(default_factory=Answer)
-    residual: float | None = None
-    pivot_count: int = 0
-    reason: str = ""
-    notes: tuple[str, ...] = ()
-    method: Literal["paper", "guess", "warm", "newton"] = "paper"
-    doubt: Condition | None = None
-    """A condition that floats pass only by the tolerance; after a failure, one that they fail."""
-    is_basic: Array | None = None
-    """The basis, as in `Start`."""
-    tight: Array = field(default_factory=partial(np.zeros, 0, bool))
-
-    newton_iterates: tuple[NewtonStep, ...] = ()
-
-    @property
-    def is_clean(self) -> bool:
-        return (self.residual or 0) <= CLEAN and self.doubt is None
 
 
 @dataclass
 class Closest:
     """The best point that the verifier has rejected, over all attempts."""
 
-    answer: Answer | None = None
+    start: WarmStart | None = None
     condition: Condition | None = None
     residual: float = np.inf
     is_new: bool = False
 
     def offer(self, x: Array, multipliers: Multipliers, verdict: Verdict) -> None:
         if verdict.residual <= self.residual and np.isfinite(x).all():
-            self.answer, self.residual = Answer(x=x, multipliers=multipliers), verdict.residual
+            self.start, self.residual = WarmStart(x, multipliers), verdict.residual
             self.condition, self.is_new = verdict.worst, True
 
 
@@ -78,24 +57,22 @@ class Evidence:
         """Returns the same for other vectors in these units. They may have several columns."""
         return Evidence(data, self._scaling, self._tolerance)
 
-    def stationary(self, rows: Rows, estimates: Iterable[Estimate]) -> Outcome | None:
+    def stationary(self, rows: Rows, estimates: Iterable[Estimate]) -> Solution | None:
         """Returns the first estimate that passes cleanly, or else the best that passes."""
-        best: Outcome | None = None
+        best: Solution | None = None
         for estimate in estimates:
             for x, y in self._denoised(*estimate):
                 multipliers = self._multipliers(rows, y)
                 x = self._on_bounds((x.T * self._scaling.x).T, multipliers)
-                found = self._judge(
-                    Status.STATIONARY, Verifier.stationary, x=x, multipliers=multipliers
-                )
+                found = self._judge(Solution, Verifier.stationary, x=x, multipliers=multipliers)
                 if (best := better(best, found)) and best.is_clean:
                     return best
         return best
 
-    def ray(self, rows: Rows, estimates: Iterable[tuple[Array, Estimate]]) -> Outcome | None:
+    def ray(self, rows: Rows, estimates: Iterable[tuple[Array, Estimate]]) -> OnRay | None:
         """Returns a ray from a point along a direction. The direction's multipliers are its
         certificate, if they prove that there is no stationary point."""
-        best: Outcome | None = None
+        best: OnRay | None = None
         units = self._scaling.x
         for point, direction in estimates:
             for (x,), (d, y) in product(self._denoised(point), self._denoised(*direction)):
@@ -104,18 +81,16 @@ class Evidence:
                 ray = Ray(self._on_bounds(x * units), quotient(d * units, length))
                 certificate = self._multipliers(rows, quotient(y, length))
                 if proved := self._judge(
-                    Status.RAY, Verifier.no_stationary_point, ray=ray, certificate=certificate
+                    OnRay, Verifier.no_stationary_point, ray=ray, certificate=certificate
                 ):
                     return proved
-                best = self._judge(Status.RAY, Verifier.ray, ray=ray) or best
+                best = self._judge(OnRay, Verifier.ray, ray=ray) or best
         return best
 
-    def infeasible(self, rows: Rows, weights: Array) -> Outcome | None:
+    def infeasible(self, rows: Rows, weights: Array) -> Empty | None:
         """Judges a Farkas certificate."""
         for certificate in self.certificates(rows, weights):
-            if found := self._judge(
-                Status.INFEASIBLE, Verifier.infeasible, certificate=certificate
-            ):
+            if found := self._judge(Empty, Verifier.infeasible, certificate=certificate):
                 return found
         return None
 
@@ -131,24 +106,20 @@ class Evidence:
             size = 1 if self._exact else max(map(largest, vars(certificate).values()))
             yield mapped(certificate, partial(quotient, denominator=size))
 
-    def limit(self, reason: str, point: Point | None) -> Outcome:
-        last = None if point is None else self.last_iterate(point)
-        return Outcome(Status.LIMIT, self._exact, Answer(last_iterate=last), reason=reason)
-
     def last_iterate(self, point: Point) -> LastIterate:
         x = self._on_bounds(point.x * self._scaling.x)
         return LastIterate(x, point.theta[0] * self._scaling.theta)
 
-    def _judge(self, status: Status, judge: Callable[..., Verdict], **parts: Any) -> Outcome | None:
+    def _judge(
+        self, kind: type[_Found], judge: Callable[..., Verdict], **parts: Any
+    ) -> _Found | None:
         verdict = judge(self._verifier, **parts)
         if not verdict.holds:
-            if status == Status.STATIONARY and not self._exact:
+            if "x" in parts and not self._exact:
                 self._closest.offer(parts["x"], parts["multipliers"], verdict)
             return None
         doubt = self._verifier.doubt(verdict, partial(judge, **parts))
-        return Outcome(
-            status, self._exact, Answer(**parts), verdict.residual, doubt=doubt, tight=verdict.tight
-        )
+        return kind(exact=self._exact, verdict=verdict, doubt=doubt, **parts)
 
     def _denoised(self, *vectors: Array) -> Iterator[tuple[Array, ...]]:
         """The vectors as they are, and with ever more of their rounding noise set to zero."""
@@ -198,10 +169,3 @@ def _noise_limits(magnitudes: list[Array]) -> Iterator[list[Scalar]]:
     yield [SNAP[-1] * np.max(tops, axis=0)] * len(tops)  # One may be all noise beside another.
     for level in SNAP:  # The largest entry may belong to an unrelated variable.
         yield [level] * len(tops)
-
-
-def better(one: Outcome | None, other: Outcome | None) -> Outcome | None:
-    """Of two verified outcomes, the more accurate."""
-    if one is None or other is None:
-        return one or other
-    return min(one, other, key=lambda outcome: (outcome.doubt is not None, outcome.residual))

@@ -9,21 +9,23 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.problem import Problem, data_of, started_at
-from ..model.result import Answer, SearchReport, Status
+from ..model.result import SearchReport
 from ..numerics.arithmetic import NumericalTrouble, largest
 from ..numerics.budget import LimitReached
 from ..numerics.matrices import row_sizes
 from ..numerics.tolerances import CAUTIOUS, EXACT, STANDARD
+from ..strategies.from_basis import from_basis
+from ..strategies.orders import with_last_resort, workspace_for
+from ..workspace.outcome import OnRay, Solution, Verified
+from ..workspace.settings import Settings, WarmStart
 from .branching import Branching
-from .evidence import Outcome
-from .from_basis import from_basis
-from .orders import with_last_resort, workspace_for
-from .settings import Settings
 
 _STARTS = 8
 
 
-def search(problem: Problem, settings: Settings, ray: Outcome) -> tuple[Outcome, SearchReport]:
+def decide_by_search(
+    problem: Problem, settings: Settings, ray: OnRay
+) -> tuple[Verified, SearchReport]:
     """Returns a stationary point or a ray with a certificate, or else `ray` again; and how far the
     search got."""
     attempts = [EXACT] if settings.is_exact_for(problem) else [STANDARD, CAUTIOUS, EXACT]
@@ -47,21 +49,21 @@ def search(problem: Problem, settings: Settings, ray: Outcome) -> tuple[Outcome,
     return replace(found, pivot_count=ray.pivot_count), report
 
 
-def _free_variables_basic(problem: Problem, settings: Settings) -> Outcome | None:
+def _free_variables_basic(problem: Problem, settings: Settings) -> Verified | None:
     """The paper's start moves free variables one way only, and so may miss even -x + 1 = 0."""
     data = data_of(problem, False)
     if (np.isfinite(data.lower) | np.isfinite(data.upper)).all():
         return None
     form = workspace_for(problem, settings).formulation
     try:
-        return from_basis(form, form.start_from(Answer(x=np.zeros(len(data.c)))), None)
+        return from_basis(form, form.start_from(WarmStart(np.zeros(len(data.c)))), None)
     except NumericalTrouble:
         return None
 
 
 def _other_start(
     problem: Problem, settings: Settings, generator: random.Random, k: int
-) -> Outcome | None:
+) -> Verified | None:
     """Step One moves a seeded point into X, and the path runs from there."""
     data = data_of(problem, False)
     sides = np.concatenate([problem.a, problem.aeq, problem.lower, problem.upper])
@@ -70,14 +72,13 @@ def _other_start(
     span = int(min(reach, 1e9)) * 2 ** (1 + k % 4)
     x0 = [generator.randint(-span, span) for _ in problem.c]
     outcome = workspace_for(started_at(problem, x0), settings).solve(with_last_resort)
-    if outcome.status == Status.LIMIT:
-        raise LimitReached(outcome.reason)
-    proved = outcome.status == Status.RAY and outcome.answer.certificate is not None
-    return outcome if outcome.status == Status.STATIONARY or proved else None
+    if isinstance(outcome, Solution) or (isinstance(outcome, OnRay) and outcome.certificate):
+        return outcome
+    return None
 
 
-def _first_solution(branching: Branching) -> Outcome | None:
-    found: list[Outcome] = []
+def _first_solution(branching: Branching) -> Verified | None:
+    found: list[Solution] = []
     for _ in branching.steps(
         lambda relaxation, frame: found.append(relaxation.answer(frame.point()))
     ):

@@ -6,19 +6,20 @@
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from ..model.names import Names
 from ..model.problem import Problem, auxiliary
-from ..model.result import Answer, LastIterate, NewtonStep, Status, in_floats
+from ..model.result import LastIterate, NewtonStep, in_floats
 from ..numerics.arithmetic import largest, to_floats
 from ..numerics.budget import Budget, LimitReached
 from ..numerics.matrices import diagonal_matrix
-from .evidence import Outcome
+from ..workspace.outcome import Empty, Failure, Interrupted, Outcome, Solution, Stopped
+from ..workspace.settings import Settings
 from .linearisation import Iterate, System
 from .newton_steps import Steps, all_steps
-from .settings import Settings
 
 _LAST_DIGITS = 1e-13  # A verified point with a larger residual is worth one more step.
 _NEAR_ZERO = 1e-10  # Of the largest entry of z.
@@ -30,15 +31,17 @@ def solve_nonlinear(problem: Problem, settings: Settings, solve_linear: Solver) 
     """Only an empty X can be proved to have no solution, so any other run without one fails."""
     start = _first_point(problem, System(problem, settings), solve_linear)
     if isinstance(start, Outcome):
-        return replace(start, method="newton", exact=False, answer=in_floats(start.answer))
+        if isinstance(start, Empty):
+            start = replace(start, certificate=in_floats(start.certificate))
+        return replace(start, method="newton", exact=False)
     run, most = _Run(start, settings.budget), settings.most_steps
     try:
         run.follow(islice(all_steps(start, most), most))
     except LimitReached as limit:
-        return run.outcome(Status.LIMIT, str(limit))
+        return run.outcome(problem, True, str(limit))
     if len(run.record) > most:
-        return run.outcome(Status.LIMIT, f"The limit of {most} Newton steps was reached.")
-    return run.outcome(Status.FAILED, "Newton's method has stalled, and there may be no solution.")
+        return run.outcome(problem, True, f"The limit of {most} Newton steps was reached.")
+    return run.outcome(problem, False, "Newton's method has stalled, and there may be no solution.")
 
 
 class _Run:
@@ -62,18 +65,22 @@ class _Run:
             if was.holds:
                 return
 
-    def outcome(self, status: Status, reason: str) -> Outcome:
-        """The status and the reason are those to give if no iterate is verified."""
+    def outcome(self, problem: Problem, is_limit: bool, reason: str) -> Outcome:
+        """The reason is that to give if no iterate is verified."""
         best, verdict = self._best, self._best.verdict
-        found = Outcome(status, False, pivot_count=self._budget.pivots, method="newton")
-        found = replace(found, newton_iterates=tuple(self.record))
+        run: dict[str, Any] = {"exact": False, "pivot_count": self._budget.pivots}
+        run |= {"method": "newton", "newton_iterates": tuple(self.record)}
         if verdict.holds:
-            answer = Answer(x=best.x, multipliers=best.multipliers)
-            found = replace(found, status=Status.STATIONARY, answer=answer)
-            return replace(found, residual=verdict.residual, doubt=verdict.lost_constant)
-        is_limit = status == Status.LIMIT
-        answer = Answer(last_iterate=LastIterate(best.x, 0.0)) if is_limit else Answer(x=best.x)
-        return replace(found, answer=answer, reason=reason, doubt=verdict.worst)
+            doubt = verdict.lost_constant
+            return Solution(
+                x=best.x, multipliers=best.multipliers, verdict=verdict, doubt=doubt, **run
+            )
+        if is_limit:
+            last = LastIterate(best.x, 0.0)
+            raise Interrupted(
+                problem, Stopped(reason=reason, last_iterate=last, condition=verdict.worst, **run)
+            )
+        return Failure(reason=reason, best_x=best.x, condition=verdict.worst, **run)
 
 
 def _rank(point: Iterate) -> tuple[int, float]:
@@ -92,16 +99,16 @@ def _first_point(problem: Problem, system: System, solve_linear: Solver) -> Iter
         projection = auxiliary(problem, C=diagonal_matrix(np.ones(len(x))), c=-x)
         settings = replace(system.settings, arithmetic="float", start=None)
         found = solve_linear(projection, settings)
-        if found.status != Status.STATIONARY or found.answer.x is None:
+        if not isinstance(found, Solution):
             return found
-        x = to_floats(found.answer.x)
+        x = to_floats(found.x)
     start = system.at(np.concatenate([x, y.Aeq, y.A] if y else [x, 0 * data.aeq, 0 * data.a]))
     if len(undefined := (~np.isfinite(start.values)).nonzero()[0]):
         names, j = Names(problem).variables, int(undefined[0])
         cause = system.function.culprit(start.x, j, names)
         reason = f"F of {names[j]} is not defined at the start{cause and ': ' + cause}. "
         reason += "Give a start at which it is."
-        return Outcome(Status.FAILED, False, Answer(x=start.x), reason=reason)
+        return Failure(exact=False, best_x=start.x, reason=reason)
     return start
 
 

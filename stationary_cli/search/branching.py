@@ -22,8 +22,11 @@ from ..steps.feasible_point import (
     reach_feasibility,
 )
 from ..steps.frame import Frame
-from .evidence import Evidence, Outcome
-from .settings import Settings
+from ..workspace.evidence import Evidence
+from ..workspace.outcome import Solution
+from ..workspace.settings import Settings
+
+_BRANCH_WORK = 1_000  # Copying a tableau and verifying a certificate.
 
 
 class Relaxation:
@@ -71,7 +74,7 @@ class Relaxation:
         pair = int(open_pairs[slacks[:, open_pairs].prod(axis=0).argmax()])
         return pair, int(slacks[1, pair] <= slacks[0, pair])
 
-    def answer(self, point: Array) -> Outcome:
+    def answer(self, point: Array) -> Solution:
         """Returns a point of the polyhedron as a verified solution."""
         x, y = np.split(point * self._scaling.x, [len(self._own_rows.data.c)])
         found = self._own.stationary(self._own_rows, [(x, y)])
@@ -109,7 +112,7 @@ class Branching:
         while stack:
             branch, inherited = stack.pop()
             budget.detail = f", {self.nodes:,} branches, {tree.covered:.1%} covered"
-            budget.check_time()
+            budget.charge(_BRANCH_WORK)
             afresh = ((built(tolerances), None) for tolerances in self._attempts)
             for relaxation, parent in chain(inherited, afresh):
                 with suppress(NumericalTrouble):

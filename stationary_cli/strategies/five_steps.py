@@ -1,15 +1,14 @@
 """Steps One to Five, once through."""
 
 from dataclasses import replace
-from typing import Protocol
 
 import numpy as np
 
 from ..model.limits import check_size
 from ..model.problem import Problem, data_of
 from ..model.rows import Rows
-from ..model.scaling import Scaling, scale
-from ..numerics.arithmetic import Array, NumericalTrouble
+from ..model.scaling import scale
+from ..numerics.arithmetic import Array, NumericalTrouble, is_exact
 from ..numerics.budget import Budget, LimitReached
 from ..numerics.matrices import dense, is_sparse
 from ..numerics.tolerances import CLEAN, EXACT, Tolerances
@@ -19,23 +18,12 @@ from ..steps.elimination import Eliminated
 from ..steps.enclosure import enclose
 from ..steps.feasible_point import EmptySet, find_feasible_point
 from ..steps.first_basis import choose_basis
-from .evidence import Closest, Estimate, Evidence, Outcome
-from .settings import Settings
+from ..workspace.evidence import Closest, Estimate, Evidence
+from ..workspace.observer import Observer
+from ..workspace.outcome import Interrupted, Solution, Stopped, Verified
+from ..workspace.settings import Settings
 
 _DENSE_ROWS = 3_000  # With the variables. Up to here a dense tableau pivots faster than factors.
-
-
-class Observer(Protocol):
-    """Follows the path. Each attempt begins anew."""
-
-    whole_path: bool
-    """Whether to go on past a stationary point, to the last ray."""
-
-    def begin(self) -> None: ...
-    def start(self, system: Eliminated, path: Path, scaling: Scaling) -> None: ...
-    def pivot(self, row: int, driving: int, blocking: int) -> None: ...
-    def stationary(self) -> None: ...
-    def ray(self) -> None: ...
 
 
 class Wandering(Exception):
@@ -53,8 +41,9 @@ def five_steps(
     observer: Observer | None,
     patience: float,
     closest: Closest,
-) -> Outcome:
-    """Raises `NumericalTrouble`, or `Wandering` once theta has fallen `patience` times."""
+) -> Verified:
+    """Returns the verified end of the paper's path. Raises `NumericalTrouble`, `Interrupted`, or
+    `Wandering` once theta has fallen `patience` times."""
     data, budget = data_of(problem, tolerances is EXACT), settings.budget
     if is_sparse(data.C) and (tolerances is EXACT or data.order + data.bound_count <= _DENSE_ROWS):
         check_size(len(data.c), data.order - len(data.c), data.bound_count)
@@ -75,26 +64,30 @@ def five_steps(
         path = Path(system, tolerances, budget)
     except EmptySet as empty:
         return _verified(evidence.infeasible(rows, empty.weights))
-    except LimitReached as limit:
-        return replace(evidence.limit(str(limit), None), pivot_count=budget.pivots)
     if observer:
         observer.start(system, path, scaling)
-    return _step_five(path, evidence, budget, observer, patience)
+    return _step_five(problem, path, evidence, budget, observer, patience)
 
 
 def _step_five(
-    path: Path, evidence: Evidence, budget: Budget, observer: Observer | None, patience: float
-) -> Outcome:
+    problem: Problem,
+    path: Path,
+    evidence: Evidence,
+    budget: Budget,
+    observer: Observer | None,
+    patience: float,
+) -> Verified:
+    """Pivots to the first stationary point or to the last ray, as the observer wishes."""
     basis = path.basis
     on_pivot = observer.pivot if observer else None
-    found: Outcome | None = None
+    found: Verified | None = None
     next_try, pause = 0, 1
     try:
         budget.enter("Step Five")
         while True:
             if found is None and path.pivot_count >= next_try and basis.mu_vanishes():
                 found = _stationary(basis, evidence)
-                found = found if found and (found.residual or 0) <= CLEAN else None
+                found = found if found and found.verdict.residual <= CLEAN else None
                 # Each false alarm costs a factorisation, so they are heeded ever less often.
                 next_try, pause = path.pivot_count + pause, 2 * pause
                 if found and observer:
@@ -111,8 +104,11 @@ def _step_five(
                 found = found or _at_the_end(path, evidence, observer)
                 break
     except LimitReached as limit:
-        stopped = evidence.limit(str(limit), basis.point())
-        found = replace(found, reason=str(limit)) if found else stopped
+        if found is None:
+            last = evidence.last_iterate(basis.point())
+            stopped = Stopped(exact=is_exact(last.x), reason=str(limit), last_iterate=last)
+            raise Interrupted(problem, stopped) from None
+        found = replace(found, reason=str(limit))
     except NumericalTrouble:
         if found is None:
             evidence.stationary(basis.system.rows, [_estimate(basis.point())])  # To go on from.
@@ -121,7 +117,7 @@ def _step_five(
     return replace(found, pivot_count=path.pivot_count)
 
 
-def _at_the_end(path: Path, evidence: Evidence, observer: Observer | None) -> Outcome:
+def _at_the_end(path: Path, evidence: Evidence, observer: Observer | None) -> Verified:
     """The Corollary: the last iterate is stationary, or the ray runs downhill."""
     basis = path.basis
     edges = zip(basis.estimates(), basis.estimates(path.driving), strict=False)
@@ -137,7 +133,7 @@ def _estimate(point: Point) -> Estimate:
     return point.x, point.multipliers
 
 
-def _stationary(basis: Basis, evidence: Evidence) -> Outcome | None:
+def _stationary(basis: Basis, evidence: Evidence) -> Solution | None:
     rows = basis.system.rows
     if found := evidence.stationary(rows, map(_estimate, basis.estimates())):
         loaded = basis.column_of[rows.count : -1] < 0
@@ -149,7 +145,7 @@ def _stationary(basis: Basis, evidence: Evidence) -> Outcome | None:
     return None
 
 
-def _verified(outcome: Outcome | None) -> Outcome:
+def _verified(outcome: Verified | None) -> Verified:
     if outcome is None:
         raise NumericalTrouble("the end of the path did not pass")
     return outcome

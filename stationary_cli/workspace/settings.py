@@ -2,22 +2,48 @@
 
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ..errors import InputError
 from ..model.problem import Problem, data_of
-from ..model.result import Answer
+from ..model.result import Multipliers
+from ..numerics.arithmetic import Array
 from ..numerics.budget import Budget
 from ..numerics.tolerances import VERIFY
 
 Arithmetic = Literal["auto", "exact", "float"]
 Method = Literal["auto", "paper"]
 
-EXACT_BY_DEFAULT = (12, 40)
-"""Variables and constraints, bounds included, up to which exact pivots take about a second at
+
+class Size(NamedTuple):
+    """The most variables, and the most constraints with the bounds counted in."""
+
+    variables: int
+    constraints: int
+
+    def admits(self, problem: Problem) -> bool:
+        data = data_of(problem, False)
+        constraints = len(data.a) + len(data.aeq) + data.bound_count
+        return len(data.c) <= self.variables and constraints <= self.constraints
+
+
+EXACT_BY_DEFAULT = Size(variables=12, constraints=40)
+"""Up to here exact pivots take about a second at
 most, even on data with 17 digits."""
-EXACT_REACH = (3_000, 10_000)
-"""The same, beyond which exact arithmetic is neither tried unasked nor advised."""
+EXACT_PATH_REACH = Size(variables=150, constraints=450)
+"""Up to here the exact path may be tried unasked, where floats have left a doubt or failed."""
+
+EXACT_REACH = Size(variables=3_000, constraints=10_000)
+"""Beyond this, exact arithmetic is neither tried unasked nor advised."""
+
+
+@dataclass(frozen=True, eq=False)
+class WarmStart:
+    """A point to go on from, in the user's units, with as much as is known of it."""
+
+    x: Array
+    multipliers: Multipliers | None = None
+    is_basic: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -28,7 +54,7 @@ class Settings:
     method: Method | Literal["guess", "descent"] = "auto"
     """With "guess", it is as "auto" even under a limit on pivots. With "descent", it goes downhill
     on a QP from `start`, whatever its size."""
-    start: Answer | None = None
+    start: WarmStart | None = None
     most_steps: int = 500
     """Of Newton's method."""
 
@@ -39,13 +65,8 @@ class Settings:
 
     def is_exact_for(self, problem: Problem) -> bool:
         if self.arithmetic == "auto":
-            return not problem.definition.function and is_within(problem, *EXACT_BY_DEFAULT)
+            return not problem.definition.function and EXACT_BY_DEFAULT.admits(problem)
         return self.arithmetic == "exact"
-
-
-def is_within(problem: Problem, variables: int, constraints: int) -> bool:
-    data = data_of(problem, False)
-    return len(data.c) <= variables and data.order - len(data.c) + data.bound_count <= constraints
 
 
 def checked_settings(

@@ -9,16 +9,16 @@ import numpy as np
 from ..guess.least_squares import merit
 from ..model.mixed import Mixed
 from ..model.problem import Problem, auxiliary, data_of
-from ..model.result import Answer, Multipliers, Status
+from ..model.result import Multipliers
 from ..numerics.arithmetic import Array, everywhere
-from ..numerics.budget import LimitReached
 from ..numerics.matrices import Matrix, entries, entrywise, plus_diagonal, product
 from ..numerics.tolerances import VERIFY
 from ..proof.nonlinear import judge_point, linearised
 from ..proof.verify import Verdict
-from .orders import for_newton
-from .settings import Settings
-from .workspace import Workspace
+from ..strategies.orders import for_newton
+from ..workspace.outcome import Solution
+from ..workspace.settings import Settings, WarmStart
+from ..workspace.workspace import Workspace
 
 _INEXACT = 1e-4
 _INWARD = 1e-8  # Where a derivative is infinite, it is taken this far inside the bounds.
@@ -51,16 +51,14 @@ class System:
             "upper": data.upper - x,
         }
         y = at.multipliers
-        start = Answer(x=0 * x, multipliers=y)
+        start = WarmStart(0 * x, y)
         settings = replace(self.settings, arithmetic="float", tolerance=VERIFY, start=start)
         work = Workspace(auxiliary(self._problem, **parts), settings, None)
         found = work.solve(for_newton)
-        if found.status == Status.LIMIT:
-            raise LimitReached(found.reason)
-        answer = found.answer if found.status == Status.STATIONARY else None
+        answer = found.start if isinstance(found, Solution) else None
         if answer is None and work.closest.residual < _INEXACT:  # An inexact step may still gain.
-            answer = work.closest.answer
-        if answer is None or answer.x is None or answer.multipliers is None:
+            answer = work.closest.start
+        if answer is None or answer.multipliers is None:
             return None
         new = answer.multipliers
         target = np.where(

@@ -6,15 +6,13 @@ import numpy as np
 
 from ..model.constructors import qp
 from ..model.problem import Problem
-from ..model.result import Status
 from ..numerics.arithmetic import Array, NumericalTrouble
-from ..numerics.budget import LimitReached
 from ..numerics.matrices import diagonal_matrix, joined, part, sparse
-from .evidence import Outcome
 from .formulation import Formulation
+from .outcome import Empty, Outcome, Solution
 
 
-def solve_phase_one(form: Formulation, solve: Callable[[Problem], Outcome]) -> Outcome | Array:
+def solve_phase_one(form: Formulation, solve: Callable[[Problem], Outcome]) -> Empty | Array:
     """Returns proof that X is empty, or a point of X in the user's units.
 
     The least sum of violations is zero, or else its multipliers are a Farkas certificate.
@@ -37,11 +35,9 @@ def solve_phase_one(form: Formulation, solve: Callable[[Problem], Outcome]) -> O
             upper=np.concatenate([data.upper, np.full(len(added), np.inf)]),
         )
     )
-    if outcome.status == Status.LIMIT:
-        raise LimitReached(outcome.reason)
-    x, y = outcome.answer.x, outcome.answer.multipliers
-    if x is None or y is None or outcome.exact != form.exact:
+    if not isinstance(outcome, Solution) or outcome.exact != form.exact:
         raise NumericalTrouble("it is open whether X is empty")
+    x, y = outcome.x, outcome.multipliers
     z = np.concatenate([x[:n], y.Aeq, y.A])
     weights = form.mixed.multipliers(z, (y.lower - y.upper)[:n])
     return form.evidence.infeasible(form.mixed.rows, weights) or x[:n] * form.scaling.x

@@ -1,25 +1,28 @@
 """What the strategies share while they work on one problem, and the loop that tries them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, cached_property, partial
 
 from ..model.problem import Problem, data_of
-from ..model.result import Answer, Status
 from ..model.scaling import scale, unscaled
 from ..numerics.arithmetic import Array, NumericalTrouble
-from ..numerics.budget import LimitReached
 from ..numerics.matrices import entries, is_sparse
-from .evidence import Closest, Outcome
-from .five_steps import Observer
+from .evidence import Closest
 from .formulation import Formulation
+from .observer import Observer
+from .outcome import Empty, Failure, Outcome, Verified
+from .phase_one import solve_phase_one
 from .settings import Arithmetic, Settings
 
-Strategy = Callable[["Workspace"], Outcome | None]
+Strategy = Callable[["Workspace"], Verified | None]
 """Returns a verified outcome. It passes the problem on by returning None, or by raising
 `NumericalTrouble`."""
-Order = Callable[["Workspace"], Sequence[Strategy]]
-"""Returns the table of strategies for a kind of problem; see `orders`."""
+Order = Callable[["Workspace"], Iterable[Strategy]]
+"""Gives the strategies for a problem, in the order in which they are to be tried."""
+
+PhaseOne = Callable[[], Empty | Array]
+"""Gives proof that X is empty, or a point of X."""
 
 _MANY_ENTRIES = 250_000  # A dense matrix this large is balanced only if it is badly scaled.
 
@@ -40,25 +43,21 @@ class Workspace:
         self._phase_one_order = phase_one_order
         self._earlier_pivots = self.budget.pivots_in("Step Five")
 
-    def solve(self, order: Order) -> Outcome:
-        """Returns the outcome of the first strategy that has one, or else a limit or a failure."""
-        reason, budget, closest = "", self.budget, self.closest
-        try:
-            for strategy in order(self):
-                try:
-                    if found := strategy(self):
-                        return found
-                except NumericalTrouble as trouble:
-                    reason = str(trouble)
-        except LimitReached as limit:
-            return Outcome(Status.LIMIT, self.exact, pivot_count=budget.pivots, reason=str(limit))
-        return Outcome(
-            Status.FAILED,
-            self.exact,
-            Answer(x=closest.answer.x if closest.answer else None),
-            pivot_count=budget.pivots,
+    def solve(self, order: Order) -> Verified | Failure:
+        """Returns the outcome of the first strategy that has one. Raises `LimitReached`."""
+        reason, closest = "", self.closest
+        for strategy in order(self):
+            try:
+                if found := strategy(self):
+                    return found
+            except NumericalTrouble as trouble:
+                reason = str(trouble)
+        return Failure(
+            exact=self.exact,
+            pivot_count=self.budget.pivots,
             reason=reason,
-            doubt=closest.condition,
+            best_x=closest.start.x if closest.start else None,
+            condition=closest.condition,
         )
 
     def auxiliary(self, problem: Problem, settings: Settings) -> "Workspace":
@@ -93,10 +92,8 @@ class Workspace:
         """The one in the arithmetic that the settings ask for."""
         return self.fractions if self.exact else self.floats
 
-    def phase_one(self, form: Formulation) -> Callable[[], Outcome | Array] | None:
+    def phase_one(self, form: Formulation) -> PhaseOne | None:
         """Returns a function that finds a point of X, or proves that there is none."""
-        from .phase_one import solve_phase_one
-
         if (order := self._phase_one_order) is None:
             return None
         arithmetic: Arithmetic = "exact" if form.exact else "float"
@@ -107,7 +104,7 @@ class Workspace:
 
         return cache(partial(solve_phase_one, form, solve))
 
-    def phase_one_for_rays(self, form: Formulation) -> Callable[[], Outcome | Array] | None:
+    def phase_one_for_rays(self, form: Formulation) -> PhaseOne | None:
         """Returns a Phase I solver if C is monotone, since a ray's certificate needs a feasible
         point. With any other C, a ray from a basis proves nothing."""
         return self.phase_one(form) if self.is_monotone else None

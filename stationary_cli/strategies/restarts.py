@@ -11,9 +11,9 @@ from ..errors import counted
 from ..model.problem import Problem, data_of, started_at
 from ..numerics.arithmetic import Array, scatter
 from ..numerics.tolerances import Tolerances
-from .evidence import Outcome
+from ..workspace.outcome import Interrupted, Verified
+from ..workspace.workspace import Workspace
 from .five_steps import Wandering, five_steps
-from .workspace import Workspace
 
 _LEAST_PATIENCE = 200  # Setbacks of theta. Any path short enough to be read is the paper's own.
 _PATIENCE_GROWTH = 1.25
@@ -55,7 +55,7 @@ def follow_path(
     tolerances: Tolerances,
     plan: Plan = from_last_iterate,
     last: Array | None = None,
-) -> Outcome:
+) -> Verified:
     """Where C is far from monotone, the length of a path can be exponential in n, and a new x0 is
     then far quicker. Patience grows without bound, so some path is followed to its end."""
     for restarts in count():
@@ -68,6 +68,9 @@ def follow_path(
             break
         except Wandering as path:
             last = path.x
+        except Interrupted as limit:
+            stopped = replace(limit.outcome, pivot_count=work.path_pivots)
+            raise Interrupted(work.problem, stopped) from None
     total = max(work.path_pivots, found.pivot_count)
     note = (
         f"The path wandered, so it was begun again {counted(restarts, 'time')}; "

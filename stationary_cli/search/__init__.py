@@ -1,0 +1,1 @@
+"""Branching on complementary pairs, which decides what the paper's path leaves open."""

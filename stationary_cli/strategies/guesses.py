@@ -1,0 +1,152 @@
+"""The strategies that guess the tight constraints. The verifier judges each guess, and the path
+from a basis finishes one that falls short."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..guess.block_pivoting import polish
+from ..guess.dense import dense_guess
+from ..guess.interior import InteriorPoint
+from ..guess.iterative import iterative_guess
+from ..guess.least_squares import levenberg_marquardt
+from ..model.coefficients import Coefficients, has_symmetric_C, learnt, stacked_system
+from ..model.mixed import Start
+from ..numerics.arithmetic import NumericalTrouble, largest
+from ..numerics.matrices import dense, is_sparse, sparse
+from ..numerics.shifted import Factoriser, dense_factoriser, sparse_factoriser
+from ..workspace.formulation import Formulation
+from ..workspace.outcome import Empty, Solution, Verified, better
+from ..workspace.settings import WarmStart
+from ..workspace.workspace import Workspace
+from .from_basis import from_basis
+
+_POLISHING_ROUNDS = 6  # Block pivots after the interior point, which has few signs wrong.
+_WARM_ROUNDS = 12  # The same from a user's start, which may have more.
+_FINISHING_PIVOTS = 100  # After least squares. A start that needs more is no good.
+_NEAR = 1e-7  # A start whose equations miss by more is not worth the verifier's time.
+_CONVERGED = 1e-6  # With a larger error, the interior point suggests that there is no solution.
+
+
+def block_pivoting(work: Workspace) -> Verified:
+    """Block principal pivoting on a dense problem."""
+    work.budget.enter("the guess")
+    return replace(_pivot_in_blocks(work.unscaled, None), method="guess")
+
+
+def warm_block_pivoting(work: Workspace) -> Verified | None:
+    """The same from the user's start, which may be an answer as it stands."""
+    if work.settings.start is None:
+        return None
+    work.budget.enter("the path from the start")
+    form = work.unscaled
+    start = form.start_from(work.settings.start)
+    return replace(_as_it_stands(form, start) or _pivot_in_blocks(form, start), method="warm")
+
+
+def _pivot_in_blocks(form: Formulation, start: Start | None) -> Verified:
+    start, w = dense_guess(form.mixed, start)
+    found = form.stationary(start, w)
+    return found if found and found.is_clean else from_basis(form, start, None)
+
+
+def _as_it_stands(form: Formulation, start: Start) -> Solution | None:
+    """Returns the start itself if it is an accurate solution."""
+    w = form.mixed.w(start.z)
+    is_near = largest(w * start.is_basic) <= _NEAR * max(1, largest(form.mixed.q))
+    found = form.stationary(start, w) if is_near else None
+    return found if found and found.is_clean else None
+
+
+def iterative_block_pivoting(work: Workspace) -> Solution | None:
+    """Block principal pivoting without factors, from the user's start if there is one."""
+    work.budget.enter("the guess")
+    form, given = work.unscaled, work.settings.start
+    found = form.stationary(iterative_guess(form.mixed, form.start_from(given) if given else None))
+    if found is None or found.doubt:
+        return None
+    return replace(found, method="warm" if given else "guess")
+
+
+def warm_polishing(work: Workspace) -> Solution | None:
+    """Block principal pivoting on a sparse problem, from the user's start."""
+    if work.settings.start is None:
+        return None
+    work.budget.enter("the path from the start")
+    form = work.floats
+    start, factoriser = form.start_from(work.settings.start), _factoriser(form.mixed.data.matrices)
+    if (best := _as_it_stands(form, start)) is None:
+        for nearer in reversed([*polish(form.mixed, factoriser, start, _WARM_ROUNDS)]):
+            if (best := better(best, form.stationary(nearer))) and best.is_clean:
+                break
+    return None if best is None or best.doubt else replace(best, method="warm")
+
+
+def least_squares(work: Workspace) -> Verified:
+    """Levenberg and Marquardt's method on the Fischer-Burmeister function, which does not depend
+    on how the equations are paired with the variables."""
+    work.budget.enter("the guess")
+    form, mixed = work.floats, work.floats.mixed
+    start = form.start_from(work.settings.start or WarmStart(np.zeros(mixed.n)))
+    if found := _as_it_stands(form, start):
+        return replace(found, method="guess")
+    z, lower, upper = start.z, mixed.lower, mixed.upper
+    for point, residual in levenberg_marquardt(mixed.w, lambda _: mixed.M, lower, upper, z):
+        z = point
+        if residual <= _CONVERGED**2 * max(1, largest(mixed.q)):
+            break
+    aim = z - mixed.w(z)
+    z = np.where(aim <= lower, lower, np.where(aim >= upper, upper, z))
+    return replace(from_basis(form, mixed.start_at(z), None, _FINISHING_PIVOTS), method="guess")
+
+
+def monotone_interior_point(work: Workspace) -> Verified | None:
+    """The interior point, where it is sure to converge."""
+    return interior_point(work) if work.is_monotone else None
+
+
+def interior_point(work: Workspace) -> Verified:
+    """Mehrotra's interior point method, then crossover to a basis. It is made for monotone
+    problems, but it converges on many others too, such as friction."""
+    work.budget.enter("the interior point")
+    return replace(_by_interior_point(work), method="guess")
+
+
+def _by_interior_point(work: Workspace) -> Verified:
+    form, phase_one = work.floats, work.phase_one_for_rays(work.floats)
+    mixed, factoriser = form.mixed, _factoriser(form.mixed.data.matrices)
+    method = InteriorPoint(mixed, factoriser)
+    best: Verified | None = None
+    for last in method.guesses():
+        if method.error > _CONVERGED and method.has_bounds:
+            break
+        for start in polish(mixed, factoriser, last, _POLISHING_ROUNDS):
+            if (best := better(best, form.stationary(start))) and best.is_clean:
+                return best
+    if best and not best.doubt:
+        return best
+    if best is None and method.error > _CONVERGED:
+        if not work.is_monotone:
+            raise NumericalTrouble("the interior point did not converge")
+        with suppress(NumericalTrouble):
+            if phase_one and isinstance(empty := phase_one(), Empty):
+                return empty
+    form.budget.enter("the path from the guess")
+    try:
+        finished = from_basis(form, last, phase_one)
+    except NumericalTrouble:
+        if best is None:
+            raise
+        return best
+    if best and not isinstance(finished, Solution):
+        return best
+    return better(finished, best) or finished
+
+
+@learnt
+def _factoriser(matrices: Coefficients) -> Factoriser:
+    if is_sparse(matrices.C):
+        return sparse_factoriser(sparse(stacked_system(matrices)))
+    C, Aeq, A = map(dense, (matrices.C, matrices.Aeq, matrices.A))
+    return dense_factoriser(C, Aeq, A, has_symmetric_C(matrices))

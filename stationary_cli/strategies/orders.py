@@ -1,0 +1,137 @@
+"""Which strategy is tried when. Each is tried only if all before it have failed.
+
+The guesses and the descent are imported only when their turn comes, since start-up time counts.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ..model.coefficients import Coefficients, learnt
+from ..model.kinds import QP, Game
+from ..model.problem import Problem, kind_of
+from ..numerics.arithmetic import everywhere
+from ..numerics.fill import fills_in
+from ..numerics.matrices import is_sparse
+from ..workspace.observer import Observer
+from ..workspace.outcome import Verified
+from ..workspace.settings import Settings
+from ..workspace.workspace import Strategy, Workspace
+from .exact import exact_finish, exact_path, last_resort, quick_exact_path
+from .from_basis import path_from_best_point, short_warm_path, warm_path
+from .paper import float_path, game_paths, new_paths, pure_equilibrium
+
+LARGE_FROM = 100
+"""Variables. Below this the paper's path is quick, and short enough to be worth showing."""
+
+_NEWTON_PIVOTS = 100
+_NEWTON_GUESSES_FROM = 1_000
+_PATHS = (float_path, path_from_best_point)
+
+
+def in_floats(work: Workspace) -> Iterator[Strategy]:
+    """The order for a problem in floats."""
+    kind, is_small = kind_of(work.problem), len(work.data.c) < LARGE_FROM
+    if _keeps_to_the_paper(work):
+        yield from _PATHS
+    elif work.settings.method == "descent":
+        yield _descent
+    elif isinstance(kind, QP) and not work.is_monotone:  # A guess could land on a saddle.
+        yield from (warm_path, *[_descent] * (not is_small), *_PATHS)
+    elif is_small:
+        yield from _when_small(work)
+    elif isinstance(kind, Game) and not work.is_monotone:
+        yield from (warm_path, pure_equilibrium, game_paths, path_from_best_point, *_PATHS)
+    else:
+        yield from _when_large(work)
+
+
+def _when_small(work: Workspace) -> Iterator[Strategy]:
+    if work.settings.start and work.is_monotone:
+        from .guesses import warm_block_pivoting
+
+        yield warm_block_pivoting
+    yield from (warm_path, *_PATHS)
+    from .guesses import interior_point
+
+    yield interior_point
+
+
+def _when_large(work: Workspace) -> Iterator[Strategy]:
+    from . import guesses
+
+    data = work.data
+    if work.problem.definition.is_loosely_paired and not work.is_monotone:
+        yield guesses.least_squares
+    if is_sparse(data.C):
+        if _fills_in(data.matrices):
+            yield guesses.iterative_block_pivoting
+        yield from (guesses.warm_polishing, short_warm_path, guesses.interior_point, *_PATHS)
+        return
+    yield from (guesses.warm_block_pivoting, short_warm_path, guesses.block_pivoting)
+    # Without rows or boxes, a monotone path takes about one pivot for each positive variable.
+    if not data.order == len(data.c) >= data.bound_count and work.is_monotone:
+        yield from (guesses.interior_point, *_PATHS)
+    else:
+        yield from (*_PATHS, guesses.interior_point)
+
+
+def _descent(work: Workspace) -> Verified | None:
+    from .descent import proximal_steps
+
+    return proximal_steps(work, in_floats)
+
+
+def exactly(work: Workspace) -> Iterator[Strategy]:
+    """The order for a problem in exact arithmetic."""
+    if not _keeps_to_the_paper(work):
+        if len(work.data.c) < LARGE_FROM:
+            yield from (warm_path, quick_exact_path)
+        yield partial(exact_finish, float_order=in_floats)
+    yield exact_path
+
+
+def for_newton(work: Workspace) -> Iterator[Strategy]:
+    """The order for a linearisation. It gives up soon, since a shifted one is easier."""
+    from .guesses import monotone_interior_point, warm_polishing
+
+    data = work.data
+    path = partial(warm_path, most_pivots=_NEWTON_PIVOTS + min(2 * data.order, 2_000))
+    if data.order >= _NEWTON_GUESSES_FROM and (data.C.diagonal() >= 0).all() and is_sparse(data.C):
+        yield from (warm_polishing, monotone_interior_point, path)
+    else:
+        yield from (path, monotone_interior_point)
+
+
+def in_chosen_arithmetic(work: Workspace) -> Iterator[Strategy]:
+    """The order for auxiliary problems."""
+    return exactly(work) if work.exact else in_floats(work)
+
+
+def with_last_resort(work: Workspace) -> Iterator[Strategy]:
+    """The order for the user's problem."""
+    yield from in_chosen_arithmetic(work)
+    if not work.exact:
+        yield from (last_resort, partial(new_paths, float_order=in_floats))
+
+
+def workspace_for(
+    problem: Problem, settings: Settings, observer: Observer | None = None
+) -> Workspace:
+    return Workspace(problem, settings, in_chosen_arithmetic, observer)
+
+
+def _keeps_to_the_paper(work: Workspace) -> bool:
+    """Whether the user has asked for the five steps, or the bounds cross, which Step One proves."""
+    return (
+        work.settings.method == "paper"
+        or (work.budget.max_pivots < np.inf and work.settings.method == "auto")
+        or work.data.has_chosen_path
+        or not everywhere(work.data.lower <= work.data.upper)
+    )
+
+
+@learnt
+def _fills_in(matrices: Coefficients) -> bool:
+    return fills_in(matrices.C)

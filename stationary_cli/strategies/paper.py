@@ -1,0 +1,66 @@
+"""The strategies that follow the paper's path in floats, and a shortcut past it for games."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.kinds import Game
+from ..model.problem import kind_of
+from ..numerics.arithmetic import NumericalTrouble, scatter
+from ..numerics.tolerances import CAUTIOUS, STANDARD, VERIFY
+from ..workspace.boundedness import is_bounded
+from ..workspace.outcome import Solution, Verified, better
+from ..workspace.workspace import Order, Workspace
+from .from_basis import continue_path, path_from_best_point
+from .restarts import Plan, follow_path, for_games, from_last_iterate
+
+_NEW_PATHS = 8  # A problem that loses so many paths is beyond the range or precision of floats.
+
+
+def float_path(work: Workspace, plan: Plan = from_last_iterate) -> Verified:
+    """The five steps. If their end is not accurate, the path from its basis goes on from there."""
+    found = follow_path(work, STANDARD, plan)
+    if isinstance(found, Solution) and not found.is_clean:
+        with suppress(NumericalTrouble):
+            if isinstance(again := continue_path(work, found.start, found.pivot_count), Solution):
+                return better(found, again) or found
+    return found
+
+
+def pure_equilibrium(work: Workspace) -> Solution | None:
+    """Returns a pair of pure strategies that are best responses to each other, if there is one.
+    This takes one pass over the payoffs, where the paths of a large game can miss it for long."""
+    game, form = kind_of(work.problem), work.unscaled
+    assert isinstance(game, Game)
+    row, column = game.payoffs(work.data.C, work.data.c)
+    pairs = np.argwhere((row == row.max(axis=0)) & (column == column.max(axis=1, keepdims=True)))
+    if not len(pairs):
+        return None
+    i, j = pairs[0]
+    z = np.append(0 * work.data.c, [row[i, j], column[i, j]])  # The payoffs are the multipliers.
+    z[[i, len(row) + j]] = 1
+    found = form.stationary(form.mixed.start_at(z))
+    return found and replace(found, method="guess")
+
+
+def game_paths(work: Workspace) -> Verified:
+    """The five steps, from the starts that suit a large game."""
+    return float_path(work, for_games)
+
+
+def new_paths(work: Workspace, float_order: Order) -> Verified | None:
+    """On a bounded X the Theorem promises an answer, so a path that rounding has lost is followed
+    by some others, from other starts. Floats may never meet a tighter tolerance, though."""
+    if work.settings.tolerance < VERIFY or not is_bounded(work, float_order):
+        return None
+    for seed in range(CAUTIOUS.seed, CAUTIOUS.seed + _NEW_PATHS):
+        tolerances = replace((CAUTIOUS, STANDARD)[seed % 2], seed=seed)
+        near = work.closest.start
+        moves = (scatter(len(work.data.c), seed) - 1.5) * work.floats.scaling.x
+        with suppress(NumericalTrouble):  # Step One brings the start into X.
+            return follow_path(work, tolerances, last=near.x + moves if near else moves)
+        with suppress(NumericalTrouble):
+            if found := path_from_best_point(work):
+                return found
+    return None

@@ -1,0 +1,1 @@
+"""What every strategy works with: the settings, the problem's forms, and verified outcomes."""

@@ -1,0 +1,141 @@
+"""How an attempt ends. Each ending is a class that has just the fields which it can fill."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal, TypeVar
+
+from ..model.problem import Problem
+from ..model.result import Answer, LastIterate, Multipliers, NewtonStep, Ray, Status
+from ..numerics.arithmetic import Array
+from ..numerics.budget import LimitReached
+from ..numerics.tolerances import CLEAN
+from ..proof.verify import Condition, Verdict
+from .settings import WarmStart
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Outcome:
+    """`reason` explains a limit or a failure, and `notes` tell of the way there."""
+
+    status: ClassVar[Status]
+
+    exact: bool
+    pivot_count: int = 0
+    reason: str = ""
+    notes: tuple[str, ...] = ()
+    method: Literal["paper", "guess", "warm", "newton"] = "paper"
+    newton_iterates: tuple[NewtonStep, ...] = ()
+
+    @property
+    def answer(self) -> Answer:
+        """The numbers that the user gets."""
+        return Answer()
+
+    @property
+    def proves_that_none_exists(self) -> bool:
+        return self.answer.certificate is not None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Verified(Outcome):
+    """An answer that the verifier has accepted."""
+
+    verdict: Verdict
+    doubt: Condition | None = None
+    """The condition that makes it a close call, if it is one."""
+
+    @property
+    def is_clean(self) -> bool:
+        return self.verdict.residual <= CLEAN and self.doubt is None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Solution(Verified):
+    """A stationary point. `is_basic` is its basis, as in `Start`, if that is known."""
+
+    status = Status.STATIONARY
+
+    x: Array
+    multipliers: Multipliers
+    is_basic: Array | None = None
+
+    @property
+    def answer(self) -> Answer:
+        return Answer(x=self.x, multipliers=self.multipliers)
+
+    @property
+    def start(self) -> WarmStart:
+        return WarmStart(self.x, self.multipliers, self.is_basic)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OnRay(Verified):
+    """A ray. Only with a certificate does it prove that there is no stationary point."""
+
+    status = Status.RAY
+
+    ray: Ray
+    certificate: Multipliers | None = None
+
+    @property
+    def answer(self) -> Answer:
+        return Answer(ray=self.ray, certificate=self.certificate)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Empty(Verified):
+    """A Farkas certificate that X is empty."""
+
+    status = Status.INFEASIBLE
+
+    certificate: Multipliers
+
+    @property
+    def answer(self) -> Answer:
+        return Answer(certificate=self.certificate)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Unsolved(Outcome):
+    """A run without an answer. `condition` is what its best point fails worst, if that is known."""
+
+    condition: Condition | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Failure(Unsolved):
+    """Every strategy has been tried, and nothing passed the verifier."""
+
+    status = Status.FAILED
+
+    best_x: Array | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Stopped(Unsolved):
+    """A limit of the user's ended the run."""
+
+    status = Status.LIMIT
+
+    last_iterate: LastIterate | None = None
+
+    @property
+    def answer(self) -> Answer:
+        return Answer(last_iterate=self.last_iterate)
+
+
+class Interrupted(LimitReached):
+    """A limit that says how far the work had got on one problem, which may be an auxiliary one."""
+
+    def __init__(self, problem: Problem, outcome: Stopped) -> None:
+        super().__init__(outcome.reason)
+        self.problem, self.outcome = problem, outcome
+
+
+_Verified = TypeVar("_Verified", bound=Verified)
+
+
+def better(one: _Verified | None, other: _Verified | None) -> _Verified | None:
+    """Returns the more accurate of two verified outcomes, either of which may be missing."""
+    if one is None or other is None:
+        return one or other
+    return min(one, other, key=lambda found: (found.doubt is not None, found.verdict.residual))
