@@ -96,6 +96,8 @@ def _claim(record: dict[str, Any], problem: Problem) -> Claim:
     claim = Claim(
         Status(word), answer, record.get("exists"), record.get("optimality"), in_fractions
     )
+    # Answers from before the promise was made have no backward_error.
+    claim = replace(claim, is_promised="backward_error" in record and not record.get("close_call"))
     if record.get("downhill") is not None:
         claim = replace(claim, downhill=_vector("downhill", record["downhill"], len(problem.c)))
     if "points" not in record or "version" not in record:
@@ -137,6 +139,7 @@ def _sweep_claim(record: dict[str, Any], problem: Problem) -> SweepClaim:
         _number("beyond", record.get("beyond")) if ended else None,
         end if ended else None,
         tuple(_gap(gap, problem) for gap in _objects(record, "gaps")),
+        end.is_promised,
     )
 
 

@@ -8,14 +8,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..numerics.arithmetic import Array, NumericalTrouble, inner
-from ..numerics.factors import factorise
+from ..numerics.arithmetic import Array, inner
+from ..numerics.factors import damped_least_squares
 from ..numerics.matrices import (
     Matrix,
-    dense,
-    diagonal_matrix,
-    is_sparse,
-    joined,
     plus_diagonal,
     scaled,
 )
@@ -65,7 +61,7 @@ def levenberg_marquardt(
         value, by_z, by_w = fischer_burmeister(z, w, lower, upper)
         H = plus_diagonal(scaled(jacobian_at(z), by_w, np.ones(len(z))), by_z)
         while True:
-            step = _damped_step(H, value, damping * merits[-1])
+            step = damped_least_squares(H, -value, max(damping * merits[-1], 1e-24) ** 0.5)
             trials = (z + share * step for share in (1, 0.5, 0.25, 0.1))
             found = ((k, own, w_at(own)) for k, own in enumerate(trials))
             if best := next(
@@ -80,16 +76,3 @@ def levenberg_marquardt(
         yield z, merits[-1]
         if len(merits) > _PATIENCE and merits[-1] > _PROGRESS * merits[-_PATIENCE]:
             return
-
-
-def _damped_step(H: Matrix, value: Array, damping: float) -> Array:
-    """Minimises |value + H step|^2 + damping |step|^2. A sparse H goes into the augmented system,
-    since one full row would fill H'H."""
-    root = np.full(len(value), max(damping, 1e-24) ** 0.5)
-    try:
-        if not is_sparse(H):
-            return factorise(plus_diagonal(dense(H).T @ dense(H), root**2)).solve(-(H.T @ value))
-        system = joined([[diagonal_matrix(root), H], [H.T, diagonal_matrix(-root)]])
-        return factorise(system).solve(np.concatenate([-value, 0 * value]))[len(value) :]
-    except NumericalTrouble:
-        return 0 * value

@@ -21,6 +21,8 @@ class Claim:
     complete: bool = False
     continuum: bool = False
     downhill: Array | None = None
+    is_promised: bool = False
+    """Whether it is in floats, and says that it is no close call."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,3 +38,4 @@ class SweepClaim:
     beyond: Scalar | None
     end: Claim | None
     gaps: tuple[Gap, ...]
+    is_promised: bool = False

@@ -66,8 +66,8 @@ def _reshape(shape: tuple[int, ...], array: Matrix) -> Array:
 def _shortest_decimals(floats: Array) -> Array:
     exact, used = np.zeros(floats.size, dtype=object), floats.ravel().nonzero()[0]
     for start in range(0, len(used), 20_000):
-        checkpoint()
         places = used[start : start + 20_000]
+        checkpoint(4 * len(places))
         values, repeats = np.unique(floats.ravel()[places], return_inverse=True)
         exact[places] = np.array([*map(_shortest_decimal, values.tolist())], dtype=object)[repeats]
     return exact.reshape(floats.shape)

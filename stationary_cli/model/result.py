@@ -109,7 +109,9 @@ class Result(Answer):
     exact: Answer | None = None
     method: Literal["paper", "guess", "warm", "newton"] = "paper"
     close_call: bool = False
-    """Floats decided within the tolerance, and exact arithmetic has not confirmed it."""
+    """Whether the answer is accepted within the tolerance, but not proved."""
+    backward_error: float | None = None
+    """In floats, the most by which an equation misses, as a share of its own terms."""
     unverified_x: Array | None = None
     """After a failure, the best point found. It is not an answer."""
     downhill: Array | None = None

@@ -52,6 +52,7 @@ class Sweep:
     gaps: tuple[Gap, ...] = ()
     exact_gaps: tuple[Gap, ...] | None = None
     close_call: bool = False
+    backward_error: float | None = None
 
     def at(self, t: float) -> Breakpoint:
         """Returns the solution at t, in floats. At a jump, that is the point after it."""

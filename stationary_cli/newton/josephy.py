@@ -71,9 +71,14 @@ class _Run:
         run: dict[str, Any] = {"exact": False, "pivot_count": self._budget.pivots}
         run |= {"method": "newton", "newton_iterates": tuple(self.record)}
         if verdict.holds:
-            doubt = verdict.lost_constant
             return Solution(
-                x=best.x, multipliers=best.multipliers, verdict=verdict, doubt=doubt, **run
+                x=best.x,
+                multipliers=best.multipliers,
+                verdict=replace(
+                    verdict,
+                    conditions=tuple(replace(c, backward_error=0) for c in verdict.conditions),
+                ),
+                **run,
             )
         if is_limit:
             last = LastIterate(best.x, 0.0)

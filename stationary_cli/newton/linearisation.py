@@ -14,7 +14,7 @@ from ..numerics.arithmetic import Array, everywhere
 from ..numerics.matrices import Matrix, entries, entrywise, plus_diagonal, product
 from ..numerics.tolerances import VERIFY
 from ..proof.nonlinear import judge_point, linearised
-from ..proof.verify import Verdict
+from ..proof.verdict import Verdict
 from ..strategies.orders import for_newton
 from ..workspace.outcome import Solution
 from ..workspace.settings import Settings, WarmStart

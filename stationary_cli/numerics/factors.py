@@ -7,7 +7,16 @@ import numpy as np
 
 from .arithmetic import Array, NumericalTrouble, everywhere, largest, scatter
 from .budget import checkpoint
-from .matrices import Matrix, dense, entries, part, plus_diagonal
+from .matrices import (
+    Matrix,
+    dense,
+    diagonal_matrix,
+    entries,
+    joined,
+    part,
+    plus_diagonal,
+    stored_like,
+)
 from .sparse import Sparse, has_scipy
 
 _DENSE_ORDER = 60  # Up to here LAPACK is quicker than SuperLU on any matrix.
@@ -182,3 +191,21 @@ def _pivot_sizes(matrix: Matrix) -> Array:
         lu = _superlu(compressed(shifted), "COLAMD", 0.5)
         pivots = lu.U.diagonal()[lu.perm_c]
     return np.asarray(np.nan_to_num(abs(pivots)))
+
+
+def damped_least_squares(matrix: Matrix, right: Array, damping: float) -> Array:
+    """Returns the x that minimises |matrix x - right|^2 + damping^2 |x|^2, or 0 if that fails.
+
+    It solves the augmented system, since the normal equations would square the condition number,
+    and one full row would fill them in.
+    """
+    height, width = matrix.shape
+    above, below = (
+        stored_like(matrix, diagonal_matrix(np.full(size, value)))
+        for size, value in ((height, damping), (width, -damping))
+    )
+    try:
+        factor = factorise(joined([[above, matrix], [matrix.T, below]]))
+        return factor.solve(np.concatenate([right, np.zeros(width)]))[height:]
+    except NumericalTrouble:
+        return np.zeros(width)

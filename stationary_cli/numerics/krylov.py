@@ -5,6 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .arithmetic import Array, inner, largest
+from .budget import checkpoint
+from .matrices import Matrix
 
 Operator = Callable[[Array], Array]
 
@@ -40,4 +42,24 @@ def gcr_solve(
         if not new < old:
             break
         x, rest = trial, left
+    return x, float(largest(rest))
+
+
+def conjugate_least_squares(
+    matrix: Matrix, right: Array, goal: float, most: int
+) -> tuple[Array, float]:
+    """Returns an x that makes `right` - matrix x small, by up to `most` steps of conjugate
+    gradients on the normal equations (CGLS), and the largest entry that is left of it."""
+    x, rest = np.zeros(matrix.shape[1]), right
+    direction = gradient = matrix.T @ rest
+    size = inner(gradient, gradient)
+    for _ in range(most):
+        checkpoint()
+        effect = matrix @ direction
+        if largest(rest) <= goal or not 0 < (length := size / inner(effect, effect)) < np.inf:
+            break
+        x, rest = x + length * direction, rest - length * effect
+        gradient, before = matrix.T @ rest, size
+        size = inner(gradient, gradient)
+        direction = gradient + size / before * direction
     return x, float(largest(rest))

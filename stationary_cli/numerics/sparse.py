@@ -103,6 +103,18 @@ class Sparse:
         terms = self.values * right[self.columns]
         return np.bincount(self.rows, terms, len(self)).astype(float, copy=False)
 
+    @cached_property
+    def longest_row(self) -> int:
+        return int(np.bincount(self.rows, minlength=1).max())
+
+    def pairwise(self, right: Array) -> Array:
+        """Returns the product in floats, with the terms of each row summed pairwise."""
+        (order, starts), sums = self._by_rows, np.zeros((*right.shape[1:], len(self)))
+        used = np.diff(starts).nonzero()[0]
+        terms = self.values[order] * right.T.take(self.columns[order], axis=-1)
+        sums[..., used] = np.add.reduceat(terms, starts[used], axis=-1)
+        return sums.T
+
     def _exact_dot(self, right: Array) -> Array:
         """In integers, which spares a gcd for each term."""
         (entries, own), (factors, other) = self._integers, over_common_denominator(right)

@@ -2,28 +2,31 @@
 
 from dataclasses import dataclass
 
+PROMISE = 1e-13
+"""An answer in floats that is no close call is exact for data within this share of the user's."""
+
+UNDERFLOW = 1e-300
+"""Smaller terms may have lost digits, so they count as this large, as they do in LAPACK."""
+
 VERIFY = 1e-9
-"""The verifier's default: the relative error that a stationary point may have."""
+"""The default tolerance: the relative error up to which a stationary point is accepted at all."""
+
 FOREIGN = 1e-8
 """The same for a bare x from another solver, most of which stop at about this accuracy."""
+
 PROOF_FACTOR = 1e-2
 """A ray or certificate must be this much more accurate, since it denies that something exists."""
+
 NOISE_FLOOR = 1e-5
-"""An equation is judged by its own terms, plus this share of the largest equation's terms.
+"""The tolerance counts this share of the largest terms towards every equation. At the default
+tolerance that is their rounding, which an equation with tiny terms of its own may inherit."""
 
-Without the floor, an equation whose terms are all rounding noise could never pass.
-"""
-CANCELLATION = 1e3
-"""Terms count towards a tolerance only up to this many times the size that the data imply.
+CANCELLATION = 1e11
+"""Terms this many times a constant hide it, since `PROMISE` lets them move by a hundredth of it."""
 
-Without the cap, a huge x would pass for a solution of a problem that has none.
-"""
 CLEAN = 1e-10
-"""An answer with a smaller residual is not worth refining, unless it is a close call."""
-CLOSE = 5e-14
-"""Rounding explains a violation up to this share of the largest terms. More is a close call."""
-SNAP = (1e-15, 1e-13, 1e-11)
-"""Entries this small beside their vector's largest are set to zero; each level is tried in turn."""
+"""A close call with a smaller residual is about as good as another strategy could make it."""
+
 SYMMETRY = 1e-14
 """A matrix this near to its transpose gets Cholesky factors; refinement makes up the rest."""
 TIE = 1e-9

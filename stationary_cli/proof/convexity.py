@@ -1,13 +1,16 @@
 """Grants what follows from the curvature of F: a global optimum, and a unique solution."""
 
 from contextlib import suppress
+from dataclasses import replace
 from enum import Enum, auto
 from typing import Literal
 
 from ..model.computed import has_computed, without_dust
+from ..model.data import Data
 from ..model.definition import Definition
 from ..model.kinds import QP
 from ..model.result import Answer
+from ..numerics.arithmetic import ROUNDING, Array, inner
 from ..numerics.budget import SECOND, Budget, TooSlow, watching
 from ..numerics.definite import has_faint_rows, is_monotone, is_semidefinite, is_strongly_monotone
 from ..numerics.matrices import (
@@ -17,6 +20,8 @@ from ..numerics.matrices import (
     row_counts,
     symmetric_part,
 )
+from ..numerics.tolerances import CANCELLATION
+from .verdict import Condition, Verdict
 
 _EXACT_WORK = 2 * SECOND
 _CHEAP_ORDER = 30  # Coupled variables up to which even an answer in floats gets an exact test.
@@ -72,3 +77,12 @@ def is_unique(definition: Definition) -> bool:
         return True
     has_dense_rows = len(data.aeq) > 0 and not is_sparse(data.C)
     return has_dense_rows and is_strongly_monotone(data.C, dense(data.Aeq))
+
+
+def with_objective(data: Data, x: Array, verdict: Verdict) -> Verdict:
+    """Returns the verdict on a QP's point in floats, with a doubt if the terms of its objective
+    cancel so far that the last digits of x decide its value."""
+    terms = inner(abs(x), abs(data.c))
+    if terms <= CANCELLATION or terms <= CANCELLATION * abs(inner(x, data.F(x) + data.c)):
+        return verdict
+    return replace(verdict, artefact=Condition("the objective is known", False, ROUNDING * terms))

@@ -11,7 +11,8 @@ from ..model.functions import Function
 from ..model.result import Multipliers
 from ..numerics.arithmetic import Array, scatter
 from ..numerics.matrices import Matrix, absolute_times, entrywise, stored_like
-from .verify import Condition, Verdict, Verifier
+from .verdict import Condition, Verdict
+from .verify import Verifier
 
 _VANISHING = 1e-290
 _PROBE = 1e-5  # Of each entry of x.

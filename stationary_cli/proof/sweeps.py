@@ -1,6 +1,6 @@
 """Grants the pieces of a sweep, and the gaps in which it has no solution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,8 @@ from ..model.family import Family
 from ..model.result import Multipliers
 from ..model.sweep import Breakpoint, Gap, between
 from ..numerics.arithmetic import Array, Scalar, everywhere, is_exact, quotient, to_float
-from .verify import Condition, Verdict, Verifier
+from .verdict import Condition, Verdict
+from .verify import Verifier
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +20,7 @@ class Corner:
     point: Breakpoint
     tight: Array
     loaded: Array
-    residual: float
+    verdict: Verdict
 
     def joins(self, other: "Corner") -> bool:
         """Whether all between the two solves the problem too: it does if each one's multipliers
@@ -40,7 +41,7 @@ def is_piece(family: Family, one: Corner, other: Corner, tolerance: float) -> bo
     verdict = Verifier(family.data_at(middle.t, False), tolerance).stationary(
         middle.x, middle.multipliers
     )
-    return verdict.holds and not verdict.lost_constant
+    return verdict.holds and not verdict.artefact
 
 
 class Total:
@@ -78,4 +79,4 @@ def judge_gap(family: Family, gap: Gap, tolerance: float) -> Verdict:
     verdict = Verifier(family.data_at(surest, exact), tolerance).no_solution(direction, y)
     holds = total.is_at_most_zero(other, tolerance)
     throughout = Condition("the certificate holds throughout", holds, to_float(total.at(other)))
-    return Verdict((*verdict.conditions, throughout))
+    return replace(verdict, conditions=(*verdict.conditions, throughout))

@@ -1,7 +1,7 @@
 """Grants that a branching has covered every case, and so that no solution was missed."""
 
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -75,9 +75,8 @@ class Tree:
         for pair, member in branch.zeros:
             (tight.lower[-len(tight.A) :] if member else tight.A)[pair] = True
         verifier = self._verifier(is_exact(certificate.lower))
-        judge = partial(Verifier.infeasible, certificate=certificate, tight=tight)
-        verdict = judge(verifier)
-        if not verdict.holds or verifier.doubt(verdict, judge):
+        verdict = verifier.infeasible(certificate, tight)
+        if not verdict.holds or verdict.doubt:
             return False
         self.pruned += 1
         self.ruled_out += 0.5 ** len(branch.zeros)

@@ -1,315 +1,347 @@
 """The verifier, which alone grants `stationary`, `ray` and `infeasible`.
 
-It sees the user's problem and an answer, and shares no code with the pivoting. Exact answers must
-meet every condition exactly. In floats, each equation may miss by `tolerance` times the size of
-its own terms, so that a small row is not hidden by a large one.
+It sees the user's problem and an answer, and shares no code with the pivoting. An exact answer must
+meet every condition exactly. In floats, each equation gets the backward error of Oettli and Prager,
+
+    (by how much it misses) / (the sum of the sizes of its own terms).
+
+The equation then holds exactly for numbers that each differ from the user's by that share of
+themselves. An answer is proved if no backward error exceeds `PROMISE`. If it only passes the looser
+tolerance, it is accepted as a close call.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import cached_property
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
+from ..model.coefficients import Coefficients, learnt, sizes_in_C
 from ..model.data import Data
-from ..model.result import GROUPS, Multipliers, Ray
-from ..numerics.arithmetic import ROUNDING, Array, Scalar, is_exact, to_float, usual_size
-from ..numerics.matrices import absolute_times, product
-from ..numerics.tolerances import CANCELLATION, CLOSE, NOISE_FLOOR, PROOF_FACTOR
-from .coupling import Coupling, coupling_of
-from .term_sizes import TermSizes, blocks_of
-
-_UNSIZED = np.ones(1)  # Exact conditions allow nothing, so their terms need no size.
-_ROUNDING_OF_SLACKS = 4 * ROUNDING
-_LOST_SHARE = 1e-5
-_REAL_CONSTANT = 1e-9
-_TINY = float(np.finfo(float).tiny)
-
-
-@dataclass(frozen=True)
-class Condition:
-    """A condition at its worst place: an entry of a group of rows, or of x."""
-
-    name: str
-    holds: bool
-    violation: float = 0.0
-    relative: float = 0.0
-    group: str = ""
-    index: int = 0
+from ..model.result import GROUPS, Answer, Multipliers, Ray
+from ..numerics.accurate import checked_product
+from ..numerics.arithmetic import (
+    Array,
+    Scalar,
+    inner,
+    is_exact,
+    largest,
+    peaks,
+    to_float,
+    usual_size,
+)
+from ..numerics.matrices import Matrix, absolute_times, row_sizes
+from ..numerics.tolerances import CANCELLATION, NOISE_FLOOR, PROMISE, PROOF_FACTOR, UNDERFLOW
+from .verdict import Condition, Verdict
 
 
-@dataclass(frozen=True)
-class Verdict:
-    conditions: tuple[Condition, ...]
-    tight: Array = field(default_factory=partial(np.zeros, 0, bool))
-    """At a stationary point, the rows that are active."""
-    lost_constant: Condition | None = None
-    """An equation that passes by the noise floor alone, though it misses its own constant."""
+class _Sizes(NamedTuple):
+    """For each equation: the sizes of its terms added up, and what the tolerance is a share of."""
 
-    @property
-    def holds(self) -> bool:
-        return all(condition.holds for condition in self.conditions)
-
-    @cached_property
-    def worst(self) -> Condition:
-        return max(self.conditions, key=lambda condition: (not condition.holds, condition.relative))
-
-    @property
-    def residual(self) -> float:
-        return self.worst.relative
+    terms: Array
+    allowed: Array
 
 
 class Verifier:
     """Judges answers to one problem. All rows are stacked as Gx <= g in the order of `GROUPS`.
 
-    With `floor` at 1 and a plain `Coupling()`, every equation is judged by the terms of the
-    largest, as other solvers do.
+    The tolerance is a share of an equation's own terms, plus `floor` times the terms that it would
+    have if all variables were as large as the largest. Other solvers measure with a floor of 1.
     """
 
-    def __init__(
-        self,
-        data: Data,
-        tolerance: float,
-        floor: float = NOISE_FLOOR,
-        cap: float = CANCELLATION,
-        coupling: Coupling | None = None,
-    ) -> None:
-        self._data = data
-        self._exact = is_exact(data.c)
-        self._tolerance = tolerance
+    def __init__(self, data: Data, tolerance: float, floor: float = NOISE_FLOOR) -> None:
+        self._data, self._exact = data, is_exact(data.c)
+        self._tolerance, self._floor = 0 if self._exact else tolerance, floor
+        self._denial_tolerance = PROOF_FACTOR * self._tolerance
         self._ends = [*accumulate(map(len, (data.a, data.aeq, data.c, data.c)))]
         g = np.concatenate([data.a, data.aeq, -data.lower, data.upper])
         self._present = g != np.inf
         self._g = np.where(self._present, g, 0)
-        self._blocks = blocks_of(data)
-        self._coupling = coupling or (Coupling() if self._exact else coupling_of(data))
-        self._sizes = None
-        if not self._exact:
-            self._sizes = TermSizes(data, self._g, tolerance, floor, cap, self._coupling)
         self._equal = np.zeros(g.shape, dtype=bool)
         self._equal[self._ends[0] : self._ends[1]] = True
+        starts = ((0, data.A), (len(data.a), data.Aeq))
+        self._blocks = [(slice(start, start + len(G)), G) for start, G in starts if len(G)]
+
+    def answer(self, answer: Answer) -> Verdict:
+        """Judges whichever of a point, a ray and a certificate the answer has."""
+        if answer.x is not None and answer.multipliers:
+            return self.stationary(answer.x, answer.multipliers)
+        if answer.ray and answer.certificate:
+            return self.no_stationary_point(answer.ray, answer.certificate)
+        if answer.ray:
+            return self.ray(answer.ray)
+        assert answer.certificate is not None
+        return self.infeasible(answer.certificate)
 
     def stationary(self, x: Array, multipliers: Multipliers) -> Verdict:
-        """Judges system (1). Only multipliers that are >= 0 and on active rows count.
+        """Judges system (1): Gx <= g and Cx + c + G'y = 0, with y >= 0 and only on tight rows.
 
         The data's vectors and the answer may have a column for each of several problems, as in a
         sweep. Each is judged as if alone, and the verdict is the worst.
         """
-        data, y = self._data, _stacked(multipliers)
-        slack = self._g - self._times(x)
-        size, own_size = self._sizes.of_slacks(x) if self._sizes else (_UNSIZED, _UNSIZED)
-        active = self._active(slack, size)
-        valid = np.where(self._equal | (active & (y > 0)), y, 0)
-        imbalance = abs(product(data.C, x) + data.c + self._transposed_times(valid))
-        terms = own_terms = negligible = gap_terms = _UNSIZED
-        gap = np.zeros(1)
-        if self._sizes:
-            terms, own_terms, gap_terms = self._sizes.of_balance(x, valid)
-            # Huge multipliers magnify violations that are each within the tolerance.
-            beyond_rounding = abs(slack) - _ROUNDING_OF_SLACKS * size
-            gap = np.atleast_1d(self._coupling.inner_of_rows(abs(valid), beyond_rounding))
-            negligible = self._sizes.negligible(terms)
-        signed, excess = np.where(self._equal, 0, y), self._excess(slack)
-        inside = self._worst("x lies in X", excess, size)
-        balance = self._worst("the multipliers balance F(x)", imbalance, terms, group="x")
-        return Verdict(
-            (
-                inside,
-                self._worst("the multipliers are not negative", -signed, negligible),
-                self._worst("only active rows have multipliers", abs(signed) * ~active, negligible),
-                balance,
-                self._worst("the complementarity gap is closed", gap, gap_terms, group=""),
-            ),
-            active,
-            self._lost_constant(inside, excess, own_size, self._g, "rows")
-            or self._lost_constant(balance, imbalance, own_terms, data.c, "x"),
+        data, given = self._data, _stacked(multipliers)
+        slack, of_rows = self._g - self._times(x), self._row_sizes(x, self._g)
+        active = self._active(slack, of_rows)
+        y = np.where(self._equal | (active & (given > 0)), given, 0)
+        imbalance = checked_product(data.C, x) + data.c + self._transposed_times(y)
+        of_balance = self._column_sizes(y, data.C, x, data.c)
+        conditions = (
+            self._within("x lies in X", self._excess(slack), of_rows),
+            self._no_weight("the multipliers are not negative", -given * ~self._equal, of_balance),
+            self._no_weight("only active rows have multipliers", abs(given) * ~active, of_balance),
+            self._within("the rows with multipliers are tight", slack * (y > 0), of_rows),
+            self._within("the multipliers balance F(x)", abs(imbalance), of_balance, "x"),
         )
+        verdict = Verdict(conditions, active)
+        if self._exact or not verdict.holds:
+            return verdict
+        hidden = self._hidden_constant(active, of_rows, of_balance)
+        if verdict.doubt and not hidden:
+            misses = np.maximum(self._excess(slack), slack * (y > 0))
+            hidden = self._hidden_miss(misses, of_rows, self._norms * usual_size(x))
+            hidden = hidden or self._hidden_miss(
+                abs(imbalance), of_balance, usual_size(of_balance.terms)
+            )
+        return Verdict(conditions, active, hidden)
 
-    def _lost_constant(
-        self, condition: Condition, excess: Array, own: Array, constants: Array, group: str
-    ) -> Condition | None:
-        """Finds an equation that misses by a large share of its own terms, among which is a
-        constant that is more than rounding beside the usual ones."""
-        if self._exact or not condition.holds or not condition.violation:
-            return None
-        is_lost = excess > _LOST_SHARE * own
-        if not np.count_nonzero(is_lost) or not (sizes := abs(constants))[is_lost].any():
-            return None
-        is_lost &= sizes > _REAL_CONSTANT * usual_size(sizes)
-        return self._worst(condition.name, excess * is_lost, own, group) if is_lost.any() else None
-
-    def doubt(self, verdict: Verdict, judge: Callable[["Verifier"], Verdict]) -> Condition | None:
-        """Returns a condition that passes only by the tolerance, and by more than rounding could
-        explain. `judge` gave the verdict."""
-        if verdict.lost_constant:
-            return verdict.lost_constant
-        close = CLOSE if len(verdict.tight) else CLOSE / PROOF_FACTOR
-        if verdict.residual <= close or (overall := judge(self._overall)).residual <= close:
-            return None
-        return overall.worst
-
-    @cached_property
-    def _overall(self) -> "Verifier":
-        """Judges each equation by the largest terms of its component, whose rounding reaches it."""
-        return Verifier(self._data, self._tolerance, floor=1, cap=CANCELLATION**2)
-
-    def feasible(self, x: Array) -> Condition:
-        return self._inside("x lies in X", *self._slacks(x))
+    def feasible(self, x: Array, name: str = "x lies in X") -> Condition:
+        slack = self._g - self._times(x)
+        return self._within(name, self._excess(slack), self._row_sizes(x, self._g))
 
     def active(self, x: Array) -> Multipliers:
-        """For each row, whether it is an equality, is tight at x or is broken there."""
-        return Multipliers(*np.split(self._active(*self._slacks(x)), self._ends[:-1]))
-
-    def ray(self, ray: Ray) -> Verdict:
-        """Judges the ray of the paper's Corollary."""
-        data, x, d = self._data, ray.point, ray.direction
-        slack, size = self._slacks(x)
-        slack_rates = -self._times(d)
-        slope, slope_terms = self._along(d, slack_rates, data.F(x)), 0.0
-        bend, bend_terms = product(data.C, d) @ d, _UNSIZED
-        if self._sizes:
-            reached = absolute_times(data.C.T, d)
-            slope_terms = reached @ abs(x) + abs(data.c) @ abs(d)
-            bend_terms = np.array([PROOF_FACTOR * reached @ abs(d)])
-        return Verdict(
-            (
-                self._inside("the ray starts in X", slack, size),
-                self._stays_inside(d, slack_rates),
-                self._negative("direction . F is negative at its start", slope, slope_terms),
-                self._worst("direction . F does not rise", np.array([bend]), bend_terms, group=""),
-            )
-        )
-
-    def downhill(self, x: Array, d: Array) -> Verdict:
-        """Judges in floats that d leads into X, and that a QP's objective falls along it."""
-        assert self._sizes
-        data, sizes = self._data, abs(d)
-        slack = np.where(self._active(*self._slacks(x)), -self._times(d), 0)
-        reached = absolute_times(data.C, d)
-        slope_terms = np.array([reached @ abs(x) + abs(data.c) @ sizes])
-        bend = product(data.C, d) @ d
-        return Verdict(
-            (
-                self._inside("downhill stays in X", slack, self._sizes.of_growth(d)),
-                self._worst("downhill does not rise", np.array([d @ data.F(x)]), slope_terms, ""),
-                self._negative("downhill curves down", bend, reached @ sizes / PROOF_FACTOR),
-            )
-        )
-
-    def no_stationary_point(self, ray: Ray, certificate: Multipliers) -> Verdict:
-        """Judges a ray with its certificate."""
-        proof = self.no_solution(ray.direction, certificate).conditions[1:]
-        return Verdict(self.ray(ray).conditions + proof)
-
-    def no_solution(self, d: Array, certificate: Multipliers) -> Verdict:
-        """Judges y >= 0, G'y = C'd and g . y + c . d < 0, for a d that stays in X. Then d . F < 0
-        on all of X, if X has any point."""
-        data, slack_rates = self._data, -self._times(d)
-        target, offset = product(data.C.T, d), self._along(d, slack_rates, data.c)
-        sizes = (0.0, 0.0) if self._exact else (absolute_times(data.C.T, d), abs(data.c) @ abs(d))
-        proof = self._contradiction(_stacked(certificate), self._equal, target, offset, *sizes)
-        return Verdict((self._stays_inside(d, slack_rates), *proof))
-
-    def _along(self, d: Array, slack_rates: Array, force: Array) -> Scalar:
-        """Returns d . force, without what noise in d could take off it."""
-        if not self._sizes:
-            return d @ force
-        noise = self._sizes.noise_in_direction(d, self._excess(slack_rates))
-        return d @ force + _gain_from_noise(d, force, noise)
-
-    def _stays_inside(self, d: Array, slack_rates: Array) -> Condition:
-        growth = self._sizes.of_growth(d) * PROOF_FACTOR if self._sizes else _UNSIZED
-        return self._inside("the ray stays in X", slack_rates, growth)
+        """Marks each row that is an equality, is tight at x or is broken there."""
+        active = self._active(self._g - self._times(x), self._row_sizes(x, self._g))
+        return Multipliers(*np.split(active, self._ends[:-1]))
 
     def infeasible(self, certificate: Multipliers, tight: Multipliers | None = None) -> Verdict:
         """Judges a Farkas certificate: y >= 0, G'y = 0 and g . y < 0. Rows marked in `tight` are
         taken as equalities."""
         free = self._equal if tight is None else self._equal | _stacked(tight)
-        return Verdict(self._contradiction(_stacked(certificate), free, 0, 0, 0.0, 0.0))
+        return self._contradiction(_stacked(certificate), free, np.zeros_like(self._data.c))
 
-    def _contradiction(
-        self,
-        y: Array,
-        free: Array,
-        target: Array | int,
-        offset: Scalar,
-        target_terms: Array | float,
-        offset_terms: float,
-    ) -> tuple[Condition, ...]:
-        wrong = np.where(self._present, np.where(free, 0, -y), abs(y))
-        y = np.where(wrong > 0, 0, y)
-        terms, negligible, total_terms = _UNSIZED, _UNSIZED, 0.0
-        rest, used = abs(self._transposed_times(y) - target), y != 0
-        total = self._g[used] @ y[used] + offset
-        if self._sizes:
-            terms, own = self._sizes.of_combination(y, target_terms)
-            terms = terms * PROOF_FACTOR
-            total += _gain_from_noise(y, self._g, self._sizes.noise_in_weights(rest, own))
-            total += self._sizes.effect_of_rest(rest, own)
-            negligible = self._sizes.negligible(terms)
-            total_terms = float(abs(self._g) @ abs(y)) + offset_terms
-        return (
-            self._worst("the certificate is not negative", wrong, negligible),
-            self._worst("the certificate's rows cancel", rest, terms, group="x"),
-            self._negative("the certificate's total is negative", total, total_terms),
+    def ray(self, ray: Ray) -> Verdict:
+        """Judges the ray of the paper's Corollary: it lies in X, and d . F < 0 all along it."""
+        data, x, d = self._data, ray.point, ray.direction
+        slopes = d * (checked_product(data.C, x) + data.c)
+        of_slope = self._form_terms(d, x, data.c)
+        conditions = (
+            self.feasible(x, "the ray starts in X"),
+            self._stays_inside("the ray stays in X", d),
+            self._negative("direction . F is negative at its start", slopes, of_slope),
+            self._not_positive("direction . F does not rise", d, d, 0, self._denial_tolerance),
         )
+        return Verdict(conditions, artefact=self._owed_to_noise(slopes, _is_noise(d), of_slope))
 
-    def _active(self, slack: Array, size: Array) -> Array:
-        tight = slack <= (0 if self._exact else self._tolerance * size)
-        return np.asarray(self._equal | (self._present & tight))
+    def no_solution(self, d: Array, certificate: Multipliers) -> Verdict:
+        """Judges y >= 0, G'y = C'd and g . y + c . d < 0, for a d that stays in X. Then d . F < 0
+        on all of X, if X has any point."""
+        proof = self._contradiction(_stacked(certificate), self._equal, d)
+        inside = self._stays_inside("the ray stays in X", d)
+        return replace(proof, conditions=(inside, *proof.conditions))
 
-    def _inside(self, name: str, slack: Array, size: Array) -> Condition:
-        return self._worst(name, self._excess(slack), size)
+    def no_stationary_point(self, ray: Ray, certificate: Multipliers) -> Verdict:
+        """Judges a ray with its certificate."""
+        alone = self.ray(ray)
+        proof = self._contradiction(_stacked(certificate), self._equal, ray.direction)
+        conditions = alone.conditions + proof.conditions
+        return Verdict(conditions, artefact=alone.artefact or proof.artefact)
 
-    def _excess(self, slack: Array) -> Array:
-        return np.where(self._equal, abs(slack), np.where(self._present, -slack, 0))
+    def downhill(self, x: Array, d: Array) -> Verdict:
+        """Judges in floats that d leads from x into X, and that a QP's objective falls along it."""
+        rates = np.where(_stacked(self.active(x)), -self._times(d), 0)
+        bends, of_bend = d * checked_product(self._data.C, d), self._form_terms(d, d, 0)
+        conditions = (
+            self._within("downhill stays in X", self._excess(rates), self._row_sizes(d, 0)),
+            self._not_positive("downhill does not rise", d, x, self._data.c, self._tolerance),
+            self._negative("downhill curves down", bends, of_bend / PROOF_FACTOR),
+        )
+        return Verdict(conditions)
 
-    def _worst(self, name: str, excess: Array, size: Array, group: str = "rows") -> Condition:
+    def _contradiction(self, given: Array, free: Array, d: Array) -> Verdict:
+        """Judges G'y = C'd and g . y + c . d < 0, with y >= 0 but on the rows marked `free`."""
+        data, tolerance = self._data, self._denial_tolerance
+        wrong = np.where(self._present, np.where(free, 0, -given), abs(given))
+        y = np.where(wrong > 0, 0, given)
+        rest, totals = self._transposed_times(y), np.concatenate([self._g * y, data.c * d])
+        if np.count_nonzero(d):
+            rest = rest - checked_product(data.C.T, d)
+        sizes = self._column_sizes(y, data.C.T, d, 0, with_rounding_of_x=False)
+        of_total = 0 if self._exact else abs(totals).sum()
+        conditions = (
+            self._no_weight("the certificate is not negative", wrong, sizes, tolerance),
+            self._within("the certificate's rows cancel", abs(rest), sizes, "x", tolerance),
+            self._negative("the certificate's total is negative", totals, of_total),
+        )
         if self._exact:
-            worst = int(excess.argmax())
-            holds, relative = excess.item(worst) <= 0, to_float(excess.item(worst))
-        else:
-            ratios = excess / (size + _TINY)
-            worst = int(ratios.argmax())  # A NaN counts as the largest, and fails.
-            relative = ratios.item(worst) if size.item(size.argmax()) < np.inf else np.inf
-            holds = relative <= self._tolerance
-        if holds and relative <= 0:
-            return Condition(name, True)
-        violation, worst = to_float(excess.item(worst)), worst // (excess.size // len(excess))
-        if group == "rows":
-            part = bisect_right(self._ends, worst)
-            group, worst = GROUPS[part], worst - (self._ends[part - 1] if part else 0)
-        return Condition(name, bool(holds), violation, relative, group, worst)
+            return Verdict(conditions)
+        noise = np.concatenate([_is_noise(y * self._norms), _is_noise(d)])
+        return Verdict(conditions, artefact=self._owed_to_noise(totals, noise, of_total))
 
-    def _negative(self, name: str, value: Scalar, terms: float) -> Condition:
-        if value < (0 if self._exact else -PROOF_FACTOR * self._tolerance * terms):
+    # The tests of single conditions.
+
+    def _within(
+        self,
+        name: str,
+        misses: Array,
+        sizes: _Sizes,
+        group: str = "rows",
+        tolerance: float | None = None,
+    ) -> Condition:
+        """Judges that no entry of `misses` is positive, and says where that is least true."""
+        worst = int(misses.argmax())  # A NaN counts as the largest, and fails.
+        if misses.item(worst) <= 0 and (self._exact or np.isfinite(sizes.allowed.sum())):
             return Condition(name, True)
-        return Condition(name, False, to_float(value), 1.0)
+        holds, relative, error = False, to_float(misses.item(worst)), 1.0
+        if not self._exact:
+            shares = np.where(sizes.allowed < np.inf, misses / (sizes.allowed + UNDERFLOW), np.inf)
+            errors = misses / (sizes.terms + UNDERFLOW)
+            relative, error = float(shares.max()), float(np.fmin(errors.max(), 1))
+            holds = relative <= (self._tolerance if tolerance is None else tolerance)
+            worst = int((errors if holds else shares).argmax())
+        violation, index = to_float(misses.item(worst)), worst // (misses.size // len(misses))
+        if group == "rows":
+            part = bisect_right(self._ends, index)
+            group, index = GROUPS[part], index - (self._ends[part - 1] if part else 0)
+        return Condition(name, holds, violation, relative, group, index, error)
+
+    def _no_weight(
+        self, name: str, wrong: Array, of_balance: _Sizes, tolerance: float | None = None
+    ) -> Condition:
+        """Judges that no entry of `wrong` is positive. A multiplier that should not be there is
+        never proved, but the tolerance forgives one that is small beside the largest force."""
+        if wrong.max() <= 0:
+            return Condition(name, True)
+        if self._exact:
+            return self._within(name, wrong, _EXACT)
+        allowed = peaks(of_balance.allowed) / np.where(self._norms > 0, self._norms, 1)
+        return self._within(name, wrong, _Sizes(0 * allowed, allowed), tolerance=tolerance)
+
+    def _stays_inside(self, name: str, d: Array) -> Condition:
+        misses, sizes = self._excess(-self._times(d)), self._row_sizes(d, 0)
+        return self._within(name, misses, sizes, tolerance=self._denial_tolerance)
+
+    def _not_positive(self, name: str, d: Array, x: Array, c: Scalar, share: float) -> Condition:
+        """Judges d . (Cx + c) <= 0, with this `share` of its terms as the tolerance."""
+        value = np.array([(d * (checked_product(self._data.C, x) + c)).sum()])
+        terms = np.array([self._form_terms(d, x, c)])
+        return self._within(name, value, _Sizes(terms, terms), "", share)
+
+    def _negative(self, name: str, parts: Array, terms: Scalar) -> Condition:
+        """Judges that a sum is negative, in floats by well more than any error in its terms."""
+        margin = 0 if self._exact else max(self._denial_tolerance, 10 * PROMISE) * terms
+        if (total := parts.sum()) < -margin:
+            return Condition(name, True)
+        return Condition(name, False, to_float(total), 1.0, backward_error=1.0)
+
+    # The ways in which rounding can pass for an answer. Such a one is given only as a last resort.
+
+    def _hidden_constant(self, active: Array, rows: _Sizes, balance: _Sizes) -> Condition | None:
+        """Finds an equation whose terms so far exceed all that the constants could cause, that its
+        own constant is lost in them. So a huge x or y passes for a solution where there is none."""
+        g, c = abs(self._g) * active, abs(self._data.c)
+        in_rows = (g > 0) & (rows.terms > CANCELLATION * g)
+        in_balance = (c > 0) & (balance.terms > CANCELLATION * c)
+        if not (np.count_nonzero(in_rows) or np.count_nonzero(in_balance)):
+            return None
+        norms, slopes = self._norms, self._columns(sizes_in_C(self._data.matrices))
+        reach = np.maximum(
+            peaks(g / np.where(norms > 0, norms, np.inf)),
+            peaks(c / np.where(slopes > 0, slopes, np.inf)),
+        )
+        in_rows &= rows.terms > CANCELLATION * norms * reach
+        in_balance &= balance.terms > CANCELLATION * (peaks(c) + slopes * reach)
+        if np.count_nonzero(in_rows) or np.count_nonzero(in_balance):
+            return Condition("no constant is lost among far larger terms", False)
+        return None
+
+    def _hidden_miss(self, misses: Array, sizes: _Sizes, usual: Scalar) -> Condition | None:
+        """Finds an equation that the tolerance passes only because an unusually large entry, which
+        may have nothing to do with it, has raised the floor."""
+        if np.count_nonzero(misses > self._tolerance * (sizes.terms + usual)):
+            return Condition("no equation is lost beside a far larger one", False)
+        return None
+
+    def _owed_to_noise(self, parts: Array, is_noise: Array, terms: Scalar) -> Condition | None:
+        """Finds that a sum is negative only through entries that are noise. Rows that force one
+        another to be tight cancel with a total of 0, and a speck on any other row would tip it."""
+        name = "the deciding sum is negative without its negligible entries"
+        found = self._negative(name, np.where(is_noise & (parts < 0), 0, parts), terms)
+        return None if found.holds else found
+
+    # The products with G, and the sizes of their terms.
 
     def _times(self, x: Array) -> Array:
-        return np.concatenate([*(product(matrix, x) for _, matrix in self._blocks), -x, x])
+        return np.concatenate([*(checked_product(G, x) for _, G in self._blocks), -x, x])
 
     def _transposed_times(self, y: Array) -> Array:
         _, second, third, _ = self._ends
         total: Array = y[third:] - y[second:third]
-        for rows, matrix in self._blocks:
-            total = total + product(matrix.T, y[rows])
+        for rows, G in self._blocks:
+            total = total + checked_product(G.T, y[rows])
         return total
 
-    def _slacks(self, x: Array) -> tuple[Array, Array]:
-        """Returns g - Gx, and the sizes of its terms."""
-        return self._g - self._times(x), self._sizes.of_slacks(x)[0] if self._sizes else _UNSIZED
+    def _excess(self, slack: Array) -> Array:
+        return np.where(self._equal, abs(slack), np.where(self._present, -slack, 0))
+
+    def _active(self, slack: Array, sizes: _Sizes) -> Array:
+        return np.asarray(
+            self._equal | (self._present & (slack <= self._tolerance * sizes.allowed))
+        )
+
+    def _row_sizes(self, x: Array, g: Scalar) -> _Sizes:
+        """Returns the sizes of g - Gx."""
+        if self._exact:
+            return _EXACT
+        of_rows = (absolute_times(G, x) for _, G in self._blocks)
+        terms = np.concatenate([*of_rows, abs(x), abs(x)]) + abs(g)
+        return _Sizes(terms, terms + self._floor * self._norms * peaks(x))
+
+    def _column_sizes(
+        self, y: Array, C: Matrix, x: Array, c: Scalar, with_rounding_of_x: bool = True
+    ) -> _Sizes:
+        """Returns the sizes of Cx + c + G'y. A bound's multiplier is no term, since it multiplies
+        none of the user's numbers."""
+        if self._exact:
+            return _EXACT
+        terms = abs(c) + (absolute_times(C, x) if np.count_nonzero(x) else 0 * x)
+        for rows, G in self._blocks:
+            terms += absolute_times(G.T, y[rows])
+        of_bounds = abs(y[self._ends[1] : self._ends[2]]) + abs(y[self._ends[2] :])
+        most = peaks(terms + of_bounds)
+        if with_rounding_of_x:
+            most = most + self._columns(sizes_in_C(self._data.matrices)) * peaks(x)
+        return _Sizes(terms, terms + of_bounds + self._floor * most)
+
+    def _form_terms(self, d: Array, x: Array, c: Scalar) -> Scalar:
+        """Returns the sum of the sizes of the terms of d . (Cx + c)."""
+        return 0 if self._exact else inner(abs(d), absolute_times(self._data.C, x) + abs(c))
+
+    @cached_property
+    def _norms(self) -> Array:
+        """The largest magnitude in each row of G."""
+        return self._columns(_norms_of_rows(self._data.matrices))
+
+    def _columns(self, values: Array) -> Array:
+        """Returns a vector in the shape that serves all the problems that are judged together."""
+        return values if self._g.ndim == 1 else values[:, None]
 
 
-def _gain_from_noise(weights: Array, values: Array, noise: Scalar) -> float:
-    """How much of a negative weights . values may be owed to noise in the weights.
+_EXACT = _Sizes(np.zeros(1, dtype=int), np.zeros(1, dtype=int))
 
-    Rows that force one another to be tight cancel with a total of zero. A speck of weight on any
-    other row would then pass for a proof that X is empty. Likewise for a direction of no slope.
-    """
-    return float(np.minimum(abs(weights), noise) @ (abs(values) * (weights * values < 0)))
+
+@learnt
+def _norms_of_rows(matrices: Coefficients) -> Array:
+    bounds = np.ones(2 * len(matrices.C))
+    return np.concatenate([row_sizes(matrices.A), row_sizes(matrices.Aeq), bounds])
+
+
+def _is_noise(vector: Array) -> Array:
+    """Marks the entries that an error of about `PROMISE` in the largest one could have made."""
+    if is_exact(vector):
+        return np.zeros(len(vector), dtype=bool)
+    return np.asarray((vector != 0) & (abs(vector) <= 10 * PROMISE * largest(vector)))
 
 
 def _stacked(groups: Multipliers) -> Array:

@@ -60,7 +60,9 @@ def all_points(problem: Problem, settings: Settings, listing: Listing) -> AllPoi
     found, complete = list(listing.found.values()), listing.is_complete
     if not found and isinstance(listing.first, Solution):
         found = [listing.first]
-        if complete and not listing.is_unique:  # Floats pass a point that is not exactly one.
+        if listing.first.is_up_to_rounding:
+            stopped = "This is a close call: it rests on the last digits of computed numbers."
+        elif complete and not listing.is_unique:  # Floats pass a point that is not exactly one.
             complete, stopped = False, "In exact arithmetic there is none, so this is a close call."
     ranked = [(interpret(problem, outcome.answer), outcome) for outcome in found]
     kind = kind_of(problem)

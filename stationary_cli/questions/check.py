@@ -15,11 +15,11 @@ from ..model.result import Answer, Multipliers, Status, in_floats, mapped
 from ..numerics.arithmetic import Array, largest, to_float, to_floats
 from ..numerics.budget import Budget
 from ..numerics.matrices import absolute_times, diagonal_matrix, part
-from ..numerics.tolerances import FOREIGN, VERIFY
+from ..numerics.tolerances import FOREIGN, PROMISE, VERIFY
 from ..proof.convexity import Convexity, convexity, optimality
-from ..proof.coupling import Coupling
 from ..proof.nonlinear import judge_values, linearised
-from ..proof.verify import Condition, Verifier
+from ..proof.verdict import Condition, Verdict
+from ..proof.verify import Verifier
 from ..solving.api import run
 from ..workspace.settings import EXACT_BY_DEFAULT, Settings
 
@@ -89,7 +89,7 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
         data = linearised(data, answer.x, values, jacobian)
     verifier = Verifier(data, tolerance)
     if _is_bare(answer):  # Other solvers judge every equation by the largest.
-        verifier = Verifier(data, tolerance, floor=1, coupling=Coupling())
+        verifier = Verifier(data, tolerance, floor=1)
     conditions: tuple[Condition, ...]
     if claim.status == Status.LIMIT:
         last = answer.last_iterate
@@ -99,24 +99,35 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
         y = answer.multipliers or _best_multipliers(data, answer.x, verifier, tolerance, budget)
         if y is None:
             return Judgement(Status.LIMIT, "No multipliers were found in the time allowed.")
-        conditions = verifier.stationary(answer.x, y).conditions
+        conditions = _graded(verifier.stationary(answer.x, y), claim)
         if function:
             conditions += judge_values(data, function, answer.x)
         answer = replace(answer, multipliers=y)
         conditions += _stated_figures(problem, data, answer, tolerance)
         message = "x is a stationary point."
     elif answer.ray and answer.certificate:
-        conditions = verifier.no_stationary_point(answer.ray, answer.certificate).conditions
+        conditions = _graded(verifier.answer(answer), claim)
         message = "The ray and its certificate prove that no stationary point exists."
     elif answer.ray:
-        conditions = verifier.ray(answer.ray).conditions
+        conditions = _graded(verifier.answer(answer), claim)
         message = "The ray is valid. It does not rule out a stationary point."
     else:
-        assert answer.certificate is not None
-        conditions = verifier.infeasible(answer.certificate).conditions
+        conditions = _graded(verifier.answer(answer), claim)
         message = "The certificate proves that X is empty."
     conditions += _stated_conclusions(problem, claim, answer, not tolerance)
     return conclude(Judgement(claim.status, message, conditions, tolerance, answer))
+
+
+def _graded(verdict: Verdict, claim: Claim) -> tuple[Condition, ...]:
+    """Returns the verdict's conditions, with one for the promise if the answer makes it. A bare x
+    cannot say that it is a close call, so it must not be an artefact of rounding."""
+    if claim.is_promised:
+        name = f"it is no close call, so its backward error is at most {PROMISE:g}"
+        worst = verdict.doubt or Condition(name, True)
+        return *verdict.conditions, replace(worst, name=name, holds=verdict.doubt is None)
+    if _is_bare(claim.answer) and verdict.artefact:
+        return *verdict.conditions, verdict.artefact
+    return verdict.conditions
 
 
 def conclude(judgement: Judgement) -> Judgement:

@@ -16,7 +16,7 @@ from ..numerics.arithmetic import Array, largest, to_float, to_floats
 from ..numerics.budget import Budget, LimitReached
 from ..numerics.tolerances import VERIFY
 from ..proof.sweeps import judge_gap
-from ..proof.verify import Condition
+from ..proof.verdict import Condition
 from ..solving.api import run_within_limits
 from ..workspace.settings import Settings
 from .all_points import all_points
@@ -48,7 +48,9 @@ def _check_all(
     if not first.proved:
         return first
     for k, point in enumerate(points, 1):
-        own = Claim(Status.STATIONARY, point, in_fractions=claim.in_fractions)
+        own = Claim(
+            Status.STATIONARY, point, in_fractions=claim.in_fractions, is_promised=claim.is_promised
+        )
         if not (judgement := check(problem, own, tolerance, budget)).proved:
             return replace(judgement, message=f"Point {k}: {judgement.message}")
     xs = [point.x for point in points if point.x is not None]
@@ -125,8 +127,9 @@ def _check_sweep(
     family, points = Family(problem, claim.vary), claim.points
     middles = [between(p, q, Fraction(1, 2)) for p, q in pairwise(points) if p.t != q.t]
     used = 0.0
-    for point in (*points, *middles):
+    for k, point in enumerate((*points, *middles)):
         own = Claim(Status.STATIONARY, point, in_fractions=claim.in_fractions)
+        own = replace(own, is_promised=claim.is_promised and k < len(points))
         if not (judgement := check(family.at(point.t), own, tolerance, budget)).proved:
             message = f"At t = {to_float(point.t):.6g}: {judgement.message}"
             return replace(judgement, message=message, answer=None)
@@ -157,5 +160,10 @@ def _check_sweep(
         with np.errstate(all="ignore"):
             verdict = judge_gap(family, gap if exact else in_floats(gap), used)
         ends = " and ".join(f"{to_float(end):.6g}" for end in (gap.first, gap.last))
-        conditions.append(Condition(f"no t between {ends} has a solution", verdict.holds))
+        conditions.append(
+            Condition(
+                f"no t between {ends} has a solution",
+                verdict.holds and not (claim.is_promised and verdict.doubt),
+            )
+        )
     return conclude(Judgement(claim.status, message, tuple(conditions), used))

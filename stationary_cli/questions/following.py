@@ -12,6 +12,7 @@ from ..model.sweep import Breakpoint, Gap
 from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest, quotient, to_float
 from ..numerics.budget import SECOND, TooSlow
 from ..proof.sweeps import Corner, Total, is_piece, judge_gap
+from ..proof.verdict import Verdict
 from ..solving.api import as_result, decide
 from ..workspace.outcome import Outcome
 from ..workspace.settings import Settings
@@ -46,6 +47,7 @@ class Following:
         self.corners: list[Corner] = []
         self.folds: list[Scalar] = []
         self.gaps: list[Gap] = []
+        self.gap_verdicts: list[Verdict] = []
         self.denials: list[tuple[Scalar, Result]] = []
         """The outcomes at the first t, and just past the last point, where they are no solution."""
         self.is_stuck = False
@@ -108,7 +110,8 @@ class Following:
             gap = Gap(behind, reached, answer.certificate, direction)
             if reached != goal or (not self.corners and not total.at(goal) < 0):
                 at = self._solved_at(reached)
-        if gap and judge_gap(self.family, gap, tolerance).holds:
+        if gap and (verdict := judge_gap(self.family, gap, tolerance)).holds:
+            self.gap_verdicts.append(verdict)
             self.gaps = [old for old in self.gaps if behind not in (old.first, old.last)]
             self.gaps.append(
                 gap if behind == self.first else replace(gap, first=gap.last, last=behind)

@@ -40,6 +40,8 @@ class Listing:
         """Yields now and then, so that the caller can stop."""
         problem, definition = self._problem, self._problem.definition
         self.first = first = decide(problem, self._settings)[0]
+        if isinstance(first, Verified) and first.is_up_to_rounding:
+            return  # An exact list would be that of another problem than the one that was meant.
         if isinstance(first, Verified) and not first.doubt:
             self.is_unique = first.status == Status.STATIONARY and is_unique(definition)
             if self.is_unique or first.proves_that_none_exists:

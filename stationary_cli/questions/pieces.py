@@ -17,7 +17,6 @@ from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest, quot
 from ..numerics.budget import LimitReached
 from ..numerics.matrices import joined
 from ..numerics.sparse import Sparse
-from ..numerics.tolerances import CLEAN
 from ..pivoting.lemke import LemkePath, Step
 from ..proof.sweeps import Corner
 from ..proof.verify import Verifier
@@ -147,7 +146,7 @@ class Follower:
         return LemkePath(mixed, start, w, d * unit, next(ends), next(ends), tolerance), unit
 
     def _verified(self, form: Formulation, states: list[_State]) -> Iterator[Corner]:
-        """Verifies all together, which is far quicker; or one by one, if some need more care.
+        """Verifies all together, which is far quicker; or in halves, if some need more care.
 
         One that fails is left out. Its neighbours still make a piece if it was too close to one of
         them for floats to tell.
@@ -161,9 +160,9 @@ class Follower:
         evidence = form.evidence.moved_to(self._with_rows(data))
         found = evidence.stationary(form.mixed.rows, [(xs, ys)])
         found = found and self._with_bounds(data, found)
-        if len(states) > 1 and (found is None or found.verdict.residual > CLEAN):
-            for state in states:
-                yield from self._verified(form, [state])
+        if len(states) > 1 and (found is None or found.doubt):
+            for half in (states[: len(states) // 2], states[len(states) // 2 :]):
+                yield from self._verified(form, half)
             return
         if found is None:
             return
@@ -172,7 +171,7 @@ class Follower:
         for k, state in enumerate(states):
             y = Multipliers(*(group[:, k] for group in groups))
             point = Breakpoint(t=state.t, x=found.x[:, k], multipliers=y)
-            yield Corner(point, found.verdict.tight[:, k], loaded[:, k], found.verdict.residual)
+            yield Corner(point, found.verdict.tight[:, k], loaded[:, k], found.verdict)
 
     def _with_bounds(self, data: Data, found: Solution) -> Solution | None:
         """With the moving bounds' multipliers in their own places, and verified so."""

@@ -23,6 +23,7 @@ from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity, convexity
 from ..proof.sweeps import Corner
 from ..solving.api import run_within_limits
+from ..solving.close_calls import floats_agree
 from ..workspace.settings import Arithmetic, Settings, checked_settings
 from .following import Following
 
@@ -51,14 +52,16 @@ def run_sweep(
     problem: Problem, first: Any, last: Any, vary: str | None, settings: Settings
 ) -> Sweep:
     ends = [shapes.vector("t", end, 1, "end of the sweep").exact()[0] for end in (first, last)]
-    run, stopped, close_call = _best_run(problem, vary, settings, ends)
+    run, stopped, is_rounded = _best_run(problem, vary, settings, ends)
     corners, gaps, exact = list(run.corners), tuple(run.gaps), run.exact
+    verdicts = [corner.verdict for corner in corners] + list(run.gap_verdicts)
+    is_doubted = any(verdict.doubt for verdict in verdicts)
     points = _described(run.family, corners, exact) if corners else ()
     beyond, end = run.denials[0] if run.denials else (None, None)
     status = Status.LIMIT if stopped else Status.FAILED if run.is_stuck else Status.STATIONARY
     return Sweep(
         status=end.status if end else status,
-        message=_message(run, stopped, close_call),
+        message=_message(run, stopped, is_rounded, is_doubted),
         first=run.first,
         last=run.last,
         vary=vary,
@@ -68,13 +71,14 @@ def run_sweep(
         pivot_count=settings.budget.pivots,
         seconds=settings.budget.seconds,
         residual=max(
-            (corner.residual for corner in corners), default=end.residual if end else None
+            (corner.verdict.residual for corner in corners), default=end.residual if end else None
         ),
         beyond=beyond,
         end=end,
         gaps=tuple(map(in_floats, gaps)),
         exact_gaps=gaps if exact else None,
-        close_call=close_call,
+        close_call=is_rounded or is_doubted,
+        backward_error=None if exact else max((v.backward_error for v in verdicts), default=0.0),
     )
 
 
@@ -96,13 +100,15 @@ def _best_run(
     if exact and settings.forgives_rounding and convexity(definition, True) is Convexity.CLOSE_CALL:
         return *followed(defined_by(without_dust(definition)), False), True
     run, stopped = followed(problem, exact)
-    is_whole = not (run.denials or run.is_stuck or run.folds)
-    if is_whole or stopped or not settings.forgives_rounding or not has_computed(definition):
+    if stopped or not settings.forgives_rounding or not has_computed(definition):
         return run, stopped, False
     cleaned = without_dust(definition)
-    if exact or cleaned is not definition:
+    family, points = Family(defined_by(cleaned), vary), (c.point for c in run.corners if exact)
+    is_agreed = all(floats_agree(family.data_at(point.t, False), point) for point in points)
+    is_whole = not (run.denials or run.is_stuck or run.folds)
+    if not (is_whole and is_agreed) and (exact or cleaned is not definition):
         other, stopped = followed(defined_by(cleaned), False)
-        if not stopped and _merit(other) > _merit(run):
+        if not stopped and (_merit(other), not is_agreed) > (_merit(run), False):
             return other, "", True
     return run, "", False
 
@@ -114,7 +120,7 @@ def _merit(run: Following) -> tuple[bool, float, int]:
     return not (run.denials or run.is_stuck), round(share, 6), -len(run.folds)
 
 
-def _message(run: Following, stopped: str, close_call: bool) -> str:
+def _message(run: Following, stopped: str, is_rounded: bool, is_doubted: bool) -> str:
     def short(t: Scalar) -> str:
         return f"{to_float(t):.6g}"
 
@@ -152,7 +158,11 @@ def _message(run: Following, stopped: str, close_call: bool) -> str:
         sentences.append(
             f"Other t between {short(reached)} and {short(further)} were not looked at."
         )
-    if close_call:
+    if is_doubted and not is_rounded:
+        sentences.append(
+            "This is a close call: some of it passes only within the tolerance. --exact settles it."
+        )
+    if is_rounded:
         sentences.append(
             "This is a close call: it holds only up to the rounding in the last digits of computed "
             "numbers. --exact takes those digits as they stand."

@@ -7,7 +7,7 @@ from rich.text import Text
 from ..model.names import Names
 from ..model.problem import Problem
 from ..model.result import Answer, Status
-from ..proof.verify import Condition
+from ..proof.verdict import Condition
 from ..questions.check import Judgement
 from .page import Lines, Page
 from .record import Record, answer_fields, status_record

@@ -39,6 +39,8 @@ def result_record(file: str, problem: Problem, result: Result, fractions: bool) 
         "close_call": result.close_call,
     }
     record |= answer_fields(result.exact or result, fractions)
+    if result.backward_error is not None:
+        record["backward_error"] = result.backward_error
     if result.newton_steps is not None:
         record["newton_steps"] = result.newton_steps
     if isinstance(result, AllPoints):
@@ -63,6 +65,8 @@ def sweep_record(file: str, problem: Problem, sweep: "Sweep", fractions: bool) -
     if sweep.end:
         record = result_record(file, problem, sweep.end, fractions) | record
         record["beyond"] = _plain(sweep.beyond, fractions)
+    if sweep.backward_error is not None:
+        record["backward_error"] = max(sweep.backward_error, record.get("backward_error", 0))
     points = [
         {"t": _plain(point.t, fractions), **answer_fields(point, fractions), "change": point.change}
         for point in sweep.exact_points or sweep.points

@@ -57,8 +57,8 @@ class Relaxation:
     def prune(self, tree: Tree, branch: Branch, empty: EmptySet) -> None:
         tight = np.zeros(self._rows.count, dtype=bool)
         tight[self._zeros(branch)] = True
-        certificates = self._evidence.certificates(self._rows, empty.weights, tight)
-        if not any(tree.prune(branch, certificate) for certificate in certificates):
+        found = self._evidence.infeasible(self._rows, empty.weights, tight)
+        if not (found and tree.prune(branch, found.certificate)):
             raise NumericalTrouble("the verifier rejected a pruned branch")
 
     def _zeros(self, branch: Branch) -> list[int]:

@@ -12,21 +12,20 @@ from ..model.kinds import QP
 from ..model.meaning import interpret
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Result, SearchReport, Status, in_floats
-from ..numerics.arithmetic import ROUNDING, Array, to_floats
+from ..numerics.arithmetic import Array, to_floats
 from ..numerics.budget import LimitReached, watching
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity, convexity, optimality
-from ..proof.verify import Condition
 from ..strategies.orders import with_last_resort, workspace_for
 from ..workspace.observer import Observer
 from ..workspace.outcome import Failure, Interrupted, OnRay, Outcome, Solution, Stopped, Verified
 from ..workspace.settings import Arithmetic, Method, Settings, WarmStart, checked_settings
+from .close_calls import settle
 from .messages import message
 from .start import check_choices, warm_start
 
 _Value = TypeVar("_Value")
 _BACKGROUND_FROM = 3_500  # Variables and rows from which one factorisation may take a second.
-_SWAMPING = 1e10
 
 
 def solve(
@@ -121,26 +120,13 @@ def decide(
 
         return solve_nonlinear(problem, settings, lambda *linear: decide(*linear)[0]), None
     outcome: Outcome = workspace_for(problem, settings, observer).solve(with_last_resort)
-    if isinstance(outcome, Solution) and outcome.verdict.residual and not outcome.doubt:
-        outcome = replace(outcome, doubt=_lost_objective(problem, outcome))
-    if isinstance(outcome, Verified) and (outcome.doubt or not isinstance(outcome, Solution)):
-        from .close_calls import settle
-
+    if isinstance(outcome, Verified):
         outcome = settle(problem, settings, outcome, observer)
     if search and isinstance(outcome, OnRay) and outcome.certificate is None:
         from ..search.search import decide_by_search
 
         return decide_by_search(problem, settings, outcome)
     return outcome, None
-
-
-def _lost_objective(problem: Problem, outcome: Solution) -> Condition | None:
-    """Returns a doubt if the objective's terms cancel so far that the last digits of x show."""
-    x, data = outcome.x, data_of(problem, False)
-    if not isinstance(kind_of(problem), QP) or (terms := abs(x) @ abs(data.c)) < _SWAMPING:
-        return None
-    is_lost = terms > _SWAMPING * abs(x @ (data.F(x) + data.c))
-    return Condition("the objective is known", False, ROUNDING * float(terms)) if is_lost else None
 
 
 def as_result(
@@ -165,12 +151,13 @@ def as_result(
         pivot_count=outcome.pivot_count,
         seconds=settings.budget.seconds,
         residual=verified.verdict.residual if verified else None,
+        backward_error=verified.verdict.backward_error if verified and not outcome.exact else None,
         exists=_exists(outcome, report),
         optimality=optimum,
         search=report,
         exact=answer if outcome.exact else None,
         method="newton" if problem.definition.function else outcome.method,
-        close_call=bool(verified and verified.doubt) or convex is Convexity.CLOSE_CALL,
+        close_call=bool(verified and verified.is_close_call) or convex is Convexity.CLOSE_CALL,
         unverified_x=outcome.best_x if isinstance(outcome, Failure) else None,
         downhill=way,
         newton_iterates=outcome.newton_iterates,

@@ -7,8 +7,7 @@ from ..model.names import Names
 from ..model.problem import Problem, kind_of
 from ..model.result import SearchReport, Status
 from ..proof.convexity import Convexity
-from ..proof.verify import Condition
-from ..workspace.evidence import ROUNDED_DATA
+from ..proof.verdict import Condition
 from ..workspace.outcome import Failure, Outcome, Unsolved, Verified
 from ..workspace.settings import EXACT_REACH
 
@@ -31,7 +30,7 @@ def message(
     if has_downhill:
         sentences.append("It is not even a local one: the objective improves along 'downhill'.")
     doubt = outcome.doubt if isinstance(outcome, Verified) else None
-    if doubt is ROUNDED_DATA:
+    if isinstance(outcome, Verified) and outcome.is_up_to_rounding:
         sentences.append(
             "This is a close call: it solves the problem only up to the rounding in the last "
             "digits of its computed numbers. --exact takes those digits as they stand."

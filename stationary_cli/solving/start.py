@@ -12,7 +12,6 @@ from ..model.names import Names
 from ..model.problem import Problem, data_of
 from ..model.result import Answer
 from ..numerics.tolerances import VERIFY
-from ..proof.coupling import Coupling
 from ..proof.verify import Verifier
 from ..workspace.settings import Settings, WarmStart
 
@@ -48,7 +47,7 @@ def check_choices(problem: Problem, settings: Settings) -> None:
 def _check_x0(problem: Problem, data: Data) -> None:
     assert data.x0 is not None
     enclosed = replace(data.with_matrices(A=data.B), a=data.b)
-    inside = Verifier(data, VERIFY, floor=1, coupling=Coupling()).feasible(data.x0)
+    inside = Verifier(data, VERIFY, floor=1).feasible(data.x0)
     if not inside.holds:
         raise InputError(
             f"Step One needs x0 to lie in X, but it breaks "
@@ -56,7 +55,7 @@ def _check_x0(problem: Problem, data: Data) -> None:
             "change x0, or leave it out",
             "x0",
         )
-    inside = Verifier(enclosed, VERIFY, floor=1, coupling=Coupling()).feasible(data.x0)
+    inside = Verifier(enclosed, VERIFY, floor=1).feasible(data.x0)
     if not inside.holds:
         raise InputError(
             f"Step Two needs B x0 <= b, but x0 breaks row {inside.index + 1} of B "

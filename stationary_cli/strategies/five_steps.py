@@ -11,7 +11,7 @@ from ..model.scaling import scale
 from ..numerics.arithmetic import Array, NumericalTrouble, is_exact
 from ..numerics.budget import Budget, LimitReached
 from ..numerics.matrices import dense, is_sparse
-from ..numerics.tolerances import CLEAN, EXACT, Tolerances
+from ..numerics.tolerances import EXACT, Tolerances
 from ..pivoting.basis import Basis, Point
 from ..steps.complementary import Path
 from ..steps.elimination import Eliminated
@@ -87,7 +87,7 @@ def _step_five(
         while True:
             if found is None and path.pivot_count >= next_try and basis.mu_vanishes():
                 found = _stationary(basis, evidence)
-                found = found if found and found.verdict.residual <= CLEAN else None
+                found = found if found and found.is_accurate else None
                 # Each false alarm costs a factorisation, so they are heeded ever less often.
                 next_try, pause = path.pivot_count + pause, 2 * pause
                 if found and observer:

@@ -85,7 +85,7 @@ def from_basis(
     best: Verified | None = form.stationary(start)
     share = _MONOTONE_MARGIN if phase_one else 1
     for turn in range(1 if form.exact else _ROUNDS):
-        if best and (best.is_clean or turn > _ROUNDS // 2):
+        if best and (best.is_accurate or turn > _ROUNDS // 2):
             break
         try:
             path = _perturbed_path(form, form.repair_basis(start), share, turn)

@@ -48,7 +48,7 @@ def warm_block_pivoting(work: Workspace) -> Verified | None:
 def _pivot_in_blocks(form: Formulation, start: Start | None) -> Verified:
     start, w = dense_guess(form.mixed, start)
     found = form.stationary(start, w)
-    return found if found and found.is_clean else from_basis(form, start, None)
+    return found if found and found.is_accurate else from_basis(form, start, None)
 
 
 def _as_it_stands(form: Formulation, start: Start) -> Solution | None:
@@ -56,7 +56,7 @@ def _as_it_stands(form: Formulation, start: Start) -> Solution | None:
     w = form.mixed.w(start.z)
     is_near = largest(w * start.is_basic) <= _NEAR * max(1, largest(form.mixed.q))
     found = form.stationary(start, w) if is_near else None
-    return found if found and found.is_clean else None
+    return found if found and found.is_accurate else None
 
 
 def iterative_block_pivoting(work: Workspace) -> Solution | None:
@@ -64,7 +64,7 @@ def iterative_block_pivoting(work: Workspace) -> Solution | None:
     work.budget.enter("the guess")
     form, given = work.unscaled, work.settings.start
     found = form.stationary(iterative_guess(form.mixed, form.start_from(given) if given else None))
-    if found is None or found.doubt:
+    if found is None or not found.is_accurate:
         return None
     return replace(found, method="warm" if given else "guess")
 
@@ -78,9 +78,9 @@ def warm_polishing(work: Workspace) -> Solution | None:
     start, factoriser = form.start_from(work.settings.start), _factoriser(form.mixed.data.matrices)
     if (best := _as_it_stands(form, start)) is None:
         for nearer in reversed([*polish(form.mixed, factoriser, start, _WARM_ROUNDS)]):
-            if (best := better(best, form.stationary(nearer))) and best.is_clean:
+            if (best := better(best, form.stationary(nearer))) and best.is_accurate:
                 break
-    return None if best is None or best.doubt else replace(best, method="warm")
+    return replace(best, method="warm") if best and best.is_accurate else None
 
 
 def least_squares(work: Workspace) -> Verified:
@@ -122,10 +122,8 @@ def _by_interior_point(work: Workspace) -> Verified:
         if method.error > _CONVERGED and method.has_bounds:
             break
         for start in polish(mixed, factoriser, last, _POLISHING_ROUNDS):
-            if (best := better(best, form.stationary(start))) and best.is_clean:
+            if (best := better(best, form.stationary(start))) and best.is_accurate:
                 return best
-    if best and not best.doubt:
-        return best
     if best is None and method.error > _CONVERGED:
         if not work.is_monotone:
             raise NumericalTrouble("the interior point did not converge")

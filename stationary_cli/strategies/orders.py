@@ -30,7 +30,7 @@ _NEWTON_GUESSES_FROM = 1_000
 _PATHS = (float_path, path_from_best_point)
 
 
-def in_floats(work: Workspace) -> Iterator[Strategy]:
+def for_floats(work: Workspace) -> Iterator[Strategy]:
     """The order for a problem in floats."""
     kind, is_small = kind_of(work.problem), len(work.data.c) < LARGE_FROM
     if _keeps_to_the_paper(work):
@@ -80,7 +80,7 @@ def _when_large(work: Workspace) -> Iterator[Strategy]:
 def _descent(work: Workspace) -> Verified | None:
     from .descent import proximal_steps
 
-    return proximal_steps(work, in_floats)
+    return proximal_steps(work, for_floats)
 
 
 def exactly(work: Workspace) -> Iterator[Strategy]:
@@ -88,7 +88,7 @@ def exactly(work: Workspace) -> Iterator[Strategy]:
     if not _keeps_to_the_paper(work):
         if len(work.data.c) < LARGE_FROM:
             yield from (warm_path, quick_exact_path)
-        yield partial(exact_finish, float_order=in_floats)
+        yield partial(exact_finish, float_order=for_floats)
     yield exact_path
 
 
@@ -106,14 +106,14 @@ def for_newton(work: Workspace) -> Iterator[Strategy]:
 
 def in_chosen_arithmetic(work: Workspace) -> Iterator[Strategy]:
     """The order for auxiliary problems."""
-    return exactly(work) if work.exact else in_floats(work)
+    return exactly(work) if work.exact else for_floats(work)
 
 
 def with_last_resort(work: Workspace) -> Iterator[Strategy]:
     """The order for the user's problem."""
     yield from in_chosen_arithmetic(work)
     if not work.exact:
-        yield from (last_resort, partial(new_paths, float_order=in_floats))
+        yield from (last_resort, partial(new_paths, float_order=for_floats))
 
 
 def workspace_for(

@@ -21,7 +21,7 @@ _NEW_PATHS = 8  # A problem that loses so many paths is beyond the range or prec
 def float_path(work: Workspace, plan: Plan = from_last_iterate) -> Verified:
     """The five steps. If their end is not accurate, the path from its basis goes on from there."""
     found = follow_path(work, STANDARD, plan)
-    if isinstance(found, Solution) and not found.is_clean:
+    if isinstance(found, Solution) and not found.is_accurate:
         with suppress(NumericalTrouble):
             if isinstance(again := continue_path(work, found.start, found.pivot_count), Solution):
                 return better(found, again) or found

@@ -8,7 +8,7 @@ from ..model.result import Answer, LastIterate, Multipliers, NewtonStep, Ray, St
 from ..numerics.arithmetic import Array
 from ..numerics.budget import LimitReached
 from ..numerics.tolerances import CLEAN
-from ..proof.verify import Condition, Verdict
+from ..proof.verdict import Condition, Verdict
 from .settings import WarmStart
 
 
@@ -37,15 +37,24 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Verified(Outcome):
-    """An answer that the verifier has accepted."""
+    """An answer with the verifier's verdict. Only one that holds ever leaves `Evidence`."""
 
     verdict: Verdict
-    doubt: Condition | None = None
-    """The condition that makes it a close call, if it is one."""
+    is_up_to_rounding: bool = False
+    """Whether it answers the problem that computed numbers stand for, and not that as written."""
 
     @property
-    def is_clean(self) -> bool:
-        return self.verdict.residual <= CLEAN and self.doubt is None
+    def doubt(self) -> Condition | None:
+        return self.verdict.doubt
+
+    @property
+    def is_close_call(self) -> bool:
+        return self.is_up_to_rounding or self.doubt is not None
+
+    @property
+    def is_accurate(self) -> bool:
+        """Whether it is proved, or is a close call that no other strategy is likely to better."""
+        return self.verdict.residual <= CLEAN
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

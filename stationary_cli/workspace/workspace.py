@@ -52,7 +52,7 @@ class Workspace:
                     return found
             except NumericalTrouble as trouble:
                 reason = str(trouble)
-        return Failure(
+        return closest.fallback or Failure(
             exact=self.exact,
             pivot_count=self.budget.pivots,
             reason=reason,

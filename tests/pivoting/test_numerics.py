@@ -8,7 +8,8 @@ from stationary_cli import Problem, lcp, qp, solve
 from stationary_cli.pivoting.exact import ExactTableau
 from stationary_cli.pivoting.floating import DelayedTableau, LazyTableau, PlainTableau
 from stationary_cli.pivoting.perturbed import PerturbedBasis
-from stationary_cli.proof.verify import Condition, Verdict, Verifier
+from stationary_cli.proof.verdict import Condition, Verdict
+from stationary_cli.proof.verify import Verifier
 from stationary_cli.solving.api import run
 from stationary_cli.solving.trace import Trace
 from stationary_cli.strategies import exact, restarts

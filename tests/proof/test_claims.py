@@ -75,18 +75,12 @@ def judged(C, c, x):
     return verifier.stationary(np.array(x), Multipliers(none, none, zeros, zeros))
 
 
-def test_the_noise_floor_is_small_and_comes_only_from_coupled_equations():
-    apart, coupled = np.eye(2), [[1, 1e-20], [0, 1]]
-    assert not judged(apart, [-1e12, -1e-3], [1e12, 0.0]).holds
-    assert not judged(coupled, [-1, 0], [1, 1e-12]).holds
-    assert judged(coupled, [-1, 0], [1, 1e-15]).holds
-    assert judged(np.eye(3) + np.eye(3, k=1) * 1e-20, [-1e12, -1e-3, 0], [1e12, 0, 0.0]).holds
-
-
-def test_a_constant_that_only_the_floor_covers_is_a_doubt():
-    C = np.eye(4) + np.eye(4, k=1) * 1e-30
-    assert judged(C, [-1e12, -1e-3, -1, -1], [1e12, 0, 1, 1]).lost_constant.index == 1
-    assert judged(C, [-1e12, -1e-3, -1, -1], [1e12, 1e-3, 1, 1]).lost_constant is None
+def test_the_noise_floor_is_small_and_proves_nothing():
+    assert not judged(np.eye(2), [-1, 0], [1, 1e-12]).holds
+    for c, x in (([-1, 0], [1, 1e-15]), ([-1e12, -1e-3], [1e12, 0.0])):
+        verdict = judged(np.eye(2), c, x)
+        assert (verdict.holds, verdict.backward_error) == (True, 1)
+    assert "lost beside" in judged(np.eye(3), [-1e12, -1e-3, -1], [1e12, 0, 1.0]).artefact.name
 
 
 @pytest.mark.parametrize("seed", range(60))

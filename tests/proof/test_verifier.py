@@ -1,15 +1,19 @@
 """The verifier accepts true answers, and rejects each kind of damage."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from stationary_cli import Problem
+from stationary_cli import Problem, solve_all
 from stationary_cli.model.problem import data_of
 from stationary_cli.model.result import Multipliers, Ray
+from stationary_cli.numerics.accurate import checked_product
+from stationary_cli.numerics.matrices import sparse
 from stationary_cli.numerics.tolerances import VERIFY
+from stationary_cli.proof.solution_sets import spans_a_continuum
 from stationary_cli.proof.verify import Verifier
 
 I2 = [[1, 0], [0, 1]]
@@ -17,7 +21,7 @@ I2 = [[1, 0], [0, 1]]
 
 @pytest.fixture(params=[object, float])
 def judge(request):
-    """The names of the conditions that fail. Lists become arrays of the arithmetic under test."""
+    """The names of the conditions that are not proved. Lists become arrays of the arithmetic."""
 
     def converted(part):
         if isinstance(part, list):
@@ -27,8 +31,9 @@ def judge(request):
     def failing(problem, method, *answer):
         verifier = Verifier(data_of(problem, request.param is object), VERIFY)
         verdict = getattr(verifier, method)(*map(converted, answer))
-        names = [condition.name for condition in verdict.conditions if not condition.holds]
-        assert verdict.holds == (not names)
+        conditions = filter(None, (*verdict.conditions, verdict.artefact))
+        names = [condition.name for condition in conditions if not condition.is_proved]
+        assert (verdict.holds and not verdict.doubt) == (not names)
         return " / ".join(names)
 
     return failing
@@ -62,7 +67,9 @@ def test_a_large_row_does_not_hide_a_small_one(judge):
 
 def test_a_huge_x_does_not_pass_for_a_solution_where_there_is_none(judge):
     problem = Problem(C=[[1, -1], [-1, 1]], c=[-1, -1])
-    assert "balance" in judge(problem, "stationary", [1e15, 1e15], weights())
+    assert re.search("balance|lost", judge(problem, "stationary", [1e15, 1e15], weights()))
+    empty = Problem(C=np.zeros((2, 2)), c=[0, 0], A=problem.C, a=[-1, -1])
+    assert re.search("in X|lost", judge(empty, "stationary", [1e15, 1e15], weights(0, 0)))
 
 
 def test_ray(judge):
@@ -106,7 +113,7 @@ def test_huge_multipliers_may_not_magnify_small_violations():
     x, none = np.array([-0.5, 1]), np.zeros(2)
     y = Multipliers(np.zeros(0), np.array([5e8 - 1, -5e8]), none, none)
     assert Verifier(data, 1e-9).feasible(x).holds
-    assert not Verifier(data, 1e-9).stationary(x, y).holds
+    assert Verifier(data, 1e-9).stationary(x, y).doubt
 
 
 @pytest.mark.parametrize("wrong", range(3))
@@ -147,3 +154,58 @@ def test_a_variable_in_tiny_units_must_cancel_too(judge):
     A = [[1, 1e-18], [-1, 0], [0, -1e-18]]  # x = (2, -1e18) is feasible.
     problem = Problem(C=I2, c=[0, 0], A=A, a=[1, -2, 1])
     assert judge(problem, "infeasible", weights(1, 1, 0))
+
+
+@pytest.mark.parametrize(
+    ("error", "grade"), [(1e-15, "proved"), (1e-12, "close call"), (1e-8, "rejected")]
+)
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+def test_the_three_grades_in_any_units(error, grade, unit):
+    verifier = Verifier(data_of(Problem(C=[[3 / unit]], c=[-6]), False), VERIFY)
+    y = Multipliers(*np.zeros((2, 0)), *np.zeros((2, 1)))
+    verdict = verifier.stationary(np.array([2 * unit * (1 + error)]), y)
+    assert grade == (
+        "rejected" if not verdict.holds else "close call" if verdict.doubt else "proved"
+    )
+
+
+def test_a_multiplier_on_a_nearly_tight_row_is_not_proved(judge):
+    problem = Problem(C=np.zeros((2, 2)), c=[-1, 0], A=[[1, 0]], a=[1])
+    assert not judge(problem, "stationary", [1, 0], weights(1))
+    assert re.search("tight|active", judge(problem, "stationary", [1 - 1e-11, 0], weights(1)))
+
+
+def test_a_sign_within_the_promise_decides_nothing():
+    data = data_of(Problem(C=I2, c=[0, 0], A=[[1, 0], [-1, 0]], a=[1, -1 - 1e-13]), False)
+    y = Multipliers(np.ones(2), np.zeros(0), *np.zeros((2, 2)))
+    assert not Verifier(data, 1e-15).infeasible(y).holds
+
+
+@pytest.mark.parametrize(
+    ("C", "c", "d", "fault"),
+    [
+        (-1, 0, 1, None),
+        (-1, 0, -1, "downhill stays in X"),
+        (-1, 1, 1, "downhill does not rise"),
+        (1, 0, 1, "downhill curves down"),
+    ],
+)
+def test_downhill(C, c, d, fault):
+    verifier = Verifier(data_of(Problem(C=[[C]], c=[c], lower=0), False), VERIFY)
+    verdict = verifier.downhill(np.zeros(1), np.array([d * 1.0]))
+    assert [one.name for one in verdict.conditions if not one.holds] == [fault] * bool(fault)
+
+
+def test_two_solutions_span_a_continuum_only_if_their_midpoint_is_one():
+    def spans(C):
+        problem = Problem(C=[[C]], c=[0], lower=-1, upper=2)
+        *_, first = points = solve_all(problem).exact_points
+        return spans_a_continuum(data_of(problem, True), first, points[0])
+
+    assert (spans(0), spans(-1)) == (True, False)
+
+
+@pytest.mark.parametrize("store", [np.asarray, sparse])
+def test_the_verifiers_own_sums_stay_accurate_in_long_rows(store):
+    total = checked_product(store(np.full((1, 300_000), 0.1)), np.ones(300_000))[0]
+    assert abs(Fraction(total) / (300_000 * Fraction(0.1)) - 1) < 4e-14

@@ -24,7 +24,7 @@ def test_rounding_errors_change_neither_the_answer_nor_much_the_path(seed):
     fields = {key: dusty(getattr(clean, key), rng) for key in MATRICES + VECTORS}
     before, after = solve(clean), solve(rough := qp(**fields, lower=0))
     assert (after.status, after.optimality) == ("stationary", "global")
-    assert after.close_call == ("convex but for the last digits" in after.message)
+    assert after.close_call == ("close call" in after.message)
     assert after.objective == pytest.approx(before.objective)
     assert (after.method, after.arithmetic) == ("paper", "float")
     assert after.pivot_count <= 2 * before.pivot_count + 10

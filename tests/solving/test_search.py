@@ -14,7 +14,8 @@ from support import (
 )
 
 from stationary_cli import Problem, load, solve
-from stationary_cli.proof.verify import Condition, Verdict, Verifier
+from stationary_cli.proof.verdict import Condition, Verdict
+from stationary_cli.proof.verify import Verifier
 from stationary_cli.search import search
 
 
