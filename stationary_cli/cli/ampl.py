@@ -2,7 +2,6 @@
 
 import math
 import os
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -117,12 +116,12 @@ def _settings(problem: Problem, options: dict[str, Any]) -> Settings:
 
 def _solved(model: Translation, settings: Settings, has_time_limit: bool) -> Result:
     problem, start = model.problem, warm_start(model.problem, model.start())
-    for easier in (*_without_requirements(model), None):
-        first = run(easier, replace(settings, start=start)) if easier else None
-        if first is None or first.x is not None:
-            result = run(problem, replace(settings, start=warm_start(problem, first) or start))
-            if result.status != Status.FAILED:
-                break
+    easier = _without_requirements(model)
+    first = run(easier, replace(settings, start=start)) if easier else None
+    nearer = warm_start(problem, first) if first and first.x is not None else None
+    result = run(problem, replace(settings, start=nearer or start))
+    if nearer and result.status == Status.FAILED:
+        result = run(problem, replace(settings, start=start))
     if (
         result.status == Status.RAY
         and result.exists is None
@@ -138,21 +137,12 @@ def _solved(model: Translation, settings: Settings, has_time_limit: bool) -> Res
     return result
 
 
-def _without_requirements(model: Translation) -> Iterator[Problem]:
-    """Requirements that cannot push mostly hold unasked, and only hinder a path. But a nonlinear
-    model may need its own bounds, to stay where it is defined and to find the root that is
-    meant."""
-    problem, own = model.problem, model.model.bounds
-    added = np.array(model.kept) >= len(own)
-    if not added.any():
-        return
+def _without_requirements(model: Translation) -> Problem | None:
+    """Returns the problem without the requirements that cannot push, if it has any. They mostly
+    hold unasked, and only hinder a path."""
+    problem, added = model.problem, np.array(model.kept) >= len(model.model.bounds)
     lower, upper = (np.where(added, 0, side) for side in (problem.lower, problem.upper))
-    if problem.definition.function:
-        low, high = np.array(
-            [own[j] if j < len(own) else (0, 0) for j in model.kept], dtype=float
-        ).T
-        yield problem.replace(lower=np.maximum(lower, low), upper=np.minimum(upper, high))
-    yield problem.replace(lower=lower, upper=upper)
+    return problem.replace(lower=lower, upper=upper) if added.any() else None
 
 
 def _code(result: Result) -> int:

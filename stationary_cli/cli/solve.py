@@ -94,7 +94,7 @@ def _solve_one(path: str, options: shared.Options, digits: int | None, quiet: bo
     if not quiet:
         show(path_view.title(page, problem, path))
         if result.method == "newton":
-            show(path_view.newton_iterates(page, result, _MOST_PIVOTS))
+            show(path_view.newton_iterates(page, result))
         elif result.method != "paper" and not options.all_points:
             show(path_view.other_start(page, result))
         elif trace.started:

@@ -5,6 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..numerics.arithmetic import Array
+from ..numerics.tolerances import FAINT, UNDERFLOW
+
+_TRACE = (
+    1e-150  # Stands for a value that has underflowed. Later factors cannot make it do so again.
+)
+
 
 class Operator(NamedTuple):
     """`partials` takes the value and then the operands."""
@@ -32,7 +39,7 @@ FUNCTIONS = {
     "atan": _unary(np.arctan, lambda _, a: 1 / (1 + a * a)),
     "sinh": _unary(np.sinh, lambda _, a: np.cosh(a)),
     "cosh": _unary(np.cosh, lambda _, a: np.sinh(a)),
-    "tanh": _unary(np.tanh, lambda v, _: 1 - v * v),
+    "tanh": _unary(np.tanh, lambda _, a: np.cosh(a) ** -2.0),
     "asinh": _unary(np.arcsinh, lambda _, a: 1 / np.sqrt(a * a + 1)),
     "acosh": _unary(np.arccosh, lambda _, a: 1 / np.sqrt(a * a - 1)),
     "atanh": _unary(np.arctanh, lambda _, a: 1 / (1 - a * a)),
@@ -54,3 +61,18 @@ OPERATORS = FUNCTIONS | {
     "/": Operator(2, np.divide, lambda v, _, b: (1 / b, -v / b)),
     "^": Operator(2, np.power, lambda v, a, b: (b * a ** (b - 1), np.where(v, v * np.log(a), 0))),
 }
+
+
+def faint_part(operator: str, values: Array, operands: Array, slopes: Array) -> Array:
+    """Returns the part of each value that the operator has all but lost, as exp(a) loses a tiny a
+    beside 1, tanh(a) its distance from 1, and any product a result that underflows."""
+    effects = slopes * operands
+    is_faint = abs(effects) < FAINT * abs(values)
+    if operator in ("sin", "cos"):
+        is_faint &= abs(operands) < 1  # Further out, a small slope is only a crest.
+    has_underflowed = np.zeros(len(values), dtype=bool)
+    if operator in ("*", "/", "^", "exp"):
+        has_underflowed = (abs(values) < UNDERFLOW) & operands.all(axis=0)
+    elif operator in ("tanh", "erf", "atan"):
+        has_underflowed = slopes[0] < UNDERFLOW
+    return np.asarray(np.where(is_faint, effects, 0).sum(axis=0) + _TRACE * has_underflowed)

@@ -14,8 +14,9 @@ import numpy as np
 
 from ..numerics.arithmetic import Array, Indices, to_float
 from ..numerics.sparse import Sparse
+from ..numerics.tolerances import FAINT, PROMISE
 from .graph import ONE, Graph, Node, Terms
-from .operators import OPERATORS, SHARED
+from .operators import OPERATORS, SHARED, faint_part
 
 
 class _Group(NamedTuple):
@@ -34,6 +35,22 @@ class _Sweep(NamedTuple):
     sources: Indices
     edges: Indices
     size: int
+
+
+class Rounding(NamedTuple):
+    """How far the values of some expressions can be trusted."""
+
+    terms: Array
+    """If every number is off by a small share, an expression is off by that share of this."""
+    faint: Array
+    """What its faint terms add to it: those that are all but lost beside far larger ones."""
+
+
+def _finite_sums(slopes: Array, by_slot: Array) -> Array:
+    """Returns, for each node, the sum over its operands of slope times value. A product that is not
+    finite counts as zero, so that an infinite slope excuses nothing."""
+    products = slopes * by_slot.reshape(slopes.shape)
+    return np.asarray(np.where(np.isfinite(products), products, 0).sum(axis=0))
 
 
 class Tape:
@@ -98,6 +115,31 @@ class Tape:
             node = int(bad[0])
         k = node - self._n - 1
         return self.keys[k] if 0 <= k < len(self.keys) else None
+
+    def rounding(self, x: Array) -> Rounding:
+        """Returns what rounding can do to each expression at x, by a running error analysis.
+
+        A value's terms are its own size, plus the terms of each operand times the slope by that
+        operand. What is faint in an operand is passed on by the same slopes.
+        """
+        values, operands = self._forward(x)
+        terms, faint = abs(values), np.zeros(len(values))
+        for (operator, nodes, slots, edges), given in zip(self._groups, operands, strict=True):
+            children, weights = self._children[edges], self._coefficients[edges]
+            slot, count = self._slots[edges] - slots.start, slots.stop - slots.start
+            parts, of_parts = weights * values[children], abs(weights) * terms[children]
+            is_faint = abs(parts) < FAINT * np.bincount(slot, abs(parts), count)[slot]
+            is_faint &= abs(parts) > PROMISE * of_parts  # Anything less is only a rounded zero.
+            hidden = weights * faint[children] + np.where(is_faint, parts, 0)
+            slopes = np.array(
+                np.broadcast_arrays(*OPERATORS[operator].partials(values[nodes], *given), given[0]),
+                dtype=float,
+            )[:-1]
+            terms[nodes] += _finite_sums(abs(slopes), np.bincount(slot, of_parts, count))
+            faint[nodes] = _finite_sums(slopes, np.bincount(slot, hidden, count))
+            faint[nodes] += faint_part(operator, values[nodes], given, slopes)
+        first = len(values) - self._count
+        return Rounding(terms[first:], faint[first:])
 
     def jacobian(self, x: Array) -> Sparse:
         values, operands = self._forward(x)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..numerics.arithmetic import Array, inner
+from ..numerics.arithmetic import Array, everywhere, inner, largest
 from ..numerics.factors import damped_least_squares
 from ..numerics.matrices import (
     Matrix,
@@ -21,29 +21,36 @@ _DAMPING = (1e-14, 1e-3, 1e8)  # The least, the first and the largest, beside th
 _PATIENCE, _PROGRESS = 25, 0.9  # In so many steps the residual must fall to this share.
 
 
-def _pair(a: Array, b: Array) -> tuple[Array, Array, Array]:
-    """Returns a + b - |(a, b)| and its two derivatives. For an infinite a, that is b."""
-    is_absent = a == np.inf
-    a = np.where(is_absent, 0, a)
+def _pair(a: Array, b: Array) -> tuple[Array, Array]:
+    """Returns a + b - |(a, b)|, which for an infinite a is b; and the length |(a, b)|."""
     length, total = np.hypot(a, b), a + b
     value = np.where(total > 0, 2 * a * (b / (total + length)), total - length)  # No cancellation.
-    by_a, by_b = (1 - np.where(length > 0, own / length, 0.5**0.5) for own in (a, b))
-    return np.where(is_absent, b, value), by_a * ~is_absent, np.where(is_absent, 1, by_b)
+    return np.where(a == np.inf, b, value), length
+
+
+def _with_slopes(a: Array, b: Array) -> tuple[Array, Array, Array]:
+    """Returns the function of a pair, and its two derivatives."""
+    value, length = _pair(a, b)
+    by_a, by_b = (1 - np.where(length > 0, side / length, 0.5**0.5) for side in (a, b))
+    return value, np.where(a == np.inf, 0, by_a), by_b
 
 
 def fischer_burmeister(
     z: Array, w: Array, lower: Array, upper: Array
 ) -> tuple[Array, Array, Array]:
     """Returns the function for two bounds (Billups), and its derivatives by z and by w."""
-    inside, by_room, by_minus_w = _pair(upper - z, -w)
-    value, by_z, by_inside = _pair(z - lower, -inside)
+    inside, by_room, by_minus_w = _with_slopes(upper - z, -w)
+    value, by_z, by_inside = _with_slopes(z - lower, -inside)
     return value, by_z + by_inside * by_room, by_inside * by_minus_w
 
 
 def merit(z: Array, w: Array, lower: Array, upper: Array) -> float:
-    """The function's norm; infinite where w is not defined."""
-    value = fischer_burmeister(z, w, lower, upper)[0]
-    norm = float(np.sqrt(inner(value, value)))
+    """Returns the length of the function, which is infinite where w is not defined."""
+    if not everywhere(upper == np.inf):
+        w = -_pair(upper - z, -w)[0]
+    value = w if everywhere(lower == -np.inf) else _pair(z - lower, w)[0]
+    size = largest(value)  # The squares themselves could underflow or overflow.
+    norm = float(size * np.sqrt(inner(value / size, value / size))) if size else 0.0
     return norm if norm < np.inf else np.inf
 
 

@@ -101,7 +101,11 @@ def nonlinear(
     return of_function(PythonFunction(F, jacobian), x, **fields)
 
 
-def of_function(function: "Function", start: Array, **fields: Any) -> Problem:
+def of_function(
+    function: "Function", start: Array, equations: tuple[int, ...] = (), **fields: Any
+) -> Problem:
     n = len(start)
     linear = Problem(C=Sparse.zeros(n, n), c=np.zeros(n), **fields).definition
-    return defined_by(replace(linear, asked=Nonlinear(), function=function, start=start))
+    return defined_by(
+        replace(linear, asked=Nonlinear(), function=function, equations=equations, start=start)
+    )

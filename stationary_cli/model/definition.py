@@ -46,6 +46,8 @@ class Definition:
     """The rows of A that the file wrote with >=."""
     function: "Function | None" = None
     """A nonlinear F, which stands in place of C and c."""
+    equations: tuple[int, ...] = ()
+    """The variables whose component of F must be zero. Their bounds only say where to look."""
     start: Array | None = None
     """The problem's own warm start."""
     in_parameter: "Callable[[str], Definition | None] | None" = None

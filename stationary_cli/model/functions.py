@@ -12,12 +12,21 @@ from ..errors import InputError
 from ..expressions.graph import Graph, Terms
 from ..expressions.printing import Printer
 from ..expressions.tape import Tape
-from ..numerics.arithmetic import ROUNDING, Array
+from ..numerics.arithmetic import ROUNDING, Array, scatter
 from ..numerics.budget import checkpoint
-from ..numerics.matrices import Matrix, dense
+from ..numerics.matrices import Matrix, absolute_times, dense
+from ..numerics.tolerances import PROMISE
 from .numbers import as_numbers
 
 _SPARSE_FROM = 100  # Smaller problems do not repay the import of SciPy.
+
+_SECANT, _SECANT_MARGIN = 1e-6, 100
+_REACH = 1e-3  # Of each variable. A multiple root moves F within it, and a far tail does not.
+_SHRINKING = (
+    0.5,
+    1e-3,
+    1e-9,
+)  # The shares of x at which F is looked at, to see if it moves at all.
 
 
 class Function(ABC):
@@ -31,8 +40,32 @@ class Function(ABC):
         """Returns the derivatives at x, without calling F outside the bounds."""
 
     @abstractmethod
+    def terms(self, x: Array, jacobian: Matrix) -> Array:
+        """Returns the size of each component's terms, to which its rounding is proportional."""
+
+    @abstractmethod
+    def most_terms(self, x: Array, lower: Array, upper: Array) -> Array:
+        """Returns the largest terms that the values of F about x bear out. Beside a pole, or with a
+        wrong Jacobian, the slopes are huge although F moves by no more than its own value."""
+
+    @abstractmethod
+    def faint(self, x: Array, lower: Array, upper: Array) -> Array:
+        """Returns, for each component, how much its faint terms add to it. See `Rounding`."""
+
+    @abstractmethod
     def culprit(self, x: Array, component: int, names: Sequence[str]) -> str:
         """Says what keeps a component from being defined at x, or returns ""."""
+
+    def movement(self, x: Array, moves: Array, lower: Array, upper: Array) -> Array:
+        """Returns the most by which each component changes at four points about x. They lie within
+        the bounds, and no further from x than `moves` in any entry."""
+        values, most = self.values(x), np.zeros(len(x))
+        for seed in (0, 1):
+            shares = scatter(len(x), seed) / 2 * np.sign(scatter(len(x), seed + 2) - 1.5)
+            for side in (moves, -moves):
+                probe = np.clip(x + shares * side, lower, upper)
+                most = np.fmax(most, abs(self.values(probe) - values))
+        return most
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +80,20 @@ class Expressions(Function):
         return Tape(self.graph, self.components, self.variables)
 
     def values(self, x: Array) -> Array:
-        # Underflow is left to the caller, since the verifier watches for it.
-        with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        with np.errstate(all="ignore"):
             return self._tape.values(x)
+
+    def terms(self, x: Array, jacobian: Matrix) -> Array:
+        return self._tape.rounding(x).terms
+
+    def most_terms(self, x: Array, lower: Array, upper: Array) -> Array:
+        """About a root, even a multiple one, F moves by far more than the miss that these terms
+        excuse. A component that does not move at all has no slope to doubt."""
+        moved = self.movement(x, _REACH * np.where(x, abs(x), 1), lower, upper)
+        return np.where(moved > 0, _REACH / PROMISE * moved, np.inf)
+
+    def faint(self, x: Array, lower: Array, upper: Array) -> Array:
+        return self._tape.rounding(x).faint
 
     def jacobian(self, x: Array, lower: Array, upper: Array) -> Matrix:
         with np.errstate(all="ignore"):
@@ -98,6 +142,24 @@ class PythonFunction(Function):
                 f"the jacobian has the shape {matrix.shape} for {len(x):,} variables", "jacobian"
             )
         return matrix
+
+    def terms(self, x: Array, jacobian: Matrix) -> Array:
+        """The code is hidden from us, so these are the terms of the linearisation."""
+        return absolute_times(jacobian, x)
+
+    def most_terms(self, x: Array, lower: Array, upper: Array) -> Array:
+        """Secants measure the slopes. In a long sum they partly cancel, so they get some margin."""
+        return _SECANT_MARGIN / _SECANT * self.movement(x, _SECANT * abs(x), lower, upper)
+
+    def faint(self, x: Array, lower: Array, upper: Array) -> Array:
+        """A component counts as having a faint term, of unknown size, if the variables between
+        their bounds leave it unchanged to the last digit about x, but change it nearer to 0."""
+        inner = np.where((x > lower) & (x < upper), x, 0)
+        values, changes = self.values(x), np.zeros(len(x), dtype=bool)
+        is_flat = self.movement(x, _REACH * abs(inner), lower, upper) == 0
+        for share in _SHRINKING if is_flat.any() else ():
+            changes |= abs(self.values(np.clip(x - (1 - share) * inner, lower, upper)) - values) > 0
+        return np.where(is_flat & changes, ROUNDING, 0)
 
     def _differences(self, x: Array, lower: Array, upper: Array) -> Array:
         """Returns forward differences, or backward ones where an upper bound leaves less room."""

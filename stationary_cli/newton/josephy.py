@@ -3,9 +3,10 @@
 `newton_steps` makes the iterates, and `linearisation` solves the linear problem of each.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -13,16 +14,19 @@ import numpy as np
 from ..model.names import Names
 from ..model.problem import Problem, auxiliary
 from ..model.result import LastIterate, NewtonStep, in_floats
-from ..numerics.arithmetic import largest, to_floats
-from ..numerics.budget import Budget, LimitReached
+from ..numerics.arithmetic import everywhere, largest, to_floats
+from ..numerics.budget import Budget, LimitReached, watching
 from ..numerics.matrices import diagonal_matrix
+from ..proof.nonlinear import LAST_DIGITS
 from ..workspace.outcome import Empty, Failure, Interrupted, Outcome, Solution, Stopped
 from ..workspace.settings import Settings
 from .linearisation import Iterate, System
 from .newton_steps import Steps, all_steps
 
-_LAST_DIGITS = 1e-13  # A verified point with a larger residual is worth one more step.
-_NEAR_ZERO = 1e-10  # Of the largest entry of z.
+_VANISHED = 1e-10  # An entry below this share of its own peak, or of the largest, may be 0.
+_SETTLED = 1e-2  # After a larger move, a point is judged only if its merit has plunged.
+_GAIN = 0.9  # A further point replaces an accepted one if its error is at most this share.
+_POLISHING_STEPS = 4  # Steps without such a gain, after which a close call stands.
 
 Solver = Callable[[Problem, Settings], Outcome]
 
@@ -45,52 +49,88 @@ def solve_nonlinear(problem: Problem, settings: Settings, solve_linear: Solver) 
 
 
 class _Run:
-    """Keeps the best iterate, and a line of the report for each."""
+    """Puts the iterates to the verifier. It keeps the best, and a line of the report for each."""
 
     def __init__(self, start: Iterate, budget: Budget) -> None:
-        self._best, self._budget = start, budget
+        self._budget, self._tolerance = budget, start.system.settings.tolerance
+        self._nearest, self._last, self._peaks = start, start, abs(start.z)
+        self._accepted: Iterate | None = None
+        self._refinements = 0
         self.record = [NewtonStep(start.merit, 0, 0)]
 
     def follow(self, steps: Steps) -> None:
-        """Stops at the first verified iterate, or one step later if that may add digits."""
-        budget = self._budget
-        while not ((was := self._best.verdict).holds and was.residual <= _LAST_DIGITS):
+        """Takes steps until a point is right to its last digits, or they no longer improve on one
+        that is accepted. A point that is rejected is only a place to go on from."""
+        budget, idle, point = self._budget, 0, self._nearest
+        while True:
+            idle = 0 if self._offer(point) or not self._accepted else idle + 1
+            found = self._accepted
+            is_final = found and (idle or found.error <= LAST_DIGITS or len(self.record) == 1)
+            if found and is_final and not found.verdict.doubt:
+                return
             pivots = budget.pivots
-            if (step := next(steps, None)) is None:
+            if idle > _POLISHING_STEPS or (step := next(steps, None)) is None:
                 return
             point, length = step
             self.record.append(NewtonStep(point.merit, length, budget.pivots - pivots))
             budget.detail = f", Newton step {len(self.record)}, residual {point.merit:.1e}"
-            self._best = min(self._best, _with_exact_zeros(point), key=_rank)
-            if was.holds:
-                return
+
+    def _offer(self, point: Iterate) -> bool:
+        """Judges a point and its polished forms, and returns whether one is the best so far."""
+        self._peaks = np.maximum(self._peaks, abs(point.z))
+        self._nearest = min(point, self._nearest, key=attrgetter("merit"))
+        before = self._accepted
+        for form in self._forms(point):
+            bound = self._accepted.error * _GAIN if self._accepted else self._tolerance
+            if form.error <= bound and form.verdict.holds:
+                self._accepted = form
+            if self._accepted and self._accepted.error <= LAST_DIGITS:
+                break
+        self._last = point
+        return self._accepted is not before
+
+    def _forms(self, point: Iterate) -> Iterator[Iterate]:
+        """Yields those forms of a point that are worth the verifier's time.
+
+        Newton's method only comes ever nearer to a zero, and no relative test accepts that. So the
+        point is also tried with its vanishing entries set to zero. Where a singular Jacobian has
+        stalled it just short of a solution, it is tried after a step of least squares.
+        """
+        last, sizes, tried = self._last, abs(point.z), point.z == 0
+        has_settled = everywhere(
+            abs(point.z - last.z) <= _SETTLED * sizes + _VANISHED * self._peaks
+        )
+        forms = [point]
+        for scale in (self._peaks, max(1, largest(sizes))):
+            if ((marks := sizes <= _VANISHED * scale) != tried).any():
+                forms.append(point.system.at(np.where(tried := marks, 0, point.z)))
+        bound = np.inf if has_settled else _SETTLED**2 * last.merit
+        forms = [form for form in forms if form.merit < bound]
+        yield from forms
+        if (
+            forms
+            and point is not last
+            and point.merit > last.merit / 10
+            and self._refinements < _POLISHING_STEPS
+        ):
+            form = min(forms, key=attrgetter("error"))
+            if form.error < _SETTLED**3:
+                self._refinements += 1
+                z = form.z + form.candidate.step
+                yield point.system.at(np.where(abs(z) < _SETTLED * abs(form.z), 0, z))
 
     def outcome(self, problem: Problem, is_limit: bool, reason: str) -> Outcome:
-        """The reason is that to give if no iterate is verified."""
-        best, verdict = self._best, self._best.verdict
+        """Returns the accepted point. Without one, the run has ended for the given reason."""
         run: dict[str, Any] = {"exact": False, "pivot_count": self._budget.pivots}
         run |= {"method": "newton", "newton_iterates": tuple(self.record)}
-        if verdict.holds:
-            return Solution(
-                x=best.x,
-                multipliers=best.multipliers,
-                verdict=replace(
-                    verdict,
-                    conditions=tuple(replace(c, backward_error=0) for c in verdict.conditions),
-                ),
-                **run,
-            )
+        if found := self._accepted:
+            return Solution(x=found.x, multipliers=found.multipliers, verdict=found.verdict, **run)
+        with watching(None):  # The time may be up.
+            x, worst = self._nearest.x, self._nearest.verdict.worst
+        run |= {"reason": reason, "condition": worst}
         if is_limit:
-            last = LastIterate(best.x, 0.0)
-            raise Interrupted(
-                problem, Stopped(reason=reason, last_iterate=last, condition=verdict.worst, **run)
-            )
-        return Failure(reason=reason, best_x=best.x, condition=verdict.worst, **run)
-
-
-def _rank(point: Iterate) -> tuple[int, float]:
-    """Verified points come first."""
-    return (0, point.verdict.residual) if point.verdict.holds else (1, point.merit)
+            raise Interrupted(problem, Stopped(last_iterate=LastIterate(x, 0.0), **run))
+        return Failure(best_x=x, **run)
 
 
 def _first_point(problem: Problem, system: System, solve_linear: Solver) -> Iterate | Outcome:
@@ -115,14 +155,3 @@ def _first_point(problem: Problem, system: System, solve_linear: Solver) -> Iter
         reason += "Give a start at which it is."
         return Failure(exact=False, best_x=start.x, reason=reason)
     return start
-
-
-def _with_exact_zeros(point: Iterate) -> Iterate:
-    """Sets tiny entries to zero, if that gives a solution. Newton's method only comes ever nearer
-    to a multiple root at 0, and no relative tolerance accepts that."""
-    is_tiny = (point.z != 0) & (abs(point.z) < _NEAR_ZERO * max(1, largest(point.z)))
-    is_close = point.merit <= _NEAR_ZERO**0.5 * max(1, largest(point.values))
-    if not (is_close and is_tiny.any()) or point.verdict.holds:
-        return point
-    other = point.system.at(np.where(is_tiny, 0, point.z))
-    return other if other.verdict.holds else point

@@ -1,6 +1,7 @@
 """A nonlinear problem as Newton's method sees it: its iterates, and the linear problem of a
 step."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,67 +11,139 @@ from ..guess.least_squares import merit
 from ..model.mixed import Mixed
 from ..model.problem import Problem, auxiliary, data_of
 from ..model.result import Multipliers
-from ..numerics.arithmetic import Array, everywhere
-from ..numerics.matrices import Matrix, entries, entrywise, plus_diagonal, product
+from ..numerics.arithmetic import Array, NumericalTrouble, everywhere
+from ..numerics.factors import factorise, trial_error
+from ..numerics.matrices import (
+    Matrix,
+    absolute_times,
+    column_sizes,
+    entries,
+    entrywise,
+    natural_units,
+    part,
+    plus_diagonal,
+    product,
+    scaled,
+)
 from ..numerics.tolerances import VERIFY
-from ..proof.nonlinear import judge_point, linearised
+from ..proof.nonlinear import Candidate, linearised
 from ..proof.verdict import Verdict
 from ..strategies.orders import for_newton
 from ..workspace.outcome import Solution
 from ..workspace.settings import Settings, WarmStart
 from ..workspace.workspace import Workspace
 
-_INEXACT = 1e-4
+_INEXACT = 1e-4  # A linearisation that is solved to this residual still gives a useful step.
 _INWARD = 1e-8  # Where a derivative is infinite, it is taken this far inside the bounds.
+_ROOM_KEPT = 0.01  # Of the way to a bound that only steers. On the bound, F is often singular.
+_CONDITION = 1e-6  # The error of a trial solve up to which a basis counts as nonsingular.
+_BLOCK_PIVOTS = 4  # Changes of the active set that are tried before the path is.
 
 
 class System:
-    """z is x and then the multipliers of the rows, as in `Mixed`."""
+    """z is x and then the multipliers of the rows, as in `Mixed`.
+
+    `lower` and `upper` are the bounds on z that may exert a force. Every iterate also keeps to
+    those that only steer.
+    """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         assert problem.definition.function is not None
         self.function, self.data = problem.definition.function, data_of(problem, False)
-        self.mixed, self.settings = Mixed(self.data), settings
-        self._problem = problem
+        self.problem, self.mixed, self.settings = problem, Mixed(self.data), settings
+        self.lower, self.upper = self.mixed.lower.copy(), self.mixed.upper.copy()
+        steered = list(problem.definition.equations)
+        self.lower[steered], self.upper[steered] = -np.inf, np.inf
 
     def at(self, z: Array) -> "Iterate":
         self.settings.budget.check_time()
         z = self.mixed.clipped(z)
         return Iterate(self, z, self.function.values(z[: self.mixed.n]))
 
+    def towards(self, point: "Iterate", target: Array, length: float) -> "Iterate":
+        """Returns the iterate at this share of the way. An entry that would cross a bound stops
+        short of it."""
+        z = target if length == 1 else point.z + length * (target - point.z)
+        inside = self.mixed.clipped(z)
+        return self.at(np.where(inside == z, z, inside + _ROOM_KEPT * (point.z - inside)))
+
     def target(self, at: "Iterate", pull: Array, diagonal: Array) -> Array | None:
         """Returns the z that solves the linearisation, with `pull` added to F and `diagonal` to its
-        Jacobian. It is solved for the move of x, so that a small one keeps its digits."""
+        Jacobian, or None if none is found."""
+        C = plus_diagonal(at.slopes, diagonal) if diagonal.any() else at.slopes
+        if (found := self._by_block_pivots(at, C, pull)) is None:
+            found = self._by_path(at, C, at.values + pull)
+        if found is None and len(at.z) == len(at.x):
+            # On a box, each equation may have a unit of its own, which the path does not try.
+            terms, sizes = at.units(at.z)
+            C = scaled(C, sizes**-1 / terms, np.ones(len(C)))
+            found = self._by_path(at, C, (at.values + pull) / terms / sizes)
+        return found
+
+    def _by_block_pivots(self, at: "Iterate", C: Matrix, pull: Array) -> Array | None:
+        """Solves the equations of the active set in natural units, so that the user's units do not
+        matter. Near a solution, and without bounds, that is all there is to do."""
+        M = at.M if C is at.slopes else Mixed(linearised(self.data, at.x, at.values, C)).M
+        z, lower, upper, w = at.z, self.lower, self.upper, at.w.copy()
+        w[: len(pull)] += pull
+        is_basic = ~(((z == lower) & (w >= 0)) | ((z == upper) & (w <= 0)))
+        target, (terms, sizes) = z, at.units(z)
+        with suppress(NumericalTrouble):
+            for _ in range(_BLOCK_PIVOTS if len(z) == len(pull) else 1):
+                basic, target = is_basic.nonzero()[0], np.where(is_basic, z, target)
+                block = scaled(part(M, basic, basic), 1 / terms[basic], sizes[basic])
+                right = (w + M @ (target - z))[basic] / terms[basic]
+                target[basic] -= _solved(block, right) * sizes[basic]
+                after = w + M @ (target - z)
+                leaves = is_basic & ((target < lower) | (target > upper))
+                enters = ~is_basic & np.where(
+                    after < 0, target < upper, (after > 0) & (target > lower)
+                )
+                if not (leaves | enters).any():
+                    return target
+                is_basic, target = is_basic ^ (leaves | enters), np.clip(target, lower, upper)
+        return None
+
+    def _by_path(self, at: "Iterate", C: Matrix, c: Array) -> Array | None:
+        """Solves the linear problem for the move of x, so that a small move keeps its digits."""
         data, x = self.data, at.x
-        parts = {
-            "C": plus_diagonal(at.slopes, diagonal) if diagonal.any() else at.slopes,
-            "c": at.values + pull,
+        lower, upper = self.lower[: len(x)], self.upper[: len(x)]
+        rooms = {
             "a": np.maximum(data.a - product(data.A, x), 0),
             "aeq": 0 * data.aeq,
-            "lower": data.lower - x,
-            "upper": data.upper - x,
+            "lower": lower - x,
+            "upper": upper - x,
         }
-        y = at.multipliers
-        start = WarmStart(0 * x, y)
+        start = WarmStart(0 * x, at.multipliers)
         settings = replace(self.settings, arithmetic="float", tolerance=VERIFY, start=start)
-        work = Workspace(auxiliary(self._problem, **parts), settings, None)
+        work = Workspace(auxiliary(self.problem, C=C, c=c, **rooms), settings, None)
         found = work.solve(for_newton)
         answer = found.start if isinstance(found, Solution) else None
-        if answer is None and work.closest.residual < _INEXACT:  # An inexact step may still gain.
+        if answer is None and work.closest.residual < _INEXACT:
             answer = work.closest.start
         if answer is None or answer.multipliers is None:
             return None
-        new = answer.multipliers
-        target = np.where(
-            answer.x == parts["lower"],
-            data.lower,
-            np.where(answer.x == parts["upper"], data.upper, x + answer.x),
-        )
-        return np.concatenate([target, new.Aeq, new.A])
+        target = np.where(answer.x == rooms["upper"], upper, x + answer.x)
+        target = np.where(answer.x == rooms["lower"], lower, target)
+        return np.concatenate([target, answer.multipliers.Aeq, answer.multipliers.A])
+
+
+def _solved(matrix: Matrix, right: Array) -> Array:
+    """Solves with the matrix equilibrated. Raises `NumericalTrouble` if it is nearly singular."""
+    columns = column_sizes(matrix, np.ones(len(matrix)))
+    rows = column_sizes(matrix.T, 1 / columns) if columns.all() else columns
+    if not rows.all():
+        raise NumericalTrouble("a basis is singular")
+    factor = factorise(matrix := scaled(matrix, 1 / rows, 1 / columns))
+    if not trial_error(matrix, factor) <= _CONDITION:
+        raise NumericalTrouble("a basis is singular")
+    return np.asarray(factor.solve(right / rows) / columns)
 
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
+    """A point z, with the values of F there. All else is worked out when it is first needed."""
+
     system: System
     z: Array
     values: Array
@@ -85,19 +158,33 @@ class Iterate:
         w[: len(self.values)] += self.values
         return w
 
-    def merit_with(self, pull: Array | float) -> float:
-        w, mixed = self.w.copy(), self.system.mixed
+    def merit_in(self, units: tuple[Array, Array] | None, pull: Array | float = 0) -> float:
+        """Returns the length of the Fischer-Burmeister function, with `pull` added to F. `units`
+        are those of the equations and of z, and None stands for the user's."""
+        w, system, (terms, sizes) = self.w.copy(), self.system, units or (1, 1)
         w[: len(self.values)] += pull
-        return merit(self.z, w, mixed.lower, mixed.upper)
+        return merit(self.z / sizes, w / terms, system.lower / sizes, system.upper / sizes)
 
     @cached_property
     def merit(self) -> float:
-        return self.merit_with(0)
+        return self.merit_in(None)
+
+    def units(self, target: Array) -> tuple[Array, Array]:
+        """Returns the sizes of each equation's terms and of each entry of z, on the way to a
+        target. Measured in these, a problem looks the same in whatever units it was written."""
+        sizes = np.maximum(abs(self.z), abs(target))
+        return natural_units(self.M, absolute_times(self.M, sizes) + abs(self.w), sizes)
+
+    @cached_property
+    def M(self) -> Matrix:
+        """The Jacobian of w."""
+        return Mixed(linearised(self.system.data, self.x, self.values, self.slopes)).M
 
     @cached_property
     def multipliers(self) -> Multipliers:
-        mixed = self.system.mixed
-        return mixed.rows.grouped(mixed.point(self.z, self.w)[1])
+        mixed, w = self.system.mixed, self.w.copy()
+        w[list(self.system.problem.definition.equations)] = 0
+        return mixed.rows.grouped(mixed.point(self.z, w)[1])
 
     @cached_property
     def jacobian(self) -> Matrix:
@@ -112,13 +199,18 @@ class Iterate:
             matrix = self.system.function.jacobian(
                 np.where(x + move > data.upper, x - move, x + move), data.lower, data.upper
             )
-            matrix = entrywise(lambda own: np.where(np.isfinite(own), own, 0), matrix)
+            matrix = entrywise(lambda slopes: np.where(np.isfinite(slopes), slopes, 0), matrix)
         return matrix
 
     @cached_property
+    def candidate(self) -> Candidate:
+        return Candidate(self.system.problem.definition, self.x, self.multipliers, self.jacobian)
+
+    @cached_property
+    def error(self) -> float:
+        """The most by which an equation misses, as a share of its own terms."""
+        return float(self.candidate.errors.max())
+
+    @cached_property
     def verdict(self) -> Verdict:
-        system = self.system
-        linear = linearised(system.data, self.x, self.values, self.jacobian)
-        return judge_point(
-            linear, system.function, self.x, self.multipliers, system.settings.tolerance
-        )
+        return self.candidate.verdict(self.system.settings.tolerance)

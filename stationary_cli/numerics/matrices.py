@@ -10,6 +10,7 @@ from .arithmetic import (
     Array,
     Indices,
     Scalar,
+    everywhere,
     is_exact,
     largest,
     over_common_denominator,
@@ -17,6 +18,7 @@ from .arithmetic import (
 )
 from .budget import checkpoint, product_work
 from .sparse import Sparse
+from .tolerances import UNDERFLOW
 
 Matrix: TypeAlias = Array | Sparse
 
@@ -220,3 +222,17 @@ def panels(matrix: Array) -> Iterator[slice]:
     """Slices of rows, for work on a large matrix that must not copy all of it."""
     height = max(1, _PANEL_ENTRIES // max(1, matrix.shape[1]))
     return (slice(start, start + height) for start in range(0, len(matrix), height))
+
+
+def natural_units(matrix: Matrix, rows: Array, columns: Array) -> tuple[Array, Array]:
+    """Returns the given sizes of a matrix's equations and variables, with those that are zero
+    filled in from their neighbours: each gets the size at which its largest scaled entry is 1.
+    """
+    for _ in range(2):
+        if everywhere(rows > 0) and everywhere(columns > 0):
+            break
+        slopes = column_sizes(matrix, 1 / np.where(rows > 0, rows, np.inf))
+        columns = np.where(columns > 0, columns, 1 / np.where(slopes > 0, slopes, np.inf))
+        rows = np.where(rows > 0, rows, column_sizes(matrix.T, columns))
+    rows, columns = (np.where((v > UNDERFLOW) & (v < np.inf), v, 1.0) for v in (rows, columns))
+    return rows, columns

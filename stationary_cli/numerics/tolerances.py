@@ -24,6 +24,10 @@ tolerance that is their rounding, which an equation with tiny terms of its own m
 CANCELLATION = 1e11
 """Terms this many times a constant hide it, since `PROMISE` lets them move by a hundredth of it."""
 
+FAINT = 1e-9
+"""A term of a nonlinear F below this share of its sum keeps few digits, and the tolerance could
+hide it altogether."""
+
 CLEAN = 1e-10
 """A close call with a smaller residual is about as good as another strategy could make it."""
 

@@ -1,69 +1,203 @@
-"""Judges a point of a nonlinear problem. It is stationary for F just if it is so for the
-linearisation of F at that very point, which the verifier can judge."""
+"""Judges a point of a nonlinear problem.
+
+A small residual proves nothing here, since F also becomes small on the way to infinity, and a steep
+slope would excuse any value. So a point of X is stationary only if
+
+1. each equation holds by its own terms, which count only as far as the values of F bear them out;
+2. Newton's method has converged: a tiny step mends what is left, the faint terms included.
+"""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from ..model.coefficients import Coefficients
 from ..model.data import Data
-from ..model.functions import Function
+from ..model.definition import Definition
+from ..model.mixed import Mixed
 from ..model.result import Multipliers
-from ..numerics.arithmetic import Array, scatter
-from ..numerics.matrices import Matrix, absolute_times, entrywise, stored_like
+from ..numerics.arithmetic import ROUNDING, Array
+from ..numerics.factors import damped_least_squares
+from ..numerics.matrices import (
+    Matrix,
+    absolute_times,
+    entrywise,
+    natural_units,
+    part,
+    scaled,
+    stored_like,
+)
+from ..numerics.tolerances import FAINT, PROMISE
 from .verdict import Condition, Verdict
 from .verify import Verifier
 
-_VANISHING = 1e-290
-_PROBE = 1e-5  # Of each entry of x.
-_COLLAPSE = 1e-2
+LAST_DIGITS = 8 * ROUNDING
+"""An equation that misses by no more than this share of its terms cannot be improved in floats."""
+
+_TINY_STEP = 1e-6  # Of each entry. Newton's method would square the error that is left after it.
+_SINGULAR = 1e-11  # A variable that moves no equation by this share of its terms cannot mend one.
+_SHORTFALL = 1e-3  # A step that falls short by a larger share shows a singular Jacobian.
+_MULTIPLES = (1, 2, 3, 4, 10, 100)  # Of Newton's step, to reach a multiple root or get past noise.
 
 
 def linearised(data: Data, x: Array, values: Array, jacobian: Matrix) -> Data:
-    """The derivatives only size the tolerance here, so one that is infinite counts as zero."""
-    C = entrywise(lambda own: np.where(np.isfinite(own), own, 0), jacobian)
+    """Returns the affine problem that agrees with F and its Jacobian at x. An infinite derivative
+    counts as zero, so that it cannot make an equation's terms infinite."""
+    C = entrywise(lambda slopes: np.where(np.isfinite(slopes), slopes, 0), jacobian)
     A, Aeq, B = (stored_like(C, matrix) for matrix in (data.A, data.Aeq, data.B))
     return replace(data, matrices=Coefficients(C, A, Aeq), c=values - C @ x, B=B)
 
 
-def judge_point(
-    linear: Data, function: Function, x: Array, y: Multipliers, tolerance: float
-) -> Verdict:
-    """`linear` is the linearisation at x."""
-    verdict = Verifier(linear, tolerance).stationary(x, y)
-    further = judge_values(linear, function, x) if verdict.holds else ()
-    return replace(verdict, conditions=verdict.conditions + further)
+class Candidate:
+    """A point with its multipliers, and all that is measured to judge it.
+
+    The equations are those of `Mixed`: one for each variable, and then one for each row.
+    """
+
+    def __init__(self, definition: Definition, x: Array, y: Multipliers, jacobian: Matrix) -> None:
+        assert definition.function is not None
+        self._function, self._data, self._y = definition.function, definition.floats, y
+        self._x, self._z = x, np.concatenate([x, y.Aeq, y.A])
+        self._must_vanish, self._values = list(definition.equations), self._function.values(x)
+        self._linear = linearised(self._data, x, self._values, jacobian)
+        self._without_F = Mixed(self._data)  # A nonlinear problem's own C and c are zero.
+
+    def verdict(self, tolerance: float) -> Verdict:
+        """Returns the conditions up to the first group that fails, since later ones cost more."""
+        if not (defined := _none_of("F is defined at x", ~np.isfinite(self._values))).holds:
+            return Verdict((defined,))
+        constant_F = Verifier(replace(self._data, c=self._values), tolerance, floor=0)
+        *of_X, _ = constant_F.stationary(self._x, self._y).conditions
+        errors = self.errors[: len(self._x)]
+        if errors.max() <= tolerance:
+            errors = _shares(self._misses[: len(self._x)], self._measured_terms())
+        j, name = int(errors.argmax()), "the multipliers balance F(x)"
+        name = "F(x) = 0" if j in self._must_vanish or not self._has_constraints(j) else name
+        error, miss = float(errors[j]), abs(float(self._misses[j]))
+        balance = Condition(name, error <= tolerance, miss, error, "x", j, min(error, 1))
+        if not (verdict := Verdict((defined, *of_X, balance))).holds:
+            return verdict
+        return Verdict((*verdict.conditions, *self._convergence(errors, tolerance)))
+
+    @cached_property
+    def errors(self) -> Array:
+        """By what share of its own terms each equation misses."""
+        return _shares(self._misses, self._terms)
+
+    @cached_property
+    def step(self) -> Array:
+        """Newton's step for x and the rows' multipliers, with the active constraints held."""
+        return -self._step_for(self._misses)
+
+    def _has_constraints(self, j: int) -> bool:
+        data = self._data
+        return data.order > len(self._x) or self._x[j] in (data.lower[j], data.upper[j])
+
+    @cached_property
+    def _misses(self) -> Array:
+        return self._misses_at(self._z, self._values)
+
+    def _misses_at(self, z: Array, values: Array) -> Array:
+        """Returns what is left of each equation at z, where F has these values."""
+        w, n, first_A = self._without_F.w(z), len(values), self._without_F.first_A
+        w[:n] += values - self._y.lower + self._y.upper
+        w[first_A:] = np.where(self._y.A > 0, w[first_A:], np.minimum(w[first_A:], 0))
+        listed = self._must_vanish
+        w[listed] = np.where(abs(values[listed]) > abs(w[listed]), values[listed], w[listed])
+        return w
+
+    @cached_property
+    def _linear_terms(self) -> Array:
+        return np.asarray(self._without_F.terms(self._z) + abs(self._without_F.q))
+
+    @cached_property
+    def _terms(self) -> Array:
+        of_F = self._function.terms(self._x, self._linear.C) + abs(self._values)
+        return np.asarray(self._linear_terms + np.pad(of_F, (0, len(self._z) - len(of_F))))
+
+    def _measured_terms(self) -> Array:
+        """Returns the terms of the variables' equations, as far as F's values bear them out."""
+        x, data, n = self._x, self._data, len(self._x)
+        if not self._misses[:n].any():
+            return self._terms[:n]
+        most = self._function.most_terms(x, data.lower, data.upper) + abs(self._values)
+        return np.asarray(np.minimum(self._terms[:n], self._linear_terms[:n] + most))
+
+    @cached_property
+    def _unknowns(self) -> Array:
+        """The entries of z that a step may move, and whose equations it must keep."""
+        z, mixed = self._z, self._without_F
+        is_open = ((z > mixed.lower) & (z < mixed.upper)) | (self._misses != 0)
+        is_open[self._must_vanish] = True
+        return np.asarray(is_open.nonzero()[0])
+
+    @cached_property
+    def _equations(self) -> tuple[Matrix, Array, Array]:
+        """The Jacobian of the unknowns in units that make it dimensionless, and those units: the
+        terms of each equation, and the size of each unknown."""
+        chosen = self._unknowns
+        block = part(Mixed(self._linear).M, chosen, chosen)
+        terms, sizes = natural_units(block, self._terms[chosen], abs(self._z[chosen]))
+        return scaled(block, 1 / terms, sizes), terms, sizes
+
+    def _step_for(self, changes: Array) -> Array:
+        """Returns the shortest step that changes the equations so much, as nearly as one can."""
+        step, (matrix, terms, units) = np.zeros(len(self._z)), self._equations
+        wanted = changes[self._unknowns] / terms
+        step[self._unknowns] = units * damped_least_squares(matrix, wanted, _SINGULAR)
+        return step
+
+    def _convergence(self, errors: Array, tolerance: float) -> tuple[Condition, ...]:
+        """Judges the second rule. `errors` are those of the variables' equations."""
+        n, is_missed = len(self._x), errors > PROMISE / 2
+        is_moving = np.zeros(len(self._z), dtype=bool)
+        if errors.max() > LAST_DIGITS:
+            _, _, units = self._equations
+            tiny = max(_TINY_STEP, 100 * tolerance) * units
+            is_moving[self._unknowns] = ~(abs(self.step[self._unknowns]) <= tiny)
+            is_moving[:n] |= is_missed & self._unmended(self._misses, -self.step)[:n]
+        faint = np.zeros(len(self._z))
+        faint[:n] = self._function.faint(self._x, self._data.lower, self._data.upper)
+        is_lost = self._unmended(faint, self._step_for(faint)) if faint.any() else faint != 0
+        return (
+            _none_of("Newton's method has converged", is_moving[:n]),
+            _none_of("F reaches zero beside x", self._unreached(is_missed)),
+            _none_of("F is zero by more than rounding", is_lost[:n]),
+        )
+
+    def _unreached(self, is_missed: Array) -> Array:
+        """Marks those of the missed equations that neither vanish nor change their sign along
+        Newton's step. F may come close to zero and turn back, as |x - 1e6| + 1e-4 does."""
+        n = len(self._x)
+        for multiple in _MULTIPLES:
+            if not is_missed.any():
+                break
+            z = self._without_F.clipped(self._z + multiple * self.step)
+            left = self._misses_at(z, self._function.values(z[:n]))[:n] / self._misses[:n]
+            is_missed = is_missed & ~(left <= 100 * _TINY_STEP)
+        return is_missed
+
+    def _unmended(self, changes: Array, step: Array) -> Array:
+        """Marks the equations that the step does not change as asked, because the Jacobian is
+        singular. A faint term that no step can make up for is all that keeps its equation from
+        holding, however far one goes, as 1/p is in 10 + 1/p = 10."""
+        (matrix, terms, units), chosen = self._equations, self._unknowns
+        wanted, moves = changes[chosen] / terms, step[chosen] / units
+        allowed = _SHORTFALL * abs(wanted) + FAINT * absolute_times(matrix, moves)
+        marks = np.zeros(len(changes), dtype=bool)
+        marks[chosen] = (wanted != 0) & ~(abs(matrix @ moves - wanted) <= allowed)
+        return marks
 
 
-def judge_values(linear: Data, function: Function, x: Array) -> tuple[Condition, ...]:
-    """Judges what the linearisation cannot show: whether F's values at x mean anything."""
-    underflows: list[object] = []
-    with np.errstate(under="call", call=lambda *cause: underflows.append(cause)):
-        values = function.values(x)
-    terms, is_free = (
-        absolute_times(linear.C, x),
-        (x != linear.lower) & (x != linear.upper) & (x != 0),
-    )
-    has_vanished = (abs(values) + terms < _VANISHING) & (bool(underflows) | (values != 0))
-    return (
-        _none_of("F is defined at x", ~np.isfinite(values)),
-        _none_of("F is zero by more than underflow", has_vanished & is_free),
-        _none_of("x is not at a pole of F", _is_at_pole(linear, function, x, values, terms)),
-    )
-
-
-def _is_at_pole(data: Data, function: Function, x: Array, values: Array, terms: Array) -> Array:
-    """Beside a pole the derivative is so large that any value passes. Unlike at a root, F then
-    collapses a little way off."""
-    moves = _PROBE * abs(x) * scatter(len(x), 0) * np.sign(scatter(len(x), 1) - 1.5)
-    probes = (np.clip(x + sign * moves, data.lower, data.upper) for sign in (1, -1))
-    least = np.fmin(*(abs(function.values(probe)) for probe in probes))
-    return np.asarray((least < _COLLAPSE * abs(values)) & (abs(values) < _PROBE**1.5 * terms))
+def _shares(misses: Array, terms: Array) -> Array:
+    """Returns each miss as a share of its terms, and 1 where those mean nothing."""
+    shares = abs(misses) / np.where(terms < np.inf, terms, 0)
+    return np.where(misses == 0, 0, np.fmin(shares, 1))
 
 
 def _none_of(name: str, faults: Array) -> Condition:
-    return (
-        Condition(name, False, 0, 1, "x", int(faults.argmax()))
-        if faults.any()
-        else Condition(name, True)
-    )
+    """Returns a condition that fails at the first variable which is marked, if any is."""
+    if faults.any():
+        return Condition(name, False, 0, 1, "x", int(faults.argmax()))
+    return Condition(name, True)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ..numerics.budget import Budget
 from ..numerics.matrices import absolute_times, diagonal_matrix, part
 from ..numerics.tolerances import FOREIGN, PROMISE, VERIFY
 from ..proof.convexity import Convexity, convexity, optimality
-from ..proof.nonlinear import judge_values, linearised
+from ..proof.nonlinear import Candidate
 from ..proof.verdict import Condition, Verdict
 from ..proof.verify import Verifier
 from ..solving.api import run
@@ -80,13 +81,8 @@ def _is_bare(answer: Answer) -> bool:
 def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> Judgement:
     data = data_of(problem, not tolerance)
     answer = in_floats(claim.answer) if tolerance else claim.answer
-    function = problem.definition.function
-    if function and answer.x is not None:
-        values, jacobian = (
-            np.nan_to_num(function.values(answer.x)),
-            function.jacobian(answer.x, data.lower, data.upper),
-        )
-        data = linearised(data, answer.x, values, jacobian)
+    if problem.definition.function and answer.x is not None:
+        return _judge_nonlinear(problem, claim, answer.x, tolerance, budget)
     verifier = Verifier(data, tolerance)
     if _is_bare(answer):  # Other solvers judge every equation by the largest.
         verifier = Verifier(data, tolerance, floor=1)
@@ -100,8 +96,6 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
         if y is None:
             return Judgement(Status.LIMIT, "No multipliers were found in the time allowed.")
         conditions = _graded(verifier.stationary(answer.x, y), claim)
-        if function:
-            conditions += judge_values(data, function, answer.x)
         answer = replace(answer, multipliers=y)
         conditions += _stated_figures(problem, data, answer, tolerance)
         message = "x is a stationary point."
@@ -116,6 +110,43 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
         message = "The certificate proves that X is empty."
     conditions += _stated_conclusions(problem, claim, answer, not tolerance)
     return conclude(Judgement(claim.status, message, conditions, tolerance, answer))
+
+
+def _judge_nonlinear(
+    problem: Problem, claim: Claim, x: Array, tolerance: float, budget: Budget
+) -> Judgement:
+    """Judges the point as Newton's own are judged. Other solvers leave specks where a zero or a
+    bound is meant, so a point that makes no promise may also pass without those."""
+    data, function, answer = (
+        data_of(problem, False),
+        problem.definition.function,
+        in_floats(claim.answer),
+    )
+    assert function is not None
+    cleaned = x
+    for level in (0 * x, data.lower, data.upper):
+        cleaned = np.where(abs(x - level) <= tolerance * np.maximum(abs(x), 1), level, cleaned)
+    judgements = []
+    for point in (x,) if claim.is_promised or (cleaned == x).all() else (x, cleaned):
+        at = np.clip(point, data.lower, data.upper)
+        values, jacobian = function.values(at), function.jacobian(at, data.lower, data.upper)
+        linear = replace(data, c=np.nan_to_num(values))
+        verifier = Verifier(linear, tolerance, floor=0)
+        y = answer.multipliers or _best_multipliers(linear, at, verifier, tolerance, budget)
+        if y is None:
+            return Judgement(Status.LIMIT, "No multipliers were found in the time allowed.")
+        inside = verifier.feasible(point)
+        verdict = Candidate(problem.definition, at, y, jacobian).verdict(tolerance)
+        conditions = _graded(verdict, claim) if inside.holds else (inside,)
+        conditions += _stated_figures(problem, data, answer, tolerance)
+        conditions += _stated_conclusions(problem, claim, answer, False)
+        found = replace(answer, multipliers=y)
+        judgements.append(
+            conclude(
+                Judgement(claim.status, "x is a stationary point.", conditions, tolerance, found)
+            )
+        )
+    return max(judgements, key=attrgetter("proved"))
 
 
 def _graded(verdict: Verdict, claim: Claim) -> tuple[Condition, ...]:

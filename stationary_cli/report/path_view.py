@@ -13,6 +13,7 @@ from .iterates import iterate_rows, without_noise
 from .page import GLUE, Cell, Lines, Page, Row
 from .text import shortened
 
+_NEWTON_ROWS = 8  # From each end of a long list of iterates.
 _MOST_ENTRIES = 24
 _MOST_ROWS_OF_B = 13
 _STEP = " " * len("Step Three  ")
@@ -46,8 +47,8 @@ def other_start(page: Page, result: Result) -> Lines:
     )
 
 
-def newton_iterates(page: Page, result: Result, most: int) -> Lines:
-    """Up to `most` from each end. A step of least squares has no length."""
+def newton_iterates(page: Page, result: Result) -> Lines:
+    """Yields the table of Newton's steps, or its two ends. Those of a helper have no length."""
     rows: list[Row] = [
         [
             str(k),
@@ -57,8 +58,8 @@ def newton_iterates(page: Page, result: Result, most: int) -> Lines:
         ]
         for k, step in enumerate(result.newton_iterates)
     ]
-    if len(rows) > 2 * most + 1:
-        rows[most:-most] = [["…", "", "", ""]]
+    if len(rows) > 2 * _NEWTON_ROWS + 1:
+        rows[_NEWTON_ROWS:-_NEWTON_ROWS] = [["…", "", "", ""]]
     if rows:
         yield from page.heading("Newton's iterates")
         yield from page.table(["k", "residual", "step length", "pivots"], rows, "n")

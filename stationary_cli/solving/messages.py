@@ -54,7 +54,7 @@ def _findings(
     if problem.definition.function and isinstance(outcome, Unsolved):
         missed = outcome.condition and _missed(problem, outcome.condition)
         worst = f"At the best point found, which is unverified, {missed}."
-        return [outcome.reason, worst if missed else ""]
+        return [outcome.reason, *[worst, "Try another start."] * bool(missed)]
     if outcome.status == Status.STATIONARY:
         found = kind.solved(_CONVEX.get(convex))
         return [found, "The search found it." if report else outcome.reason]

@@ -32,9 +32,13 @@ class Formulation:
         floats: "Formulation | None" = None,
     ) -> None:
         self.data, self.scaling, self.budget = data, scaling, settings.budget
-        self.mixed, self.floats = Mixed(scaling.data), floats or self
+        self.mixed, self._floats = Mixed(scaling.data), floats
         self.evidence = Evidence(data, scaling, settings.tolerance, closest)
         self.exact = is_exact(data.c)
+
+    @property
+    def floats(self) -> "Formulation":
+        return self._floats or self  # Stored, this would be a cycle that keeps the matrices alive.
 
     def stationary(self, start: Start, w: Array | None = None) -> Solution | None:
         found = self.evidence.stationary(self.mixed.rows, [self.mixed.point(start.z, w)])

@@ -26,6 +26,8 @@ class Pairing:
         self.functions: dict[int, Terms] = {}
         self.bounds: dict[int, Interval] = dict(enumerate(model.bounds))
         self.names = dict(enumerate(model.variables))
+        self.steered: list[int] = []
+        """In a nonlinear model, the variables of equations. Their bounds only say where to look."""
         self.eliminated: dict[int, Terms] = {}
         """The value of each variable that is left out."""
         for i, j in model.partners.items():
@@ -109,7 +111,10 @@ class Pairing:
         for j, (low, high) in list(self.bounds.items()):
             if j not in self.functions and low != high:
                 spare[j] = None
-                self._require_bounds(j, _FREE)
+                if self._model.nonlinear:
+                    self.steered.append(j)
+                else:
+                    self._require_bounds(j, _FREE)
         for i, j, factor in self._matches(spare):
             if i in self._equations and j in spare:
                 self.functions[j] = times(self._equations.pop(i), factor)

@@ -40,11 +40,11 @@ class Translation:
         lower, upper = map(exact_vector, zip(*pairing.bounds.values(), strict=True))
         names = [pairing.names[j] for j in self.kept]
         fields = {"lower": lower, "upper": upper, "variables": names if any(names) else None}
-        if self.model.nonlinear:
-            return of_function(
-                Expressions(self.model.graph, functions, self.kept), self._values(), **fields
-            )
         place = {j: k for k, j in enumerate(self.kept)}
+        if self.model.nonlinear:
+            function = Expressions(self.model.graph, functions, self.kept)
+            equations = tuple(place[j] for j in pairing.steered)
+            return of_function(function, self._values(), equations, **fields)
         rows = [{place[j]: v for j, v in _linear(terms).items()} for terms in functions]
         C, c = by_rows(rows, len(rows)), exact_vector(terms.get(ONE, 0) for terms in functions)
         definition = of_kind(Kind(), C=C, c=c, **fields).definition
