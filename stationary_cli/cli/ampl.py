@@ -49,7 +49,7 @@ def serve(arguments: list[str]) -> int:
     if not os.path.isfile(source.path):
         raise InputError("no such file", file=source.path)
     try:
-        keywords.read(" ".join([os.environ.get("stationary_options", ""), *words[1:]]))  # noqa: SIM112
+        keywords.read(os.environ.get("stationary_options", ""), words[1:])  # noqa: SIM112
         with source.located():
             message, code, values = _answer(
                 Translation(read_model(source), may_swap=True), keywords.values

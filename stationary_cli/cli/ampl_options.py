@@ -33,6 +33,7 @@ _ALIASES = {
     "timelimit": "time_limit",
 }
 _SETTING = re.compile(r"""([^\s=]+)\s*=\s*("[^"]*"|'[^']*'|\S*)|\S+""")
+_UNQUOTED = re.compile(r"""^([^\s=]+)=([^"'=]*)$""")
 
 
 def is_protocol(words: list[str], commands: list[str]) -> bool:
@@ -48,9 +49,12 @@ class Keywords:
     values: dict[str, Any] = field(default_factory=dict)
     ignored: list[str] = field(default_factory=list)
 
-    def read(self, text: str) -> None:
-        """A value may follow its keyword after = or after a blank."""
-        settings = _SETTING.finditer(text)
+    def read(self, variable: str, arguments: list[str]) -> None:
+        """Reads the environment variable, and then the arguments. A value may follow its keyword
+        after = or after a blank. In an argument it may hold blanks, whose quotes a shell removes.
+        """
+        words = (_UNQUOTED.sub(r'\1="\2"', word) for word in arguments)
+        settings = _SETTING.finditer(" ".join([variable, *words]))
         for match in settings:
             name = (match[1] or match[0]).strip('"')
             key = name.lower().lstrip("-").replace("-", "_")

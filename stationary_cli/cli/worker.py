@@ -6,15 +6,16 @@ import signal
 import sys
 import threading
 from queue import SimpleQueue
+from typing import BinaryIO
 
 from .options import Options
 
 
-def _listen(tasks: SimpleQueue[tuple[str, Options]]) -> None:
+def _listen(pipe: BinaryIO, tasks: SimpleQueue[tuple[str, Options]]) -> None:
     """However the parent ends, its pipe closes, and the worker ends too, even in mid-solve."""
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            tasks.put(pickle.load(pipe))
     finally:
         os._exit(0)
 
@@ -25,7 +26,11 @@ def _serve() -> None:
     from .task import report_on
 
     tasks: SimpleQueue[tuple[str, Options]] = SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    # On Windows, importing NumPy or SciPy hangs while a thread waits on standard input (NumPy's
+    # issue 24290). So the pipe moves to another descriptor, and the null device takes its place.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_listen, args=(pipe, tasks), daemon=True).start()
     while True:
         sys.stdout.buffer.write(pickle.dumps(report_on(*tasks.get())))
         sys.stdout.buffer.flush()

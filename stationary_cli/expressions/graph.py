@@ -5,7 +5,7 @@ an operator on such sums. So all that is linear is multiplied out as it is read.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
@@ -72,13 +72,13 @@ def checked(value: Scalar) -> Scalar:
     if (bits := top.bit_length() + bottom.bit_length()) > 990:
         if bits > MAX_BITS:
             raise InputError("a number has more digits than the limit of 100,000")
-        if abs(top) > _LARGEST * bottom or abs(top) * _LARGEST < bottom:
+        if abs(top) > _LARGEST * bottom:
             raise _out_of_range()
     return top if bottom == 1 else value
 
 
 def _out_of_range() -> InputError:
-    return InputError("a number is out of range: the limit is 1e-300 to 1e300 in size")
+    return InputError("a number is out of range: the limit is 1e300 in size")
 
 
 class Graph:
@@ -171,6 +171,22 @@ class Graph:
                 for other in shared_keys(inner):
                     heappush(waiting, other)
         return total
+
+    def count_entries(self, roots: Sequence[Terms]) -> int:
+        """Returns a bound on the pairs of an expression and a variable that it depends on, without
+        multiplying anything out."""
+        widths: dict[int, int] = {ONE: 0}
+
+        def width(*parts: Terms) -> int:
+            return min(self.variables, sum(widths.get(key, 1) for terms in parts for key in terms))
+
+        for key in self.reached(roots):
+            widths[key] = width(*self[key].operands)
+        return sum(map(width, roots))
+
+    def undefined(self) -> Terms:
+        """Returns an expression that has no value anywhere."""
+        return self._node("log", math.inf, constant(-1))
 
     def reached(self, roots: Iterable[Terms]) -> list[int]:
         """The nodes that these expressions use, each after its operands."""

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from ..errors import InputError, nearest, quoted
 from ..numerics.arithmetic import Scalar
-from .graph import Graph, Terms, add_to, constant, times
+from .graph import Graph, Terms, add_to, constant, is_constant, times
 from .operators import FUNCTIONS
 
 MAX_NESTING = 100
@@ -34,6 +34,11 @@ _RELATIONS = {
     "=": "=",
     "==": "=",
 }
+_ROW_NUMBER_FIRST = re.compile(r"\s*([(\[][0-9]+[)\]]|[0-9]+\.)\s+[^\s*/^<>=≤≥]")
+_ROW_NUMBER_LAST = re.compile(
+    r"(?:(?<=[0-9.])\s+(?=.[\w.]+.\s*$)|(?<=\w)\s\s+)([(\[][\w.-]+[)\]])\s*$"
+)
+_LONGEST_LABEL = 9  # In tokens.
 _END = ""
 _SHOWN = 25  # Characters on each side of a fault.
 
@@ -46,6 +51,16 @@ class Parser:
         self._graph, self._number = graph, lru_cache(maxsize=None)(number)
         self.names: dict[str, Terms] = {}
         self.later: Mapping[str, object] = {}
+        self.misread: Mapping[str, str] = {}
+        """Labels of variables that would be read as numbers or sums, and the words to write."""
+
+    def number(self, text: str) -> Terms:
+        """Reads an expression in which no variable belongs, so that no label can be meant."""
+        misread, self.misread = self.misread, {}
+        try:
+            return self.expression(text)
+        finally:
+            self.misread = misread
 
     def expression(self, text: str) -> Terms:
         sides, relations = self.relation(text)
@@ -60,6 +75,7 @@ class Parser:
         found = list(_TOKEN.finditer(text.translate(_TYPESET)))
         self._tokens, self._found = [*(match[0] for match in found), _END], found
         self._at, self._depth = 0, 0
+        self._refuse_labels()
         try:
             sides, relations = [self._sum()], []
             while (token := self._tokens[self._at]) in _RELATIONS:
@@ -74,6 +90,25 @@ class Parser:
         if token != _END:
             self._fail(_unexpected(token))
         return sides, relations
+
+    def _refuse_labels(self) -> None:
+        """Raises where a variable's label or a textbook's row number would be read as numbers."""
+        text, found = self._text, self._found
+        for k, first in enumerate(found if self.misread else ()):
+            for last in found[k : k + _LONGEST_LABEL]:
+                if word := self.misread.get(label := text[first.start() : last.end()]):
+                    self._at = k
+                    self._fail(f"write the variable {quoted(label)} as {word}, or rename it")
+        is_relation = any(token in _RELATIONS for token in self._tokens)
+        number = _ROW_NUMBER_LAST.search(text[-40:]) or (
+            is_relation and _ROW_NUMBER_FIRST.match(text)
+        )
+        if number:
+            self._at = len(found) - 1 if number.re is _ROW_NUMBER_LAST else 0
+            self._fail(
+                f"{number[1]} looks like a row's number or label; write it first, as in 'one: x <= "
+                "4', or put * before a factor"
+            )
 
     def _fail(self, cause: str) -> NoReturn:
         text = self._text
@@ -155,7 +190,7 @@ class Parser:
             lead = word[0] if word and not word[0].isdigit() else ""
             tail = WORD.match(self._text, match.start() + len(token.lower().partition("e")[0]))
             is_product = bool(tail and tail[0] in self.names)
-            if is_product and (lead in self.names or "e" in token.lower()):
+            if is_product and (lead in self.names or self._may_end_in_name(token)):
                 self._fail("this is ambiguous; write * between a number and a name, or rename it")
             if word and lead in self.names:
                 while self._at < len(self._found) and self._found[self._at].start() < word.end():
@@ -164,19 +199,41 @@ class Parser:
         self._at += 1
         return constant(self._number(token)), True
 
+    def _may_end_in_name(self, number: str) -> bool:
+        """Whether a number's exponent could be a name, as in 2e1, or a name and a sum, as in 2e-1.
+        Nobody would write 1e for e, or e-08 for e - 8."""
+        mantissa, letter, exponent = number.lower().partition("e")
+        is_signed = exponent[:1] in ("-", "+")
+        return bool(letter) and not (is_signed and (mantissa == "1" or exponent[1] == "0"))
+
     def _call(self, name: str) -> Terms:
         start, self._at = self._at, self._at + 2
-        operands = [self._sum()]
+        operands, commas = [self._sum()], []
         while self._tokens[self._at] == ",":
+            commas.append(self._at)
             self._at += 1
             operands.append(self._sum())
         self._closed({})
+        if name in ("min", "max") and len(operands) > 2:
+            self._refuse_split_number(commas, operands)
         if name in ("min", "max") and len(operands) > 1:
             return reduce(lambda one, other: self._graph.function(name, one, other), operands)
         if len(operands) != (wanted := FUNCTIONS[name].operands):
             self._at = start
             self._fail(f"{name} takes {wanted} between its brackets, but has {len(operands)}")
         return self._graph.function(name, *operands)
+
+    def _refuse_split_number(self, commas: list[int], operands: list[Terms]) -> None:
+        """Raises if a comma between operands may be part of a number, as in min(p, 1,200)."""
+        tokens, text = self._tokens, self._text
+        is_spaced = any(text[self._found[k].end()].isspace() for k in commas)
+        for k, operand in zip(commas, operands[1:], strict=True):
+            head, tail = tokens[k - 1], tokens[k + 1].partition(".")[0]
+            is_tight = self._found[k + 1].start() - self._found[k - 1].end() == 1
+            is_likely = is_spaced or len(tail) == 3 or is_constant(operand)
+            if head.isdigit() and tail.isdigit() and is_tight and is_likely:
+                self._at, plain = k, head + "." * (len(tail) != 3) + tail
+                self._fail(f"this comma is ambiguous; write {plain}, or put a space after it")
 
     def _closed(self, value: Terms) -> Terms:
         if (token := self._tokens[self._at]) != ")":

@@ -50,7 +50,7 @@ def read(
     path: str, format: str | None = None, define: Mapping[str, object] | None = None
 ) -> tuple[Problem, Source]:
     source = Source(path, defined={name: str(value) for name, value in (define or {}).items()})
-    with source.located():
+    with source.located(), source.with_warnings():
         piped = path == "-" or not Path(split_part(path)[0]).is_file()
         format = format.lower().lstrip(".") if format else extension(path) or "yaml" * piped
         if format not in ("yaml", "yml", "json"):

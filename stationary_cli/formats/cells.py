@@ -36,6 +36,8 @@ _DATE = (
     rf"(?i)[0-9]{{1,4}}[-./ ]+{_MONTH}.*|{_MONTH}\w*[-./ ]+[0-9].*"
     r"|[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{1,4}(?:[ T].*)?|[0-9]+月[0-9]+日"
 )
+_PERIOD = r"[0-9]{4}[-/][0-9]{2}|[0-9]{1,4}-[0-9]{1,4}"  # Such as 2025-01, or the ages 18-25.
+_OPERATORS = r"[-+*/^×÷·±]+"
 _NUMBER_LIKE = r"(?i)[-+(.,$]* ?[0-9][-+0-9.,/eEdD%) ]*|[-+.]*(?:inf|infinity|nan|null)"
 _HOLE = r"(?i)<?n/?a>?|nat|none|nil|missing|true|false|[-.?]"
 
@@ -58,7 +60,17 @@ def looks_like_data(text: str) -> bool:
         re.fullmatch(_NUMBER_LIKE, text)
         or re.fullmatch(_HOLE, text)
         or re.fullmatch(_DATE, text)
+        or re.fullmatch(_OPERATORS, text)
         or SPREADSHEET_ERROR.match(text)
+    )
+
+
+def could_be_label(text: str) -> bool:
+    """Whether a cell is a word, or else a date or a code such as NA, which is a fault where a
+    number belongs but an ordinary label elsewhere."""
+    is_code = text.isalpha() and not re.fullmatch(_NUMBER_LIKE, text)
+    return bool(text) and bool(
+        not looks_like_data(text) or is_code or re.fullmatch(rf"{_DATE}|{_PERIOD}", text)
     )
 
 
@@ -120,6 +132,10 @@ def _diagnosis(text: str) -> str:
         return f"{quoted(text)} (NaN) is not a number"
     if SPREADSHEET_ERROR.match(text) or text.startswith("="):
         return f"{quoted(text)} is a spreadsheet's formula or error, not a number"
+    if re.fullmatch(_OPERATORS, text) or re.search(r"[0-9)] *[-+*^] *[0-9(]", text):
+        return (
+            f"{quoted(text)} is not a number; work the sum out, or write the problem in equations"
+        )
     if text.endswith("%"):
         return f"{quoted(text)} is a percentage; write it as a plain number"
     if re.fullmatch(r"[-+0-9.,/]+(?: +[-+0-9.,/]+)+", text):

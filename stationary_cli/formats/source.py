@@ -62,6 +62,17 @@ class Source:
         self.warnings.append(f"{self.name}: {text}")
 
     @contextmanager
+    def with_warnings(self) -> Iterator[None]:
+        """Adds to an error the first warning about a line, which may well be its cause."""
+        try:
+            yield
+        except InputError as error:
+            if not (about := [text for text in self.warnings if ": line " in text]):
+                raise
+            cause = f"{error.cause} (note: {about[0].removeprefix(self.name + ': ')})"
+            raise InputError(cause, error.key, error.place, error.file) from None
+
+    @contextmanager
     def located(self) -> Iterator[None]:
         """Give the file and the place to errors raised within."""
         try:

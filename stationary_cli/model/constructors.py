@@ -11,6 +11,7 @@ from ..numerics.arithmetic import Array
 from ..numerics.matrices import symmetric_part
 from ..numerics.sparse import Sparse
 from . import shapes
+from .frames import matching_labels
 from .kinds import LCP, QP, Game, Nonlinear, game_matrix, negated, simplices
 from .limits import check_size
 from .numbers import Numbers, combine
@@ -20,12 +21,14 @@ if TYPE_CHECKING:
     from .functions import Function
 
 
+@matching_labels
 def lcp(M: Any, q: Any, **fields: Any) -> Problem:
     """Find z >= 0 with w = Mz + q >= 0 and z . w = 0. `fields` are those of `Problem`."""
     C, c = shapes.square_system("M", M, "q", q)
     return of_kind(LCP(), C=C, c=c, lower=0, **fields)
 
 
+@matching_labels
 def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields: Any) -> Problem:
     """Minimise, or with sense="max" maximise, x'Cx / 2 + c . x + constant. An LP has no C.
 
@@ -51,6 +54,7 @@ def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields
     return of_kind(QP(sense == "max", offset), C=C, c=c, **fields)
 
 
+@matching_labels
 def game(row: Any, column: Any = None, **fields: Any) -> Problem:
     """Find a Nash equilibrium, each player maximising. Without `column` the game is zero-sum.
 
@@ -82,6 +86,7 @@ def game(row: Any, column: Any = None, **fields: Any) -> Problem:
     )
 
 
+@matching_labels
 def nonlinear(
     F: Callable[[Array], Any],
     start: Any,

@@ -23,6 +23,7 @@ _INFINITY = re.compile(r"([+-]?)\.?inf(?:inity)?", re.IGNORECASE)
 HUGE = re.compile(r"[+-]?[1-9](?:[.,][0-9]*)?[eEdD]\+?30[1-8]")
 _SHORT = 2**32  # A numerator below this is one that somebody may have chosen.
 _LARGEST = 10**MAX_EXPONENT
+_BELOW_FLOATS = 2**1075  # The reciprocal of a number that rounds to zero.
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,14 +111,14 @@ def _parse_decimal(part: str, text: str) -> int | Fraction:
 
 def _in_range(value: Scalar, text: str = "") -> Scalar:
     top, bottom = abs(value.numerator), value.denominator
-    if top > _LARGEST * bottom or 0 < top * _LARGEST < bottom:
+    if top > _LARGEST * bottom or 0 < top * _BELOW_FLOATS < bottom:
         raise _out_of_range(quoted(text) if text else "the number")
     return value
 
 
 def _out_of_range(what: str) -> InputError:
     return InputError(
-        f"{what} is out of range: the exponent limit is 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}; "
+        f"{what} is out of range: the exponent limit is 5e-324 to 1e{MAX_EXPONENT}; "
         "rescale the problem"
     )
 

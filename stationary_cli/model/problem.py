@@ -12,6 +12,7 @@ from ..numerics.matrices import Matrix, dense
 from . import shapes
 from .data import MATRICES, Data
 from .definition import RATES, Definition
+from .frames import in_order_of, is_labelled, matching_labels
 from .kinds import Kind
 from .numbers import Numbers, as_numbers
 
@@ -47,6 +48,7 @@ class Problem:
     lower, upper, x0, B, b = map(_array, ("lower", "upper", "x0", "B", "b"))
     dc, da, daeq, dlower, dupper = map(_array, RATES.values())
 
+    @matching_labels
     def __init__(
         self,
         *,
@@ -105,6 +107,8 @@ class Problem:
         old = self.definition
         if unknown := sorted(changes.keys() - _KEYS - {*old.asked.keys}):
             raise InputError(f"this problem has no key {quoted(unknown[0])} to replace")
+        if any(map(is_labelled, changes.values())):
+            changes = in_order_of(self.variables, self.constraints, changes, len(self.a))
         kind, changes = old.asked.replaced(old.numbers, changes)
         return defined_by(_replaced(replace(old, asked=kind, in_parameter=None), changes))
 

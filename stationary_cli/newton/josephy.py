@@ -69,7 +69,12 @@ class _Run:
             if found and is_final and not found.verdict.doubt:
                 return
             pivots = budget.pivots
-            if idle > _POLISHING_STEPS or (step := next(steps, None)) is None:
+            has_left = found and point.merit * _SETTLED**2 > found.merit
+            if (
+                idle > _POLISHING_STEPS
+                or (idle and has_left)
+                or (step := next(steps, None)) is None
+            ):
                 return
             point, length = step
             self.record.append(NewtonStep(point.merit, length, budget.pivots - pivots))

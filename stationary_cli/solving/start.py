@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import InputError, counted
 from ..model import shapes
 from ..model.data import Data
+from ..model.frames import in_order_of
 from ..model.names import Names
 from ..model.problem import Problem, data_of
 from ..model.result import Answer
@@ -21,6 +22,7 @@ def warm_start(problem: Problem, start: Any) -> WarmStart | None:
     if start is None:
         return None
     if not isinstance(start, Answer):
+        start = in_order_of(problem.variables, (), {"start": start})["start"]
         start = Answer(x=shapes.vector("start", start).floats)
     x, y = start.x, start.multipliers
     if x is None:

@@ -61,14 +61,14 @@ def test_a_labelled_matrix_in_a_workbook(matrix_in):
 
 def test_a_formula_counts_by_its_saved_value(write):
     book = workbook([["C", 1], ["c", "=-2*3"]])
-    with pytest.raises(InputError, match="cell B2: it holds a formula without a saved value"):
+    with pytest.raises(InputError, match="cell B2: its formula has no saved value"):
         load(write("p.xlsx", book))
     saved = edited(book, lambda xml: re.sub(b"<v ?/>|<v></v>", b"<v>-6</v>", xml))
     assert solve(load(write("p.xlsx", saved))).x.tolist() == [6]
 
 
 def test_a_date_is_an_error_with_its_cell(write):
-    with pytest.raises(InputError, match="cell C1: it holds a date"):
+    with pytest.raises(InputError, match=r"line 1, cell 3: .* looks like a date"):
         load(write("p.xlsx", workbook([["c", 1, datetime.date(2024, 3, 4)]])))
 
 

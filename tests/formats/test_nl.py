@@ -126,3 +126,20 @@ def test_options_from_the_environment(options, code, write, cli, monkeypatch):
     monkeypatch.setenv("stationary_options", options)
     cli(path := write("m.nl", PROGRAM), "-AMPL")
     assert path.with_suffix(".sol").read_text().count(f"objno 0 {code}\n") == 1
+
+
+@pytest.mark.parametrize(
+    ("condition", "x"),
+    [("n-1", 10), ("n0", 20), ("o34; n-2", 20), ("o21; n-1; n2", 10), ("o20; n-1; o3; n1; n0", 10)],
+)
+def test_any_number_but_zero_is_true_and_a_side_not_taken_is_not_evaluated(condition, x, write):
+    body = f"C0; o16; o35; {condition}; n10; n20; r; 4 0; b; 3; J0 1; 0 1"
+    assert solve(load(write("p.nl", nl(1, 1, 0, "1 0", body)))).x.tolist() == [x]
+
+
+def test_odd_headers_suffixes_and_options_of_the_protocol(write, cli):
+    path = write("p.nl", PROGRAM.replace("g3 1 1 0", "g0") + "S0 1 sos_priority\n0 1\n")
+    said = cli(path, "-AMPL", "log_file=my run.txt", "max_pivots=0").out
+    assert "limit of 0 pivots" in said
+    assert said.rstrip().endswith("ignored: log_file.")
+    assert "Options\n3\n1\n1\n0\n" in path.with_suffix(".sol").read_text()

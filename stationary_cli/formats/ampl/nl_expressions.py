@@ -1,10 +1,10 @@
 """The expression trees of an .nl file, read into the graph."""
 
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import partial, reduce
 
 from ...errors import InputError, quoted
-from ...expressions.graph import Graph, Terms, add_to, added, constant, times
+from ...expressions.graph import ONE, Graph, Terms, add_to, added, constant, times
 from ...numerics.arithmetic import Scalar
 
 _FUNCTIONS = {
@@ -20,6 +20,7 @@ _OPERANDS = {
     **dict.fromkeys(LISTS, 0),
     35: 3,
 }
+_LAZY = (20, 21, 35, 70, 71)  # Or, and, if: they need their later operands only in some cases.
 _JUMPING = {
     4: "mod",
     13: "floor",
@@ -60,7 +61,12 @@ class TreeReader:
                 operands.append(value)
                 if len(operands) < count:
                     break
-                value = self._applied(code, waiting.pop()[2])
+                try:
+                    value = self._applied(code, waiting.pop()[2])
+                except InputError:
+                    if not any(outer in _LAZY and earlier for outer, _, earlier in waiting):
+                        raise
+                    value = self._graph.undefined()  # This side may never be taken.
             else:
                 return value
 
@@ -81,7 +87,7 @@ class TreeReader:
         return {j: 1}
 
     def _applied(self, code: int, operands: list[Terms]) -> Terms:
-        """A condition has the value 1 or 0."""
+        """Returns the value of an operator. That of a comparison is 1 or 0."""
         graph, first, last = self._graph, operands[0], operands[-1]
         match code:
             case 0 | 54:
@@ -100,18 +106,27 @@ class TreeReader:
                 return times(graph.shared(first), -1)
             case 77:
                 return graph.power(first, constant(2))
-            case 11 | 12 | 20 | 21 | 70 | 71:
-                name = "min" if code in (11, 21, 70) else "max"
-                return reduce(lambda one, other: graph.function(name, one, other), operands)
+            case 11 | 12:
+                return reduce(partial(graph.function, "min" if code == 11 else "max"), operands)
+            case 20 | 71:
+                return reduce(lambda rest, test: self._if(test, {ONE: 1}, rest), operands[::-1], {})
+            case 21 | 70:
+                return reduce(lambda rest, test: self._if(test, rest, {}), operands[::-1], {ONE: 1})
             case 22 | 23 | 24 | 28 | 29 | 30:  # <, <=, =, >=, > and !=
                 lead = add_to(last, first, -1) if code in (22, 28) else add_to(first, last, -1)
                 lead = graph.function("abs", lead) if code in (24, 30) else lead
                 holds = int(code in (22, 29, 30))
                 return graph.function("if_positive", lead, constant(holds), constant(1 - holds))
             case 34:
-                return add_to(constant(1), first, -1)
-        return graph.function(
-            {35: "if_positive", 48: "atan2"}.get(code) or _FUNCTIONS[code], *operands
+                return self._if(first, {}, constant(1))
+            case 35:
+                return self._if(*operands)
+        return graph.function("atan2" if code == 48 else _FUNCTIONS[code], *operands)
+
+    def _if(self, test: Terms, chosen: Terms, otherwise: Terms) -> Terms:
+        """Any number but 0 is true."""
+        return self._graph.function(
+            "if_positive", self._graph.function("abs", test), chosen, otherwise
         )
 
 

@@ -66,6 +66,8 @@ def _read(text: str, source: Source, fixed: dict[int, Terms]) -> Model:
         model = reader.model()
     except InputError as error:
         raise error.at(f"line {reader.line}") from None
+    entries = model.graph.count_entries([*model.bodies.values()])
+    check_sparse_size(len(model.variables), len(model.rows), entries)
     for i, body in model.bodies.items():
         # One nonlinear row settles it, so the others need not be multiplied out in vain.
         is_open = not model.nonlinear or model.graph.degree(body) <= 1
@@ -177,7 +179,7 @@ class _Reader:
                 model.sides = [self._interval(i) for i in range(m)]
             case "x", ():
                 model.start = self._linear(head[1:], "")
-            case "S", (_, name) if name.startswith("sos"):
+            case "S", (_, name) if name in ("sos", "sosno"):
                 raise InputError("special ordered sets are not supported")
             case ("d" | "k", ()) | ("S", (_, _)):  # Duals, column counts and suffixes: hints only.
                 for _ in range(whole(rest[0] if rest else head[1:])):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...numerics.arithmetic import Array
 
+_USUAL_OPTIONS = ["1", "1", "0"]
 _REAL_BY_VARIABLE = 4  # The kind of a suffix.
 _HAS_BOUND_TOLERANCE = "3"  # As the second option, it says that a real number follows them.
 
@@ -52,7 +53,9 @@ def _header(path: str) -> tuple[list[str], list[str], int, int]:
         start = file.read(4096).decode("latin-1")
     match = re.match(r"[gb]([0-9]?)([-+0-9.eE \t]*).*\n\s*([0-9]{1,15})\s+([0-9]{1,15})", start)
     if match is None:
-        return ["1", "1", "0"], [], 0, 0
+        return _USUAL_OPTIONS, [], 0, 0
     words, count = match[2].split(), int(match[1] or 0)
     tolerance = words[count : count + 1] if words[1:2] == [_HAS_BOUND_TOLERANCE] else []
-    return words[:count], tolerance, int(match[4]), int(match[3])
+    options = words[:count]
+    options += _USUAL_OPTIONS[len(options) :]  # AMPL's library reads no fewer.
+    return options, tolerance, int(match[4]), int(match[3])

@@ -34,8 +34,7 @@ def _arrays(source: Source, format: str) -> dict[str, Callable[[], Any]]:
 def _numbers(key: str, array: Any) -> Numbers:
     if isinstance(array, np.ndarray) and array.dtype.kind in "SU":
         raise InputError(f"{key} holds text, not real numbers", key)
-    is_logical = isinstance(array, np.ndarray) and array.dtype == bool
-    return as_numbers(array.astype(float) if is_logical else array, key)
+    return as_numbers(array, key)
 
 
 def read_matrix(key: str, source: Source) -> Numbers:

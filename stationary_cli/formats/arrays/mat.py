@@ -38,11 +38,13 @@ def mat_arrays(data: bytes) -> dict[str, Callable[[], Any]]:
         if kind == _COMPRESSED:
             whole = _decompressed(body, unpacked)
             unpacked += len(whole)
-            kind, body = next(_elements(memoryview(whole), order), (0, body))
+            # Octave overstates the size of a character matrix, so its tag's is not used.
+            kind, body = struct.unpack_from(order + "I", whole.ljust(4))[0], memoryview(whole)[8:]
         parts = list(_elements(body, order)) if kind == _MATRIX else []
         if len(parts) < 3:
             raise _damaged()
-        if name := bytes(parts[2][1]).decode("latin-1"):
+        is_object = bytes(parts[2][1]) == b"MCOS" and parts[1][0] != 5  # It has no dimensions.
+        if name := bytes(parts[1 if is_object else 2][1]).decode("latin-1"):
             arrays[name] = partial(_read, data[:_HEADER], body, order)
     return arrays
 
@@ -81,6 +83,8 @@ def _decompressed(body: memoryview, before: int) -> bytes:
 
 def _check(body: memoryview, order: str, is_nested: bool = False) -> None:
     parts = list(_elements(body, order))
+    if len(parts) > 2 and parts[1][0] != 5 and bytes(parts[2][1]) == b"MCOS":
+        raise InputError("it is a string or another object; save it as char(...) or cellstr(...)")
     if len(parts) < 3 or len(parts[0][1]) != 8 or len(parts[1][1]) % 4 or parts[1][0] != 5:
         raise _damaged()
     flags = struct.unpack_from(order + "I", parts[0][1])[0]
@@ -120,4 +124,4 @@ def _read(header: bytes, body: memoryview, order: str) -> Any:
         raise
     except Exception as error:  # SciPy lets through whatever its parser raises.
         raise _damaged(error) from None
-    return found
+    return found.astype(float) if found.dtype == bool else found

@@ -32,7 +32,7 @@ def read_table(key: str, source: Source) -> Numbers | list[Reading]:
         raise InputError("no such file; the path is relative to the problem file")
     match extension(source.path):
         case "npy":
-            return as_numbers(read_array(read_bytes(source.path)), key)
+            return as_numbers(read_array(read_bytes(source.path), "iufb"), key)
         case "npz" | "mat":
             from .bundle import read_matrix
 
@@ -44,8 +44,10 @@ def read_table(key: str, source: Source) -> Numbers | list[Reading]:
         case "xlsx":
             from ..tables.workbook import sheet_text
 
-            return readings(sheet_text(source, holds_problem=False), key in MATRICES)
-    return readings(read_text(source), key in MATRICES)
+            text = sheet_text(source, holds_problem=False)
+        case _:
+            text = read_text(source)
+    return readings(text, key in MATRICES, warn=source.warn)
 
 
 def read_list(key: str, text: str, length: int | None = None, titled: bool = False) -> Numbers:

@@ -26,4 +26,5 @@ def read_array(data: bytes, kinds: str = "iuf") -> Array:
     if min(shape, default=0) < 0 or count * dtype.itemsize > len(data) - stream.tell():
         raise InputError(f"the file is too short for an array of shape {shape}")
     flat = np.frombuffer(data, dtype, count, stream.tell())
+    flat = flat.astype(np.int8) if dtype.kind == "b" else flat
     return flat.reshape(shape, order="F" if by_columns else "C")

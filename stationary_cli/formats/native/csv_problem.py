@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...errors import InputError
+from ...model.labels import match_labels
 from ...model.problem import Problem
 from .. import keys
-from ..cells import looks_like_data
+from ..cells import could_be_label, looks_like_data
 from ..source import Source
 from ..tables.delimited import CELL_BREAK, aligned, is_title, split_rows
-from ..tables.fitting import chosen_readings
+from ..tables.fitting import chosen_readings, labels_of
 from ..tables.grid import Row, comma_of, grid_numbers
-from ..tables.labels import match_labels
 from ..tables.table import Reading, labelled
 from ..text import filled_lines
 
@@ -42,7 +42,7 @@ def read(text: str, source: Source) -> Problem:
     chosen = chosen_readings(tables, fields, source)
     comma = comma_of(row for reading in chosen.values() for row in reading.rows)
     fields |= {key: grid_numbers(key, reading.rows, comma) for key, reading in chosen.items()}
-    names = match_labels(fields, chosen, source)
+    names = match_labels(fields, labels_of(chosen), source.warn)
     lone = [key for key in ("lower", "upper") if key in fields and fields[key].floats.size == 1]
     problem = keys.build(fields | {key: fields[key].reshaped() for key in lone}, names)
     for key in lone if len(problem.c) > 1 else ():
@@ -60,13 +60,15 @@ def _has_label(row: Row) -> bool:
     """A label in the first column may begin with anything, as "2nd shift" does."""
     first = "" if isinstance(row.content, str) else row.content[0]
     lead = first if row.start == 1 else first[:1]
+    if row.start == 1 and row.width > 1 and could_be_label(first):
+        return True
     return any(map(str.isalpha, lead)) and not looks_like_data(first)
 
 
 def _blocks(text: str, source: Source) -> dict[str, _Block]:
     blocks: dict[str, _Block] = {}
     current, title = "", None
-    for key, row in split_rows(text):
+    for key, row in split_rows(text, warn=source.warn):
         block = blocks.get(current)
         if block and key and _continues_labels(current, block, row):
             key, row = "", Row(row.line, row.start - 1, [key, *row.cells])

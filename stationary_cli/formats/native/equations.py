@@ -19,6 +19,7 @@ from ...model import shapes
 from ...model.constructors import of_function
 from ...model.definition import RATES, Definition
 from ...model.kinds import QP
+from ...model.limits import check_sparse_size
 from ...model.names import Names
 from ...model.numbers import Numbers, combine, parse_number
 from ...model.problem import Problem, defined_by
@@ -29,7 +30,8 @@ from .. import keys
 from ..cells import NO_BOUND
 from ..program import by_rows, exact_vector, quadratic_form
 from ..source import Source
-from .words import is_word, words_for
+from .lines import refuse_folded_relations, refuse_list_dashes
+from .words import is_word, misread_labels, words_for
 from .yaml_tree import Node
 
 _FORMS = ("F", "minimize", "maximize")
@@ -53,6 +55,18 @@ class Equations:
         self._parser = Parser(self._graph, parse_number)
         self._parser.names = {name: {j: 1} for name, j in self._index.items() if is_word(name)}
         self._constant_rates: tuple[Scalar, Scalar] = (0, 0)
+        written = (text for node in nodes.values() for text in _all_texts(node))
+        if self._form or "subject_to" in nodes:
+            self._parser.misread = misread_labels(
+                self._labels, words, written, self._defined_names()
+            )
+
+    def _defined_names(self) -> list[str]:
+        return (
+            [name for name, _ in _entries("define", self._nodes["define"])]
+            if "define" in self._nodes
+            else []
+        )
 
     def _chosen_form(self) -> str:
         forms = [key for key in _FORMS if key in self._nodes]
@@ -169,6 +183,7 @@ class Equations:
         if missing := [label for j, label in enumerate(self._labels) if j not in given]:
             raise InputError(f"F has no component for the variable {quoted(missing[0])}", "F")
         components = [self._read(f"F of {label}", given[j]) for j, label in enumerate(self._labels)]
+        check_sparse_size(self._n, 0, self._graph.count_entries(components))
         rows = list(
             takewhile(lambda row: row is not None, (affine(self._graph, own) for own in components))
         )
@@ -208,17 +223,26 @@ class Equations:
         """Puts their rows below those of A and Aeq. Returns the rows of A that had >=."""
         if "subject_to" not in self._nodes:
             return frozenset()
-        rows = [
-            row for entry in _relations(self._nodes["subject_to"]) for row in self._rows(*entry)
-        ]
+        refuse_list_dashes("subject_to", self._nodes["subject_to"], self._source)
+        entries = list(_relations(self._nodes["subject_to"]))
+        found = [self._rows(*entry) for entry in entries]
+        sides = [terms for rows in found for _, terms, _ in rows]
+        check_sparse_size(self._n, len(sides), self._graph.count_entries(sides))
+        rows = []
+        for (name, node), of_entry in zip(entries, found, strict=True):
+            with self._within(name or "subject_to", node):
+                fault = "a constraint must be linear"
+                rows += [
+                    (label, self._affine(terms, fault), sign) for label, terms, sign in of_entry
+                ]
         labels, names, negated = self._fields.get("constraints", []), [], list[int]()
         for matrix, vector in (("A", "a"), ("Aeq", "aeq")):
-            above, sides = shapes.rows(
+            above, given = shapes.rows(
                 matrix, self._fields.get(matrix), vector, self._fields.get(vector), self._n
             )
             own, count = (
                 [row for row in rows if (row[2] == "=") == (matrix == "Aeq")],
-                len(sides.floats),
+                len(given.floats),
             )
             names += [*labels[:count], *[""] * (count - len(labels)), *(name for name, _, _ in own)]
             labels = labels[count:]
@@ -226,7 +250,7 @@ class Equations:
             if own:
                 below = Numbers.from_exact(self._split(vector, [terms for _, terms, _ in own], -1))
                 self._fields[matrix] = combine(_stacked, above, below)
-                self._fields[vector] = combine(np.append, sides, self._fields[vector])
+                self._fields[vector] = combine(np.append, given, self._fields[vector])
                 if self._parameter:
                     self._fields[RATES[vector]] = combine(
                         partial(np.append, [0] * count), self._fields[RATES[vector]]
@@ -245,6 +269,7 @@ class Equations:
         """Returns each row's name, its terms, which are at most or exactly 0, and its relation."""
         rows = []
         with self._within(name or "subject_to", node):
+            refuse_folded_relations(node)
             sides, relations = self._parser.relation(_text(node))
             if relations not in (["<="], [">="], ["="], ["<="] * 2, [">="] * 2):
                 raise InputError("expected one <=, >= or =, or a range such as 1 <= x + y <= 3")
@@ -253,7 +278,7 @@ class Equations:
                     left, right, relation = right, left, {"<=": ">=", ">=": "<="}.get(relation, "=")
                 if relation == ">=":
                     left, right = right, left
-                terms = self._affine(add_to(dict(left), right, -1), "a constraint must be linear")
+                terms = add_to(dict(left), right, -1)
                 side = " (lower)" if relation == ">=" else " (upper)"
                 rows.append((name and name + side * (len(relations) > 1), terms, relation))
         return sorted(rows, key=lambda row: row[2])
@@ -280,7 +305,10 @@ class Equations:
                 raise InputError(
                     f"{key}: unknown variable {quoted(name)}; {near}", place=f"line {own.line}"
                 )
-        return {self._index[name]: own for name, own in entries}
+        by_index = {self._index[name]: own for name, own in entries}
+        if len(by_index) < len(entries):
+            raise InputError(f"{key} has a variable twice: by its label, and by its word", key)
+        return by_index
 
     def _by_variable(self, key: str, absent: Scalar) -> list[Terms]:
         values: list[Terms] = [{ONE: absent}] * self._n
@@ -292,9 +320,9 @@ class Equations:
                 and (text.lower() in ("", *NO_BOUND) or _is_infinite(text, absent))
             ):
                 continue
-            terms, fault = self._read(what, node), "it may not depend on the variables"
+            fault = "it may not depend on the variables"
             with self._within(what, node):
-                values[j] = self._affine(terms, fault)
+                values[j] = self._affine(self._parser.number(_text(node)), fault)
                 if values[j].keys() - {ONE, self._n}:
                     raise InputError(fault)
         return values
@@ -331,6 +359,13 @@ def _text(node: Node) -> str:
             "marks"
         )
     return node.text
+
+
+def _all_texts(node: Node) -> Iterator[str]:
+    """Yields all texts under a key."""
+    yield node.text
+    for item in node.items:
+        yield from _all_texts(item)
 
 
 def _items(node: Node) -> list[Node]:

@@ -1,7 +1,7 @@
 """The words by which variables go in equations."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ...expressions.parser import WORD
 
@@ -29,3 +29,23 @@ def words_for(labels: Sequence[str], letter: str = "x") -> list[str]:
 def is_word(text: str) -> bool:
     """Whether the text can be a name in an expression. A number, or the start of one, cannot."""
     return bool(WORD.fullmatch(text)) and not _NUMBER.fullmatch(text)
+
+
+def misread_labels(
+    labels: Sequence[str], words: Sequence[str], written: Iterable[str], defined: Sequence[str]
+) -> dict[str, str]:
+    """Returns the labels that an expression would take for something else, each with its word.
+
+    N-S would be a difference if N and S are names. 2025 would be a number; that is taken as meant
+    only if the text that is `written` also has the variable's word.
+    """
+    odd = {label: word for label, word in zip(labels, words, strict=True) if not is_word(label)}
+    if not odd:
+        return {}
+    names, used = {*words, *defined}, set(WORD.findall(" ".join(written)))
+    misread = {}
+    for label, word in odd.items():
+        parts = [part.lstrip("0123456789") for part in WORD.findall(label)]
+        if all(part in names for part in parts if part) and (any(parts) or word not in used):
+            misread[label] = word
+    return {label: word for label, word in misread.items() if label.strip()}

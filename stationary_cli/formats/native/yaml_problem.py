@@ -7,22 +7,24 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, quoted
+from ...model.labels import match_labels
 from ...model.numbers import Numbers
 from ...model.problem import Problem
 from .. import keys
 from ..arrays.matrix_file import names_a_file, read_table
 from ..cells import NO_BOUND, ambiguous, has_inner_comma
 from ..source import Source, split_part
-from ..tables.fitting import chosen_readings
+from ..tables.comments import Warn
+from ..tables.fitting import chosen_readings, labels_of
 from ..tables.grid import Row, comma_of, grid_numbers
-from ..tables.labels import match_labels
 from ..tables.table import Reading, readings
 from ..text import read_text
+from .lines import refuse_list_dashes
 from .yaml_tree import Node, parse
 
-_EXPRESSION = re.compile(
-    r"(?i)^(?!array|np\.).*?(?:[*^]|(?<![\w.])(?!inf|null|none)[^\W\d]|\d[^\W\ded])"
-)
+_ARITHMETIC = re.compile(r"[*^(]|[\d)] *\+ +[\d(.]|\d\+\d|[\d)] +[-−/] +[\d(.]")
+"""What shows a text to be a sum or a product of numbers, and not a list of them."""
+_NAME = re.compile(r"(?i)(?<![\w.])(?!inf|null|none)[^\W\d]|\d[^\W\ded]")
 
 
 def read(text: str, source: Source) -> Problem:
@@ -49,7 +51,7 @@ def read(text: str, source: Source) -> Problem:
             for warning in files[key].warnings:
                 source.warn(warning)
         else:
-            tables[key] = _readings(key, node)
+            tables[key] = _readings(key, node, source)
     if "F" in written and written["F"].kind == "mapping":
         fields.setdefault("variables", [item.text.strip() for item in written["F"].items[::2]])
     chosen = chosen_readings(tables, fields, source)
@@ -65,7 +67,7 @@ def read(text: str, source: Source) -> Problem:
         elif node.kind == "row" or (len(rows) == 1 and node.items and node.items[0].kind == "text"):
             numbers = numbers.reshaped(-1)
         fields[key] = numbers
-    names = match_labels(fields, chosen, source)
+    names = match_labels(fields, labels_of(chosen), source.warn)
     if written:
         from .equations import Equations
 
@@ -85,10 +87,10 @@ def _is_written_out(key: str, node: Node, nodes: dict[str, Node]) -> bool:
     """Whether a key holds expressions, or values by name."""
     if key not in ("lower", "upper"):
         return key in keys.EQUATIONS
-    if node.kind == "mapping" or not nodes.keys() & keys.EQUATIONS:
-        return node.kind == "mapping"
     texts = [item.text.strip() for item in node.items or [node]]
-    return any(_EXPRESSION.search(text) and not names_a_file(text) for text in texts)
+    texts = [text for text in texts if not names_a_file(text) and not re.match(r"array|np\.", text)]
+    has_names = bool(nodes.keys() & keys.EQUATIONS) and any(map(_NAME.search, texts))
+    return node.kind == "mapping" or has_names or any(map(_ARITHMETIC.search, texts))
 
 
 def matrix_paths(path: str) -> list[Path]:
@@ -155,8 +157,13 @@ def _within(key: str, file: Source) -> Iterator[None]:
         raise InputError(str(error.at(file=file.name)), key) from None
 
 
-def _readings(key: str, node: Node) -> list[Reading]:
-    return _text_readings(key, node) if node.kind == "text" else [Reading(_rows(key, node))]
+def _readings(key: str, node: Node, source: Source) -> list[Reading]:
+    refuse_list_dashes(key, node, source)
+    return (
+        _text_readings(key, node, source.warn)
+        if node.kind == "text"
+        else [Reading(_rows(key, node))]
+    )
 
 
 def _rows(key: str, node: Node) -> list[Row]:
@@ -171,7 +178,7 @@ def _holds_a_row(node: Node) -> bool:
     return bool(re.search(r"[0-9][,;]?\s+[^\s/]", node.text))
 
 
-def _text_readings(key: str, node: Node) -> list[Reading]:
+def _text_readings(key: str, node: Node, warn: Warn | None = None) -> list[Reading]:
     text = node.text.strip()
     if has_inner_comma(text) and key in ("lower", "upper"):
         error = ambiguous(text, text.replace(",", "."), f"[{text.replace(',', ', ')}]")
@@ -184,7 +191,7 @@ def _text_readings(key: str, node: Node) -> list[Reading]:
         raise InputError(f"{quoted(text)} is not a .csv, .xlsx, .npy, .npz, .mat or .mtx file", key)
     is_matrix = key in keys.MATRICES
     if node.style in ("|", ">"):
-        found = readings(node.text, is_matrix, node.line + 1, titled=False)
+        found = readings(node.text, is_matrix, node.line + 1, titled=False, warn=warn)
     elif "\n" in node.text:
         found = readings(node.text, is_matrix, node.line, titled=False)
     else:

@@ -26,7 +26,7 @@ _BRACKETS = re.compile(
     r"(?m)^(\w+:\s++)((?:(?:np\.|numpy\.)?(?:array|matrix)\()?"
     r"\[(?:[-+0-9.eE,;/ \t\[\]]++|[iI]nf|[nN]a[nN]|\n(?![A-Za-z]|---|\.\.\.))*+(?:dtype=\w+)?\)?;?)"
 )
-_NO_COMMA = re.compile(r"[0-9.f]\s+[-+0-9.iI]|\]\s*\[|\]\s*\.\.\.")
+_NO_COMMA = re.compile(r"[0-9.f]\s+[-+]?[0-9.iI]|\]\s*\[|\]\s*\.\.\.")
 _STAND_IN = "\ue000"
 _SURROGATES = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
 
@@ -134,7 +134,7 @@ class _Builder:
                 raise _StandInMisplaced
             node = Node("text", line, event.value, style=event.style or "")
             folded = event.end_mark and event.end_mark.line >= line and event.style != "|"
-            if folded and depth == 1:
+            if folded:
                 node = node._replace(unfolded=self._unfolded(event))
         else:
             node = self._collection(event, line, depth)
@@ -165,12 +165,8 @@ class _Builder:
         previous = start
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             item = self._node(event, depth + 1)
-            if (
-                item.text == "000"
-                and event.start_mark.index == previous.end_mark.index + 1
-                and items
-            ):
-                refuse_split_thousand(f"{items[-1].text},000", item.line)
+            if items and start.flow_style and event.start_mark.index == previous.end_mark.index + 1:
+                _refuse_split_number(items[-1], item, isinstance(start, yaml.MappingStartEvent))
             items.append(item)
             previous = event
         if isinstance(start, yaml.MappingStartEvent):
@@ -195,10 +191,23 @@ class _Builder:
         return node
 
 
+def _refuse_split_number(before: Node, item: Node, is_in_braces: bool) -> None:
+    """Raises if the comma between two entries may have been part of a number."""
+    head, tail = re.search(r"[0-9]+$", before.text), re.match(r"[0-9]+", item.text)
+    if head and tail and is_in_braces and not item.style and not before.style:
+        number, plain = f"{head[0]},{tail[0]}", head[0] + "." * (len(tail[0]) != 3) + tail[0]
+        cause = f"inside braces a comma ends an entry, so write {number} as {plain}"
+        raise InputError(f"{cause}, or put a space after the comma", place=f"line {item.line}")
+    if item.text == "000":
+        refuse_split_thousand(f"{before.text},000", item.line)
+
+
 def _syntax_error(error: yaml.MarkedYAMLError) -> InputError:
     mark, opened = error.problem_mark, error.context_mark
     cause = f"not valid YAML or JSON: {error.problem}"
-    if error.context and opened:
+    if "sequence entries" in str(error.problem):
+        cause += '; put a value that begins with "- " in quotation marks, or drop that space'
+    elif error.context and opened:
         cause += f" ({error.context} that starts on line {opened.line + 1})"
     return InputError(
         cause, place=f"line {mark.line + 1}, column {mark.column + 1}" if mark else ""

@@ -2,16 +2,17 @@
 
 import csv
 import re
-from collections.abc import Iterator
 from itertools import islice
 
 from ...errors import InputError
-from ..cells import SPREADSHEET_ERROR, looks_like_data
+from ..cells import SPREADSHEET_ERROR, could_be_label, looks_like_data
 from ..keys import key_named
 from ..text import filled_lines
+from .comments import KeyedRow, Marked, Warn, resolved
 from .grid import Row, is_plain, refuse_split_thousand
 
 _BULK_LENGTH = 200  # Shorter lines gain nothing from being read in bulk.
+_TEXT_KEYS = ("name", "variables", "constraints")  # After these, # is part of the text.
 _SAMPLE = 60
 CELL_BREAK = "\ue001"
 """Separates the cells of a workbook's sheet, whose text may hold any usual separator."""
@@ -21,26 +22,36 @@ _AFTER_A_LABEL = re.compile(r"(?<![,;|\s])(?:[,;|\s]++[-+]?[0-9.][-+0-9.eE/]*+){
 _LEADING_WORD = re.compile(r'[\s,;|]*"?([A-Za-z]\w*)"?:? *([,;\t|]?)')
 
 
-def split_rows(text: str, first_line: int = 1) -> Iterator[tuple[str, Row]]:
-    """For each line that holds anything: the key that starts it, or "", and its other cells."""
+def split_rows(text: str, first_line: int = 1, warn: Warn | None = None) -> list[KeyedRow]:
+    """Returns, for each line that holds anything, the key that starts it or "", and its other
+    cells. `warn` is told of each comment that could have been data."""
     lines = filled_lines(text, first_line)
     declared = _DECLARED.fullmatch(next(filled_lines(text), (0, ""))[1])
     if declared:
         next(lines)
     separator = declared[1] if declared else _separator(text)
+    rows: list[KeyedRow | Marked] = []
     for number, line in lines:
-        if _is_comment(line.lstrip(' \t"')):
-            continue
+        is_comment = _is_comment(line.lstrip(' \t"'))
         if len(line) > _BULK_LENGTH and (bulk := _bulk_row(number, line, separator)):
-            yield bulk
+            rows.append(bulk)
             continue
-        while _has_open_quote(line, separator):
+        while not is_comment and _has_open_quote(line, separator):
             following = next(lines, None)
             if following is None:
                 raise InputError("a quotation mark is never closed", place=f"line {number}")
             line += " " + following[1]
-        if found := _cell_row(number, line, separator):
-            yield found
+        cells = _cells(number, line, separator)
+        bare = None if is_comment else _without_comment(number, cells)
+        if separator == "," and '"' not in line and bare and bare[0] not in _TEXT_KEYS:
+            refuse_split_thousand(line.partition("#")[0], number)
+        whole = _keyed(number, cells) if is_comment or "#" in line or not bare else bare
+        if whole and whole != bare:
+            is_typed = separator != CELL_BREAK and not line.lstrip().startswith('"')
+            rows.append(Marked(whole, bare, is_typed))
+        elif bare:
+            rows.append(bare)
+    return resolved(rows, warn)
 
 
 def _is_comment(cell: str) -> bool:
@@ -51,9 +62,9 @@ def _separator(text: str) -> str:
     """Titles, comments and names may hold any character, so only keys and numbers are evidence."""
     if CELL_BREAK in text:
         return CELL_BREAK
-    samples, labelled = [], []
+    samples, labelled, words = [], [], []
     for _, line in islice(filled_lines(text), _SAMPLE):
-        line = line[:2000].partition("#")[0]
+        line = re.sub(r"(?<=[^\W\d]) #(?=\w)", "", line[:2000]).partition("#")[0]
         if (word := _LEADING_WORD.match(line)) and key_named(word[1]):
             if word[2]:
                 return word[2]
@@ -64,6 +75,9 @@ def _separator(text: str) -> str:
             samples.append(line.strip())
         elif len(parts) > 1 and (numbers := _AFTER_A_LABEL.search(line)):
             labelled.append(numbers[0].rstrip())
+            words.append(line[: numbers.start()])
+    if _labels_end_in_numbers(words, labelled):
+        return ","
     sample = "\n".join(labelled[1:] if len(labelled) > len(samples) + 1 else samples or labelled)
     for separator in ";|":
         if separator in sample:
@@ -73,6 +87,25 @@ def _separator(text: str) -> str:
     if "\t" in sample:
         return "\t"
     return " " if " " in sample else ","
+
+
+def _labels_end_in_numbers(words: list[str], rests: list[str]) -> bool:
+    """Whether rows such as "Plant 1,10" have the label "Plant 1", and not "Plant" and 1.10. So it
+    is if the words repeat, if one is a month before its year, or if a row has a further comma."""
+    if not rests or not all(re.fullmatch(r"(?: [0-9]+)?(?:,\S+)?", rest) for rest in rests):
+        return False
+    pairs = [
+        (word, rest)
+        for word, rest in zip(words, rests, strict=True)
+        if rest[0] == " " and "," in rest
+    ]
+    is_dated = any(
+        re.match(r" (?:19|20)[0-9]{2},", rest) and looks_like_data(word + rest[:5])
+        for word, rest in pairs
+    )
+    return (
+        is_dated or len(dict(pairs)) < len(pairs) or any(rest.count(",") > 1 for _, rest in pairs)
+    )
 
 
 def _bulk_row(number: int, line: str, separator: str) -> tuple[str, Row] | None:
@@ -96,7 +129,7 @@ def _has_open_quote(line: str, separator: str) -> bool:
     return opens and separator != CELL_BREAK and line.count('"') % 2 == 1 and len(line) < 10_000
 
 
-def _cell_row(number: int, line: str, separator: str) -> tuple[str, Row] | None:
+def _cells(number: int, line: str, separator: str) -> list[str]:
     if '"' in line and separator != CELL_BREAK:
         try:
             line = line.strip() if separator == " " else line
@@ -105,33 +138,38 @@ def _cell_row(number: int, line: str, separator: str) -> tuple[str, Row] | None:
             raise InputError(f"bad quoting: {error}", place=f"line {number}") from None
     else:
         cells = line.split(None if separator == " " else separator)
-    cells = list(map(str.strip, cells))
-    start = next((i for i, cell in enumerate(cells) if cell), None)
-    if start is None or _is_comment(cells[start]):
+    return list(map(str.strip, cells))
+
+
+def _keyed(number: int, cells: list[str]) -> KeyedRow | None:
+    """Returns a line's key and its other cells, without padding; or None if all are empty."""
+    filled = [i for i, cell in enumerate(cells) if cell]
+    if not filled:
         return None
-    key = key_named(cells[start].partition(" #")[0].strip().removesuffix(":"))
-    if key:
-        start = len(cells) if " #" in cells[start] else start + 1
-    cells = cells[start:]
-    if key not in ("name", "variables", "constraints"):
-        cells = _without_comment(cells) if "#" in line else cells
-        if separator == "," and '"' not in line:
-            refuse_split_thousand(line.partition("#")[0], number)
-    while cells and not cells[-1]:
-        cells.pop()
-    return key, Row(number, start + 1, cells)
+    key = key_named(cells[filled[0]].removesuffix(":"))
+    start = filled[0] + bool(key)
+    return key, Row(number, start + 1, cells[start : filled[-1] + 1])
 
 
-def _without_comment(cells: list[str]) -> list[str]:
-    for i, cell in enumerate(cells):
-        if "#" in cell and not SPREADSHEET_ERROR.match(cell):
-            return [*cells[:i], cell.partition("#")[0].strip()]
-    return cells
+def _without_comment(number: int, cells: list[str]) -> KeyedRow | None:
+    """Returns the same for a line in which every comment mark starts a comment."""
+    first = next((cell for cell in cells if cell), "")
+    if _is_comment(first):
+        return None
+    if key_named(first.removesuffix(":")) not in _TEXT_KEYS and "#" in "".join(cells):
+        for i, cell in enumerate(cells):
+            if "#" in cell and not SPREADSHEET_ERROR.match(cell):
+                return _keyed(number, [*cells[:i], cell.partition("#")[0].strip()])
+    return _keyed(number, cells)
 
 
 def is_title(row: Row) -> bool:
-    """Words above the data, or a row of column headings."""
-    return not any(looks_like_data(cell) for cell in row.cells)
+    """Whether a row is words above the data, or the columns' labels. Dates and codes such as NA
+    count as labels only where there are several different ones."""
+    if not any(map(looks_like_data, cells := row.cells)):
+        return True
+    labels = cells[row.start <= 1 :]  # The first column may hold the label of a row with holes.
+    return len(set(labels)) == len(labels) > 1 and all(map(could_be_label, cells))
 
 
 def aligned(rows: list[Row]) -> list[Row]:
@@ -143,9 +181,9 @@ def aligned(rows: list[Row]) -> list[Row]:
     ]
 
 
-def whole_rows(text: str, first_line: int = 1) -> list[Row]:
+def whole_rows(text: str, first_line: int, warn: Warn | None) -> list[Row]:
     """The rows of a text that holds one table, in which no word is a key."""
     return [
         Row(row.line, row.start - 1, [key, *row.cells]) if key else row
-        for key, row in split_rows(text, first_line)
+        for key, row in split_rows(text, first_line, warn)
     ]

@@ -6,18 +6,12 @@ from itertools import islice, product
 from typing import Any
 
 from ...errors import InputError
+from ...model.labels import AXES, Labelled
 from ...model.numbers import Numbers
 from ..keys import LABELS
 from ..source import Source
 from .table import Reading
 
-AXES = {
-    **dict.fromkeys(("C", "M"), "nn"),
-    **dict.fromkeys(("c", "q", "lower", "upper", "x0", "dc", "dlower", "dupper", "variables"), "n"),
-    **{"A": "mn", "a": "m", "da": "m", "Aeq": "pn", "aeq": "p", "daeq": "p", "B": "bn", "b": "b"},
-    **dict.fromkeys(("row", "column"), "rk"),
-}
-"""What each key's rows and columns go by."""
 _ONE_FOR_ALL = ("lower", "upper", "dc", "da", "daeq", "dlower", "dupper")
 _MOST_COMBINATIONS = 5_000
 
@@ -89,3 +83,7 @@ def _fit(shapes: Mapping[str, Shape]) -> bool:
             if len(shape) == len(axes) and sizes.setdefault(axis, size) != size:
                 return False
     return True
+
+
+def labels_of(chosen: Mapping[str, Reading]) -> dict[str, Labelled]:
+    return {key: Labelled(r.row_labels, r.column_labels, r.shape) for key, r in chosen.items()}

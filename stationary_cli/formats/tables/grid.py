@@ -145,13 +145,16 @@ def _in_bulk(lines: list[str]) -> Array | None:
     except ValueError:
         return None
     sizes = np.abs(floats)
-    tiny = sizes < 10.0**-MAX_EXPONENT
-    if len(floats) != len(lines) or sizes.max() > 10.0**MAX_EXPONENT or sizes[tiny].any():
+    if len(floats) != len(lines) or sizes.max() > 10.0**MAX_EXPONENT:
         return None
-    with_zeros = (lines[i] for i in np.flatnonzero(tiny.any(axis=1)))
-    if any(("e" in line or "E" in line) and _UNDERFLOW.search(line) for line in with_zeros):
-        return None
-    return floats
+    with_zeros = (lines[i] for i in np.flatnonzero((sizes == 0).any(axis=1)))
+    return None if any(map(has_lost_number, with_zeros)) else floats
+
+
+def has_lost_number(text: str) -> bool:
+    """Whether plain decimals hold one that is too small even for a float that has underflowed."""
+    tiny = _UNDERFLOW.finditer(text) if "e-" in text or "E-" in text else ()
+    return any(int(match[0][:7]) < -324 for match in tiny)
 
 
 def _exactly(lines: list[str]) -> Array:

@@ -6,8 +6,9 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from ...errors import InputError
-from ..cells import looks_like_data
+from ..cells import could_be_label, looks_like_data
 from ..text import filled_lines
+from .comments import Warn
 from .delimited import aligned, is_title, whole_rows
 from .grid import Row
 from .notation import bracketed_rows, matlab_rows
@@ -34,8 +35,11 @@ class Reading(NamedTuple):
         return len(self.rows), self.rows[0].width if self.rows else 0
 
 
-def readings(text: str, is_matrix: bool, first_line: int = 1, titled: bool = True) -> list[Reading]:
-    """Without `titled`, a line of words is an error unless it is a header."""
+def readings(
+    text: str, is_matrix: bool, first_line: int = 1, titled: bool = True, warn: Warn | None = None
+) -> list[Reading]:
+    """Returns the ways to read a text as a table. Without `titled`, a line of words is an error
+    unless it is a header."""
     if packed := _OCTAVE_PACKED.search(text, 0, 1000):
         cause = f"Octave saved a {packed[1]}, which does not list its rows; save full(...) of it"
         raise InputError(cause, place=f"line {first_line + text.count(chr(10), 0, packed.start())}")
@@ -44,7 +48,7 @@ def readings(text: str, is_matrix: bool, first_line: int = 1, titled: bool = Tru
     matlab, surely = matlab_rows(text, first_line)
     if surely:
         return [Reading(matlab)]
-    found = labelled(whole_rows(text, first_line), titled, lambda: _first_cells_quoted(text))
+    found = labelled(whole_rows(text, first_line, warn), titled, lambda: _first_cells_quoted(text))
     if matlab:
         other = "a comma may be a decimal comma, or part two entries of a row that ends at ;"
         found.append(Reading(matlab, other=other, if_both="refuse"))
@@ -81,14 +85,19 @@ def labelled(rows: list[Row], titled: bool, quoted_index: Callable[[], bool]) ->
         return [Reading(aligned(rows))]
     if len(above) > 1 and len(set(labels)) < len(labels) and above[-2].width > 1:
         raise _multi_index(above[-1], "rows")
-    if width > 2 and _are_words(_first_cells(rest := _without_index(body))):
+    second = _first_cells(rest := _without_index(body)) if width > 2 else []
+    if _are_words(second) and (labels or len(set(second)) > 1):
         if not _are_ids(index):
             raise _multi_index(body[0], "columns")
-        return [
-            Reading(_without_index(rest), _cells(rest), tuple(labels[2:]))
-        ]  # As by reset_index.
+        # A count and then the labels, as pandas writes them after reset_index.
+        return [Reading(_without_index(rest), _cells(rest), tuple(labels[2:]))]
     is_titled_index = bool(index and labels and _INDEX_TITLE.fullmatch(labels[0]))
-    if is_titled_index or (_are_words(index) and (labels or len(body) > 1 or width > 2)):
+    is_square = len(index) > 1 and sorted(index) == sorted(labels[1:])
+    if (
+        is_titled_index
+        or is_square
+        or (_are_words(index) and (labels or len(body) > 1 or width > 2))
+    ):
         found = [Reading(_without_index(body), tuple(index), tuple(labels[1:]))]
     else:
         found = [Reading(body, (), tuple(labels)), *_counted(body, labels, short)]
@@ -120,7 +129,9 @@ def _with_ids(plain: Reading) -> Iterator[Reading]:
     rows, down, across = plain[:3]
     if len(rows) < 2:
         return
-    other, head = "whole numbers as labels", rows[0].cells
+    other, head = "numbers or dates as labels", rows[0].cells
+    if not down and len(head) > 1 and _are_labels(_first_cells(rows)):
+        yield Reading(_without_index(rows), _cells(rows), across[1:], other)
     if not across and _are_ids(head):
         yield Reading(rows[1:], down[1:], tuple(head), other, has_ids=True)
     if len(head) > 1 and _are_ids(_first_cells(rows)):
@@ -133,11 +144,20 @@ def _with_ids(plain: Reading) -> Iterator[Reading]:
 
 
 def _are_words(cells: list[str]) -> bool:
-    return bool(cells) and all(cell and not looks_like_data(cell) for cell in cells)
+    """Whether the cells are labels beyond doubt: words, perhaps with dates or codes among them."""
+    if all(cell and not looks_like_data(cell) for cell in cells):
+        return bool(cells)
+    return _are_labels(cells) and not all(map(looks_like_data, cells))
+
+
+def _are_labels(cells: list[str]) -> bool:
+    return all(map(could_be_label, cells)) and len(set(cells)) == len(cells)
 
 
 def _are_ids(cells: list[str]) -> bool:
-    return all(cell.strip().isdecimal() for cell in cells) and len(set(cells)) == len(cells)
+    """Whether the cells are different numbers without signs, such as ids, years or levels."""
+    are_plain = all(cell.strip().replace(".", "", 1).isdecimal() for cell in cells)
+    return are_plain and len(set(cells)) == len(cells)
 
 
 def _cells(rows: list[Row]) -> tuple[str, ...]:

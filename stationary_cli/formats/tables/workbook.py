@@ -17,11 +17,17 @@ from ..source import Source, part_named, split_part
 from ..text import read_bytes
 from .delimited import CELL_BREAK
 
-_DATES = (datetime.date, datetime.time, datetime.timedelta)
 _EMPTY_CELL = re.compile(rb"<(\w*:?)c r=[^<>]*?(?:/>|></\1c>)")
 _EMPTY_ROW = re.compile(rb"<(\w*:?)row r=[^<>]*?(?:/>|></\1row>)")
+_EMPTY_TEXT = re.compile(
+    rb'(<\w*:?c [^<>]*t="str"[^<>]*)>'
+    rb"<[^<>]*f\b[^<>]*(?:/>|>[^<]*<[^<>]*>)(?:<\w*:?v ?/>|<\w*:?v></\w*:?v>)?</\w*:?c>"
+)
+"""A formula whose value is the empty text."""
+_NOT_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _UNPLACED = re.compile(rb"<\w*:?(?:c|row)(?:>| (?!r=))")
 _MAIN_KEYS = {"kind", "C", "c", "M", "q", "row"}
+_RECALCULATE = "open it in a spreadsheet, recalculate all (Ctrl+Shift+F9 in LibreOffice), and save"
 _CELL_BYTES = 8
 
 
@@ -41,7 +47,9 @@ def sheet_text(source: Source, holds_problem: bool) -> str:
                 for saved in (True, False)
             )
             name = _chosen(values.worksheets, source, holds_problem)
-            return "\n".join(_lines(values[name], formulas[name]))
+            books = (archive.read(part) for part in archive.namelist() if "workbook.xml" in part)
+            is_stale = any(map(_NOT_CALCULATED.search, books))
+            return "\n".join(_lines(values[name], formulas[name], is_stale, source))
         except (InputError, MemoryError):
             raise
         except Exception as error:  # openpyxl lets through whatever its parsers raise.
@@ -53,6 +61,8 @@ def _without_empty_cells(archive: zipfile.ZipFile) -> bytes:
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as copy:
         for name in dict.fromkeys(archive.namelist()):
             content = archive.read(name)
+            if "worksheets/" in name:
+                content = _EMPTY_TEXT.sub(rb"\1/>", content)
             if "worksheets/" in name and not _UNPLACED.search(content):
                 content = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", content))
             copy.writestr(name, content)
@@ -86,13 +96,25 @@ def _marks(sheet: Any, holds_problem: bool) -> set[str]:
     return {key_named(str(first).strip().removesuffix(":")) for first in firsts} - {"", "name"}
 
 
-def _lines(values: Any, formulas: Any) -> Iterator[str]:
-    size = 0
+def _lines(values: Any, formulas: Any, is_stale: bool, source: Source) -> Iterator[str]:
+    """Yields each row as a line. `is_stale` says that the workbook asks to be calculated when it is
+    opened. XlsxWriter's do, and it saves 0 for every formula, which LibreOffice then keeps."""
+    from openpyxl.utils import get_column_letter
+
+    size, results = 0, {}
     for number, rows in enumerate(zip(_rows(values), _rows(formulas), strict=True), 1):
-        cells = [_text(*pair, number, j) for j, pair in enumerate(zip(*rows, strict=True), 1)]
+        for j, (value, formula) in enumerate(zip(*rows, strict=True), 1):
+            if value != formula:
+                results[place := f"cell {get_column_letter(j)}{number}"] = value
+                if value is None or (is_stale and value == 0):
+                    raise InputError(f"its formula has no saved value; {_RECALCULATE}", place=place)
+        cells = [*map(_text, rows[0])]
         line = CELL_BREAK.join(cells) + CELL_BREAK if any(cells) else ""
         check_stream(size := size + len(line))
         yield line
+    if set(results.values()) == {0}:
+        doubt = f"every formula has the saved value 0, as in {next(iter(results))}"
+        source.warn(f"{doubt}; if that is not meant, {_RECALCULATE}")
 
 
 def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
@@ -103,15 +125,6 @@ def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
         yield row
 
 
-def _text(value: Any, formula: Any, row: int, column: int) -> str:
-    if isinstance(value, _DATES) or (value is None and formula is not None):
-        from openpyxl.utils import get_column_letter
-
-        cause = (
-            "it holds a formula without a saved value; open it in a spreadsheet and save it"
-            if value is None
-            else "it holds a date, which a spreadsheet may have made of a fraction; format the "
-            "cell as text and type it again"
-        )
-        raise InputError(cause, place=f"cell {get_column_letter(column)}{row}")
-    return "" if value is None else " ".join(str(value).replace(CELL_BREAK, " ").split())
+def _text(value: Any) -> str:
+    text = "" if value is None else " ".join(str(value).replace(CELL_BREAK, " ").split())
+    return text.removesuffix(" 00:00:00") if isinstance(value, datetime.datetime) else text

@@ -2,23 +2,36 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...errors import InputError, listed, quoted
-from ...model.numbers import Numbers, combine
-from ...numerics.arithmetic import Array
-from ..source import Source
-from .fitting import AXES
-from .table import Reading
+from ..errors import InputError, listed, quoted
+from ..numerics.arithmetic import Array
+from .numbers import Numbers, combine
 
+AXES = {
+    **dict.fromkeys(("C", "M"), "nn"),
+    **dict.fromkeys(("c", "q", "lower", "upper", "x0", "start"), "n"),
+    **dict.fromkeys(("dc", "dlower", "dupper", "variables"), "n"),
+    **{"A": "mn", "a": "m", "da": "m", "Aeq": "pn", "aeq": "p", "daeq": "p", "B": "bn", "b": "b"},
+    **dict.fromkeys(("row", "column"), "rk"),
+}
+"""What each key's rows and columns go by."""
 _STOCK_LABEL = re.compile(r"(?:V|X|Var|Column|col)?_?([0-9]{1,9})|\[,?([0-9]{1,9}),?\]")
 _TOTAL = re.compile(r"(?:grand )?(?:total|sum)s?:?|all", re.IGNORECASE)
 
 Labels = tuple[str, ...]
+
+
+class Labelled(NamedTuple):
+    """The labels of a table, either of which may be empty, and its shape."""
+
+    row_labels: Labels
+    column_labels: Labels
+    shape: tuple[int, int]
 
 
 class _Side(NamedTuple):
@@ -37,15 +50,15 @@ class _Side(NamedTuple):
 
 
 def match_labels(
-    fields: dict[str, Any], readings: Mapping[str, Reading], source: Source
+    fields: dict[str, Any], tables: Mapping[str, Labelled], warn: Callable[[str], None]
 ) -> dict[str, list[str]]:
     """Reorders the `fields` in place. Returns `variables` and `constraints` as far as labels give
     them."""
     sides: dict[str, list[_Side]] = {}
-    for key, reading in readings.items():
-        for axis, side in _sides(key, reading):
+    for key, table_labels in tables.items():
+        for axis, side in _sides(key, table_labels):
             sides.setdefault(axis, []).append(side)
-            _warn_of_total(side, fields[key], reading.shape, source)
+            _warn_of_total(side, fields[key], table_labels.shape, warn)
     sizes = {
         axis: size
         for key, own in fields.items()
@@ -53,22 +66,18 @@ def match_labels(
         for axis, size in zip(AXES[key], own.floats.shape, strict=True)
     }
     given = _given_names(fields, sides, sizes)
-    _refuse_transposed(
-        readings, {axis: [*given.get(axis, ()), *own] for axis, own in sides.items()}
-    )
+    _refuse_transposed(tables, {axis: [*given.get(axis, ()), *own] for axis, own in sides.items()})
     names: dict[str, Labels] = {}
     for axis, own in sides.items():
         orders = [*given.get(axis, ())]
         moved = [
-            side for side in own if _put_in_order(side, orders, fields, readings[side.key].shape)
+            side for side in own if _put_in_order(side, orders, fields, tables[side.key].shape)
         ]
         first = next((side.labels for side in orders if not _is_stock(side.labels)), ())
+        first = first or (orders[0].labels if _is_shuffled(orders[0].labels) else ())
         names |= {axis: first} if len(first) == sizes.get(axis, len(first)) and first else {}
-        is_shuffled = _is_stock(own[0].labels) and _numbers(own[0].labels) != sorted(
-            _numbers(own[0].labels)
-        )
-        if (moved or is_shuffled) and axis not in given:
-            _warn_of_unlabelled(axis, own, fields, source)
+        if (moved or _is_shuffled(own[0].labels)) and axis not in given:
+            _warn_of_unlabelled(axis, own, fields, warn)
 
     def joined(axes: str, *defaults: str) -> list[str]:
         parts = (
@@ -82,10 +91,24 @@ def match_labels(
     return {key: own for key, own in found.items() if own}
 
 
-def _sides(key: str, reading: Reading) -> Iterator[tuple[str, _Side]]:
+def in_given_order(
+    key: str, numbers: Numbers, table: Labelled, names: Mapping[str, Sequence[str]]
+) -> Numbers:
+    """Returns one table in the order of the names of each axis. An axis without names is taken to
+    count, so a table whose labels only count is sorted by them."""
+    fields = {key: numbers}
+    for axis, side in _sides(key, table):
+        wanted = tuple(names.get(axis, ()))
+        if _is_stock(side.labels) and not _are_same_set(wanted, side.labels):
+            wanted = tuple(sorted(side.labels, key=lambda label: _numbers([label])))
+        _put_in_order(side, [_Side("the problem", -1, wanted)] * bool(wanted), fields, table.shape)
+    return fields[key]
+
+
+def _sides(key: str, table_labels: Labelled) -> Iterator[tuple[str, _Side]]:
     """Columns come first, so that theirs is the order of a square matrix."""
-    axes, both = AXES.get(key, ""), (reading.row_labels, reading.column_labels)
-    for dimension in (1, 0) if len(axes) == 2 else (int(reading.shape[1] > 1),) * len(axes):
+    axes, both = AXES.get(key, ""), (table_labels.row_labels, table_labels.column_labels)
+    for dimension in (1, 0) if len(axes) == 2 else (int(table_labels.shape[1] > 1),) * len(axes):
         if both[dimension]:
             yield axes[dimension if len(axes) == 2 else 0], _Side(key, dimension, both[dimension])
 
@@ -178,9 +201,9 @@ def _refuse_partial(side: _Side, known: _Side) -> None:
         )
 
 
-def _refuse_transposed(readings: Mapping[str, Reading], sides: Mapping[str, list[_Side]]) -> None:
-    for key, reading in readings.items():
-        axes, down, across = AXES.get(key, ""), reading.row_labels, reading.column_labels
+def _refuse_transposed(tables: Mapping[str, Labelled], sides: Mapping[str, list[_Side]]) -> None:
+    for key, table_labels in tables.items():
+        axes, down, across = AXES.get(key, ""), table_labels.row_labels, table_labels.column_labels
         if len(set(axes)) < 2 or not down or _is_stock(down) or _are_same_set(down, across):
             continue
         others = [side.labels for side in sides.get(axes[1], ()) if side.key != key]
@@ -199,8 +222,13 @@ def _is_stock(labels: Labels) -> bool:
     return numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
+def _is_shuffled(labels: Labels) -> bool:
+    """Whether they only count, but out of order. They must then be kept, or x1 would be plant 3."""
+    return _is_stock(labels) and _numbers(labels) != sorted(_numbers(labels))
+
+
 def _warn_of_unlabelled(
-    axis: str, sides: list[_Side], fields: Mapping[str, Any], source: Source
+    axis: str, sides: list[_Side], fields: Mapping[str, Any], warn: Callable[[str], None]
 ) -> None:
     plain = [
         key
@@ -211,13 +239,15 @@ def _warn_of_unlabelled(
         and (not isinstance(own.floats, np.ndarray) or len(np.unique(own.floats)) > 1)
     ]
     if plain:
-        source.warn(
+        warn(
             f"what has no labels ({listed(plain)}) is taken in the order of {sides[0]}: "
             f"{listed(sides[0].labels, 4)}"
         )
 
 
-def _warn_of_total(side: _Side, numbers: Numbers, shape: tuple[int, int], source: Source) -> None:
+def _warn_of_total(
+    side: _Side, numbers: Numbers, shape: tuple[int, int], warn: Callable[[str], None]
+) -> None:
     last = side.labels[-1].strip()
     lines = np.moveaxis(numbers.floats.reshape(shape), side.dimension, 0)
     adds_up = (
@@ -227,4 +257,4 @@ def _warn_of_total(side: _Side, numbers: Numbers, shape: tuple[int, int], source
         and np.allclose(lines[:-1].sum(axis=0), lines[-1], 1e-9, 0)
     )
     if len(lines) > 1 and (_TOTAL.fullmatch(last) or (adds_up and not _is_stock(side.labels))):
-        source.warn(f"the last of {side}, {quoted(last)}, looks like a total, but is read as data")
+        warn(f"the last of {side}, {quoted(last)}, looks like a total, but is read as data")
