@@ -78,7 +78,10 @@ def main() -> None:
         files = np.array([own[:-2], times["stationary"][:-2]])
         both = files[:, np.isfinite(files).all(axis=0)]
         mean = statistics.geometric_mean(both[0] / both[1])
-        print(f"{name}: {np.isfinite(files[0]).sum()} files solved, in {mean:.3g} of our time")
+        print(
+            f"{name}: {np.isfinite(files[0]).sum()} files solved. Those that both solve take "
+            f"{both[0].sum():.1f} s to our {both[1].sum():.1f} s; the mean ratio is {mean:.3g}."
+        )
     if options.output:
         draw_profile(times, options.output)
 

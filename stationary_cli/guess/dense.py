@@ -17,6 +17,7 @@ _SETBACKS = 2
 _FEW_ROWS = 20  # With this many bounds for each row, the exchanges are made on x itself.
 _STEPS = (14, 24)  # Projected steps before the exchanges: on x, and on the multipliers.
 _SINGULAR = 1e12  # A lower bound on the condition number, which does not depend on units.
+_CROWDED = 2  # With so many tight rows for each variable, X is likely to be empty.
 _SURPLUS_SHIFT = 1e-3  # Of the diagonal, where more rows are tight than there are variables.
 
 
@@ -112,6 +113,8 @@ class _DualLCP:
 
     def solved(self, start: Start) -> tuple[Array, Array, float]:
         basic = start.is_basic.nonzero()[0]
+        if len(basic) > _CROWDED * len(self._c):
+            raise NumericalTrouble("far more rows are tight than there are variables")
         if len(wanted := basic[self._slot[basic] < 0]):
             self._form(wanted)
         basic = basic[self._slot[basic].argsort()]

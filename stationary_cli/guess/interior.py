@@ -19,6 +19,7 @@ _FAR_BOUND = 1e7  # A bound this far off has no say in the first point.
 _ROOMY = (0.03, 1000.0)
 """The least first slack and multiplier, if all constraints are bounds and if all are rows. Rows may
 be nearly dependent and have huge multipliers, and from a point too small every step is short."""
+_STUCK_STEPS, _RUN_OFF = 5, 10  # So many steps leave half the residuals, and z has grown so much.
 _CORRECTORS = 2
 _STALLED = 0.02  # Of a full step.
 
@@ -60,14 +61,19 @@ class InteriorPoint:
         self._sign = np.repeat([1.0, -1.0], [len(lower), len(upper)])
         self._bound = np.concatenate([mixed.lower[lower], mixed.upper[upper]])
         self.has_bounds = len(self._index) > 0
+        self._remaining = 1.0
+        """The share of the first residuals that the steps have left."""
         self.error = np.inf
         """Of the best point so far."""
 
-    def guesses(self) -> Iterator[Start]:
-        """Yields ever better bases. The last is the best that was reached, however poor."""
+    def guesses(self) -> Iterator[Start | None]:
+        """Yields ever better bases. The last is the best that was reached, however poor. It yields
+        None once if the residuals stop falling while z grows, as they do when there is no solution.
+        """
         point = before = self._first_point()
         best, given = (point, before), None
         wanted, idle, least = _WORTH_TRYING, 0, np.full(2, np.inf)
+        history, has_warned = list[tuple[float, float]](), False
         for _ in range(_MOST_ITERATIONS if self.has_bounds else 0):
             residuals = self._residuals(point)
             errors = np.array([residuals.infeasibility, residuals.gap])
@@ -79,6 +85,9 @@ class InteriorPoint:
             if error <= wanted:
                 given, wanted = best, error / 100
                 yield self._start(*best)
+            history.append((self._remaining, largest(point.z)))
+            if not has_warned and (has_warned := _runs_off(history)):
+                yield None
             if idle > (_IDLE_STEPS if given is None else 4) or not error > 1e-17:
                 break
             try:
@@ -177,6 +186,7 @@ class InteriorPoint:
             move, share, target = other, longer, target + pull
         if share < _STALLED:
             return _unjam(point, move, mean)
+        self._remaining *= 1 - 0.995 * share * cut
         point = _Move(*(old + 0.995 * share * new for old, new in zip(point, move, strict=True)))
         if not np.isfinite(point.z).all():
             raise NumericalTrouble("the interior point ran out of the range of floats")
@@ -199,3 +209,11 @@ def _unjam(point: _Move, move: _Move, mean: float) -> _Move:
     rates = np.minimum(move.slacks / slacks, move.multipliers / multipliers)
     jammed, size = rates < 0.1 * rates.min(), np.maximum(np.maximum(slacks, multipliers), mean**0.5)
     return _Move(z, np.where(jammed, size, slacks), np.where(jammed, size, multipliers))
+
+
+def _runs_off(history: list[tuple[float, float]]) -> bool:
+    """Takes, for each iterate, the share of the residuals that remains and the size of z."""
+    if len(history) <= _STUCK_STEPS:
+        return False
+    (before, _), (now, size) = history[-1 - _STUCK_STEPS], history[-1]
+    return now > max(before / 2, 1e-9) and size > _RUN_OFF * history[0][1]

@@ -86,6 +86,12 @@ class Rows:
         inequalities, equalities = y[self.first_A : self.first_bound], y[: self.first_A]
         return Multipliers(inequalities.copy(), equalities.copy(), *self._bound_weights(y))
 
+    def stacked(self, y: Multipliers) -> Array:
+        """Returns a weight for each row but those of B. This undoes `grouped`."""
+        variables = self.bound_variable
+        on_bounds = np.where(self.bound_sign < 0, y.lower[variables], y.upper[variables])
+        return np.concatenate([y.Aeq, y.A, on_bounds])
+
     def _bound_weights(self, y: Array) -> tuple[Array, Array]:
         lower, upper = np.zeros((2, len(self.data.c), *y.shape[1:]), dtype=y.dtype)
         if split := self.first_upper - self.first_bound:

@@ -39,8 +39,9 @@ def solve_nonlinear(problem: Problem, settings: Settings, solve_linear: Solver) 
             start = replace(start, certificate=in_floats(start.certificate))
         return replace(start, method="newton", exact=False)
     run, most = _Run(start, settings.budget), settings.most_steps
+    steps = all_steps(start, most, run.has_answer)
     try:
-        run.follow(islice(all_steps(start, most), most))
+        run.follow(islice(steps, most))
     except LimitReached as limit:
         return run.outcome(problem, True, str(limit))
     if len(run.record) > most:
@@ -58,6 +59,9 @@ class _Run:
         self._refinements = 0
         self.record = [NewtonStep(start.merit, 0, 0)]
 
+    def has_answer(self) -> bool:
+        return self._accepted is not None
+
     def follow(self, steps: Steps) -> None:
         """Takes steps until a point is right to its last digits, or they no longer improve on one
         that is accepted. A point that is rejected is only a place to go on from."""
@@ -69,12 +73,7 @@ class _Run:
             if found and is_final and not found.verdict.doubt:
                 return
             pivots = budget.pivots
-            has_left = found and point.merit * _SETTLED**2 > found.merit
-            if (
-                idle > _POLISHING_STEPS
-                or (idle and has_left)
-                or (step := next(steps, None)) is None
-            ):
+            if idle > _POLISHING_STEPS or (step := next(steps, None)) is None:
                 return
             point, length = step
             self.record.append(NewtonStep(point.merit, length, budget.pivots - pivots))

@@ -115,7 +115,9 @@ class System:
             "upper": upper - x,
         }
         start = WarmStart(0 * x, at.multipliers)
-        settings = replace(self.settings, arithmetic="float", tolerance=VERIFY, start=start)
+        settings = replace(
+            self.settings, arithmetic="float", tolerance=VERIFY, start=start, wants_proof=False
+        )
         work = Workspace(auxiliary(self.problem, C=C, c=c, **rooms), settings, None)
         found = work.solve(for_newton)
         answer = found.start if isinstance(found, Solution) else None

@@ -1,8 +1,8 @@
 """The iterates of Newton's method for a nonlinear F, and of its slower helpers."""
 
 from collections import deque
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from itertools import islice, takewhile
 from operator import attrgetter
 
 import numpy as np
@@ -31,16 +31,17 @@ Steps = Iterator[tuple[Iterate, float]]
 """Each iterate, with the length of the step that led to it."""
 
 
-def all_steps(start: Iterate, most: int) -> Steps:
+def all_steps(start: Iterate, most: int, has_answer: Callable[[], bool]) -> Steps:
     """Yields Newton's steps from the start, and then those from other points.
 
     The merit can fall for ever on a way that leads to no solution, as that of -exp(x) does. So some
     of the `most` steps are kept for proximal ones from the start, which follow -F, and for other
     starts.
     """
-    yield from islice(_with_helpers(start), most // 4)
-    yield from islice(_after_proximal_steps(start), most // 5)
-    for other in _other_starts(start):
+    yield from islice(_with_helpers(start, has_answer), most // 4)
+    if not has_answer():
+        yield from islice(_after_proximal_steps(start, has_answer), most // 5)
+    for other in takewhile(lambda _: not has_answer(), _other_starts(start)):
         yield other, 0
         yield from islice(_while_quick(other, _damped_steps(other, 0, other.x)), most // 10)
 
@@ -56,12 +57,12 @@ def _while_quick(start: Iterate, steps: Steps) -> Steps:
             return
 
 
-def _after_proximal_steps(start: Iterate) -> Steps:
+def _after_proximal_steps(start: Iterate, has_answer: Callable[[], bool]) -> Steps:
     point = start
     for point, length in _proximal_steps(start):
         yield point, length
     if point is not start:
-        yield from _with_helpers(point)
+        yield from _with_helpers(point, has_answer)
 
 
 def _other_starts(start: Iterate) -> Iterator[Iterate]:
@@ -79,14 +80,14 @@ def _other_starts(start: Iterate) -> Iterator[Iterate]:
             yield point
 
 
-def _with_helpers(best: Iterate) -> Steps:
+def _with_helpers(best: Iterate, has_answer: Callable[[], bool]) -> Steps:
     """Whenever Newton's method stalls, it goes on from the first better point of a helper."""
     while True:
         for point, length in _damped_steps(best, 0, best.x):
             yield point, length
             best = min(best, point, key=attrgetter("merit"))
         stalled = best.merit
-        if not stalled:  # The verifier has rejected this point, and no step leads away from it.
+        if has_answer() or not stalled:  # No step leads away from a zero, even a rejected one.
             return
         for point in _least_squares_steps(best):
             yield point, 0

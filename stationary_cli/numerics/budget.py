@@ -13,7 +13,7 @@ SECOND = 1_000_000
 """Work is counted in nominal microseconds, from the sizes of the numbers and never from a clock.
 So where a limit on work ends an attempt, it does so on every machine and under any load."""
 
-_PIVOT_WORK = 100  # What the calls around any pivot cost, apart from its arithmetic.
+PIVOT_WORK = 100  # What the calls around any pivot cost, apart from its arithmetic.
 _REPORT_SECONDS = 0.1
 
 
@@ -68,7 +68,7 @@ class Budget:
         if self._spent[self._phase] >= self.max_pivots:
             raise LimitReached(f"The limit of {self.max_pivots} pivots ended {self._phase}.")
         self._spent[self._phase] += 1
-        self.charge(_PIVOT_WORK)
+        self.charge(PIVOT_WORK)
 
     def charge(self, work: float) -> None:
         """Accounts for some work, and looks at the clock."""

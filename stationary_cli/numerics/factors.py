@@ -15,6 +15,8 @@ from .matrices import (
     joined,
     part,
     plus_diagonal,
+    row_counts,
+    scaled,
     stored_like,
 )
 from .sparse import Sparse, has_scipy
@@ -25,6 +27,8 @@ _DIAGONAL_SHIFT = (
 )
 _DEPENDENT = 1e-9  # A smaller pivot, in a scaled matrix, shows a column that depends on others.
 _ACCURATE_SOLVE = 1e-7  # The error of a trial solve up to which no column need be looked at.
+_CROWDED = 10  # Times the root of the order, as in the orderings AMD and COLAMD.
+_SMALL_PIVOT = 2.0**-20
 _PIVOT_THRESHOLD = 0.1
 
 
@@ -42,10 +46,14 @@ class Factor(ABC):
         raise NotImplementedError
 
 
-def factorise(matrix: Matrix) -> Factor:
-    """Raises `NumericalTrouble` if the matrix is singular, now or at a solve."""
+def factorise(matrix: Matrix, small_pivot: float = _SMALL_PIVOT) -> Factor:
+    """Returns LU factors. Raises `NumericalTrouble` if the matrix is singular, now or at a solve.
+
+    A pivot in a crowded row would fill sparse factors in. So such a row waits as long as another
+    offers a pivot of at least `small_pivot` times its own.
+    """
     checkpoint(100 + entries(matrix).size / 10)
-    return _sparse_lu(matrix) if _stays_sparse(matrix) else DenseFactor(dense(matrix))
+    return _sparse_lu(matrix, small_pivot) if _stays_sparse(matrix) else DenseFactor(dense(matrix))
 
 
 def _stays_sparse(matrix: Matrix) -> bool:
@@ -130,25 +138,32 @@ def _superlu(
         raise MemoryError from None  # Its other errors are all allocations that failed.
 
 
-def _sparse_lu(matrix: Matrix) -> Factor:
+def _sparse_lu(matrix: Matrix, small_pivot: float) -> Factor:
     """With row exchanges, for any matrix."""
     from scipy.sparse.csgraph import structural_rank
 
-    columns = compressed(matrix)
+    weights = np.where(is_crowded(row_counts(matrix)), small_pivot, 1)
+    columns = compressed(scaled(matrix, weights, np.ones(len(matrix))))
     if structural_rank(columns.T) < len(matrix):  # SuperLU may crash on such a matrix.
         raise _singular()
-    return SuperLUFactor(_superlu(columns, "COLAMD", _PIVOT_THRESHOLD))
+    return SuperLUFactor(_superlu(columns, "COLAMD", _PIVOT_THRESHOLD), weights)
+
+
+def is_crowded(counts: Array) -> Array:
+    """Marks the rows with so many entries that elimination should leave them to the end."""
+    return np.asarray(counts > _CROWDED * len(counts) ** 0.5)
 
 
 class SuperLUFactor(Factor):
-    def __init__(self, lu: Any) -> None:
-        self.lu, self.fill = lu, lu.nnz
+    def __init__(self, lu: Any, weights: Array | None = None) -> None:
+        """`weights` are those by which the rows were multiplied before they were factorised."""
+        self.lu, self.fill, self._weights = lu, lu.nnz, 1 if weights is None else weights
 
     def solve(self, right: Array) -> Array:
-        return _finite(self.lu.solve(right))
+        return _finite(self.lu.solve((right.T * self._weights).T))
 
     def solve_transposed(self, right: Array) -> Array:
-        return _finite(self.lu.solve(right, "T"))
+        return _finite((self.lu.solve(right, "T").T * self._weights).T)
 
 
 def trial_error(matrix: Matrix, factor: Factor) -> float:
@@ -205,7 +220,9 @@ def damped_least_squares(matrix: Matrix, right: Array, damping: float) -> Array:
         for size, value in ((height, damping), (width, -damping))
     )
     try:
-        factor = factorise(joined([[above, matrix], [matrix.T, below]]))
+        factor = factorise(
+            joined([[above, matrix], [matrix.T, below]]), min(damping / 100, _SMALL_PIVOT)
+        )
         return factor.solve(np.concatenate([right, np.zeros(width)]))[height:]
     except NumericalTrouble:
         return np.zeros(width)

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from .factors import compressed
+from .factors import compressed, is_crowded
 from .matrices import Matrix, row_counts
 from .sparse import Sparse, has_scipy
 
 _LEAST_ORDER = 1_000  # Smaller factors are quick however dense.
 _FILL_PER_ENTRY = 10
-_HUB = 10  # Times the root of the order. A row with more entries would be eliminated last.
 
 
 def fills_in(matrix: Matrix) -> bool:
@@ -18,7 +17,7 @@ def fills_in(matrix: Matrix) -> bool:
         return False
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    is_hub = np.maximum(row_counts(matrix), row_counts(matrix.T)) > _HUB * len(matrix) ** 0.5
+    is_hub = is_crowded(np.maximum(row_counts(matrix), row_counts(matrix.T)))
     matrix = matrix.only(~(is_hub[matrix.rows] | is_hub[matrix.columns]))
     least = (_FILL_PER_ENTRY * max(len(matrix.values), len(matrix))) ** 0.5
     if abs(matrix.rows - matrix.columns).max(initial=0) < least:

@@ -1,41 +1,59 @@
 """Factors without row exchanges, of one sparse pattern with one set of values after another."""
 
 from copy import copy
+from typing import Protocol
 
 import numpy as np
 
 from .arithmetic import Array, Indices, largest
 from .band import BandCholesky, BandLU
-from .factors import Factor, SuperLUFactor, compressed, unpivoted
+from .factors import Factor, SuperLUFactor, compressed, is_crowded, unpivoted
 from .lapack import dense_factor
 from .matrices import dense, part
 from .sparse import Sparse
 from .tolerances import SYMMETRY
 
-_CROWDED = 20  # A row with this many times the root of the order in entries stalls the ordering.
 _THIN = 12  # Entries of the factors for each row, below which supernodes only cost time.
 _NARROW = 20  # A band up to this wide beats SuperLU on any pattern.
 _NARROW_LU = 8
 _FULL_SHARE = 0.25  # Of all entries. With more fill, LAPACK beats SuperLU.
+_COSTLY = 1e8  # Operations of one factorisation. Some twenty such repay loading MKL.
 _BAND_ENTRIES = 5  # What a band may hold for each entry of SuperLU's factors, and be quicker.
 
 
-def ordered_pattern(pattern: Sparse) -> "_Band | _Scattered | _Full":
-    """Returns the pattern in the order that is cheapest to factorise. Its `factorise` takes values
-    in the places of the pattern's entries, and the factors take and give vectors in its `order`.
+class Pattern(Protocol):
+    """A sparse pattern, prepared for factorising. The factors take and give vectors in `order`."""
 
-    The pattern has its whole diagonal. If its values are symmetric, all later ones are.
+    order: Indices
+
+    def factorise(self, values: Array) -> Factor:
+        """Takes values in the places of the pattern's entries."""
+
+
+def ordered_pattern(pattern: Sparse, signs: Array) -> tuple[Pattern, bool]:
+    """Returns the pattern in the order and the storage that are cheapest to factorise, and whether
+    its factors are costly.
+
+    The pattern has its whole diagonal. If its values are symmetric, or become so when each row is
+    multiplied by its sign, the same holds for all later ones.
     """
     is_symmetric = _is_symmetric(pattern)
     band = _Band(pattern, is_symmetric)
     if band.width <= (_NARROW if is_symmetric else _NARROW_LU):
-        return band
+        return band, False
+    if len(pattern) * band.width**2 >= 10 * _COSTLY:  # A band overstates the cost.
+        from .pardiso import Pardiso, library
+
+        if library():
+            signed = pattern.with_values(pattern.values * signs[pattern.rows])
+            found = Pardiso(pattern, signs if _is_symmetric(signed) else None)
+            return found, found.fill**2 >= _COSTLY * len(pattern)
     scattered = _Scattered(pattern)
+    is_costly = (scattered.fill / 2) ** 2 >= _COSTLY * len(pattern)
     if scattered.fill > _FULL_SHARE * pattern.size:
-        return _Full(pattern, is_symmetric)
-    if is_symmetric and band.width * len(pattern) <= _BAND_ENTRIES * scattered.fill:
-        return band
-    return scattered
+        return _Full(pattern, is_symmetric), is_costly
+    is_band_cheap = is_symmetric and band.width * len(pattern) <= _BAND_ENTRIES * scattered.fill
+    return band if is_band_cheap else scattered, is_costly
 
 
 def _is_symmetric(matrix: Sparse) -> bool:
@@ -112,7 +130,7 @@ def _minimum_degree(pattern: Sparse) -> tuple[Indices, int]:
     """
     size, rows, columns = len(pattern), pattern.rows, pattern.columns
     counts = np.bincount(rows, minlength=size) + np.bincount(columns, minlength=size)
-    crowded = counts > _CROWDED * size**0.5
+    crowded = is_crowded(counts / 2)
     rest = (~crowded).nonzero()[0]
     if not len(rest):
         return np.arange(size), size**2

@@ -27,10 +27,6 @@ Factoriser = Callable[[Array, Array], Factor]
 A solve gives zeros in the others."""
 
 
-def sparse_factoriser(matrix: Sparse) -> Factoriser:
-    return _Condensed(matrix).factorise
-
-
 def dense_factoriser(C: Array, Aeq: Array, A: Array, is_symmetric: bool) -> Factoriser:
     """For the M of a mixed LCP with these blocks."""
     return partial(_DenseBlocks, C, Aeq, A, is_symmetric)
@@ -79,8 +75,9 @@ def _block(matrix: Array, rows: Indices, columns: Indices) -> Array:
     return matrix if len(columns) == matrix.shape[1] else matrix.take(columns, axis=1)
 
 
-class _Condensed:
-    """Static condensation: rows that touch few others, and not one another, are eliminated first.
+class Condensed:
+    """The `Factoriser` of a sparse M. It eliminates first the rows that touch few others, and not
+    one another (static condensation).
 
     With these leaves l and the core k, that leaves the Schur complement
 
@@ -90,7 +87,8 @@ class _Condensed:
     equations.
     """
 
-    def __init__(self, matrix: Sparse) -> None:
+    def __init__(self, matrix: Sparse, variables: int) -> None:
+        """Takes the M of a mixed LCP, whose first rows are those of so many variables."""
         self._diagonal, off = matrix.diagonal(), matrix.only(matrix.rows != matrix.columns)
         is_leaf = _leaves(off)
         self.leaves, core = is_leaf.nonzero()[0], (~is_leaf).nonzero()[0]
@@ -98,13 +96,16 @@ class _Condensed:
         self._schur = schur = _SchurEntries(sparse(part(off, core, core)), down, across)
         sample = schur.values(scatter(len(self.leaves), 0))
         sample[schur.on_diagonal] = 1
-        self._pattern = ordered_pattern(Sparse((len(core),) * 2, schur.rows, schur.columns, sample))
+        pattern = Sparse((len(core),) * 2, schur.rows, schur.columns, sample)
+        self._pattern, self.is_costly = ordered_pattern(
+            pattern, np.where(core < variables, 1.0, -1.0)
+        )
         order = self._pattern.order
         self.core, self._on_diagonal = core[order], schur.on_diagonal[order]
         self._ends = core[schur.rows], core[schur.columns]
         self.M_kl, self.M_lk = part(down.T, order), part(across, None, order)
 
-    def factorise(self, shift: Array, kept: Array) -> Factor:
+    def __call__(self, shift: Array, kept: Array) -> Factor:
         checkpoint()
         diagonal = self._diagonal + shift
         inverse, in_core = kept[self.leaves] / diagonal[self.leaves], kept[self.core]
@@ -141,7 +142,7 @@ class _SchurEntries:
 
 @dataclass
 class _CondensedFactor(Factor):
-    split: _Condensed
+    split: Condensed
     inverse_pivots: Array
     in_core: Array
     schur: Factor

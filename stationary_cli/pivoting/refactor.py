@@ -6,13 +6,11 @@ import numpy as np
 
 from ..numerics.arithmetic import Array, Indices, NumericalTrouble
 from ..numerics.factors import factorise
-from ..numerics.matrices import is_sparse, joined, part, scaled
+from ..numerics.matrices import joined, part
 from .basis import Point, System, residual
 from .block_pivot import BasisFactor
 
 _REFINEMENTS = 3
-_LAST = 2.0**-20
-"""On Step Two's last row, which may be dense, so that sparse elimination leaves it to the end."""
 
 
 class BasisEquations(BasisFactor):
@@ -40,10 +38,6 @@ class BasisEquations(BasisFactor):
         matrix = joined([[C, forces, None], [G, None, e]])
         if len(matrix) != matrix.shape[1]:
             raise NumericalTrouble("a basis is singular")
-        self._weights = np.ones(len(matrix))
-        if is_sparse(matrix) and len(self._tight) and self._tight[-1] == rows.count - 1:
-            self._weights[-1] = _LAST
-            matrix = scaled(matrix, self._weights, np.ones(len(matrix)))
         self._factor = factorise(matrix)
         self.fill = self._factor.fill
 
@@ -66,7 +60,7 @@ class BasisEquations(BasisFactor):
         pinned, loaded = self._tight_bounds, self._loaded_bounds
         x[rows.bound_variable[pinned]] = (rows.bound_sign[pinned] * gap[rows.bounds][pinned].T).T
         right = [(-force - C @ x)[self._balanced], (gap - rows.times(x))[self._tight]]
-        solution = self._factor.solve((np.concatenate(right).T * self._weights).T)
+        solution = self._factor.solve(np.concatenate(right))
         x[self._unpinned] = solution[:width]
         y[self._loaded] = solution[width : width + len(self._loaded)]
         if self._has_theta:

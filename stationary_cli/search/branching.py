@@ -37,10 +37,10 @@ class Relaxation:
         self, own: Data, relaxed: Data, tolerances: Tolerances, settings: Settings
     ) -> None:
         self._tolerances, self._budget = tolerances, settings.budget
-        self._own_rows, self._own = Rows(own), Evidence(own, unscaled(own), settings.tolerance)
+        self._own_rows, self._own = Rows(own), Evidence(own, unscaled(own), settings)
         self._scaling = scale(relaxed, tolerances.always_scale)
         self._rows = Rows(self._scaling.data)
-        self._evidence = Evidence(relaxed, self._scaling, settings.tolerance)
+        self._evidence = Evidence(relaxed, self._scaling, settings)
         pairs = np.arange(len(relaxed.a))
         self.pairs = np.stack([self._rows.first_A + pairs, self._rows.first_bound + pairs])
 

@@ -42,6 +42,10 @@ def proximal_steps(work: Workspace, convex_order: Order) -> Verified | None:
             return None
         d = y.x - x
         fall, bend = max(-inner(slope, d), 0), inner(d, product(data.C, d))
+        if bend < 0 and longest_step(data, x, d) == np.inf:
+            rows = work.unscaled.mixed.rows
+            if ray := work.unscaled.evidence.ray(rows, [(x, (d, np.zeros(rows.count)))]):
+                return replace(ray, method="guess")
         step = 1 if bend <= fall else fall / bend
         x, gain = y.x if step == 1 else x + step * d, step * (fall - step * bend / 2)
         gained += gain

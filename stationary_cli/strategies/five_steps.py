@@ -50,7 +50,7 @@ def five_steps(
         data = data.stored(dense)
     scaling = scale(data, tolerances.always_scale)
     rows = Rows(scaling.data)
-    evidence = Evidence(data, scaling, settings.tolerance, closest)
+    evidence = Evidence(data, scaling, settings, closest)
     if observer:
         observer.begin()
     try:

@@ -3,6 +3,7 @@ from a basis finishes one that falls short."""
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -15,16 +16,17 @@ from ..model.coefficients import Coefficients, has_symmetric_C, learnt, stacked_
 from ..model.mixed import Start
 from ..numerics.arithmetic import NumericalTrouble, largest
 from ..numerics.matrices import dense, is_sparse, sparse
-from ..numerics.shifted import Factoriser, dense_factoriser, sparse_factoriser
+from ..numerics.shifted import Condensed, Factoriser, dense_factoriser
 from ..workspace.formulation import Formulation
 from ..workspace.outcome import Empty, Solution, Verified, better
+from ..workspace.recession import steepest_ray
 from ..workspace.settings import WarmStart
-from ..workspace.workspace import Workspace
+from ..workspace.workspace import PhaseOne, Workspace
 from .from_basis import from_basis
 
 _POLISHING_ROUNDS = 6  # Block pivots after the interior point, which has few signs wrong.
 _WARM_ROUNDS = 12  # The same from a user's start, which may have more.
-_FINISHING_PIVOTS = 100  # After least squares. A start that needs more is no good.
+_FINISHING_PIVOTS = 100  # A guess that needs more is no good.
 _NEAR = 1e-7  # A start whose equations miss by more is not worth the verifier's time.
 _CONVERGED = 1e-6  # With a larger error, the interior point suggests that there is no solution.
 
@@ -48,7 +50,9 @@ def warm_block_pivoting(work: Workspace) -> Verified | None:
 def _pivot_in_blocks(form: Formulation, start: Start | None) -> Verified:
     start, w = dense_guess(form.mixed, start)
     found = form.stationary(start, w)
-    return found if found and found.is_accurate else from_basis(form, start, None)
+    return (
+        found if found and found.is_accurate else from_basis(form, start, None, _FINISHING_PIVOTS)
+    )
 
 
 def _as_it_stands(form: Formulation, start: Start) -> Solution | None:
@@ -75,12 +79,19 @@ def warm_polishing(work: Workspace) -> Solution | None:
         return None
     work.budget.enter("the path from the start")
     form = work.floats
-    start, factoriser = form.start_from(work.settings.start), _factoriser(form.mixed.data.matrices)
-    if (best := _as_it_stands(form, start)) is None:
-        for nearer in reversed([*polish(form.mixed, factoriser, start, _WARM_ROUNDS)]):
-            if (best := better(best, form.stationary(nearer))) and best.is_accurate:
-                break
+    start = form.start_from(work.settings.start)
+    best = _as_it_stands(form, start) or _polished(form, start, _WARM_ROUNDS)
     return replace(best, method="warm") if best and best.is_accurate else None
+
+
+def _polished(form: Formulation, start: Start, rounds: int) -> Solution | None:
+    """Returns the best solution that some block pivots from the start give. The last basis is
+    judged first, since refining one that still has wrong signs is costly and in vain."""
+    best, factoriser = None, _factoriser(form.mixed.data.matrices)
+    for nearer in reversed([*polish(form.mixed, factoriser, start, rounds)]):
+        if (best := better(best, form.stationary(nearer))) and best.is_accurate:
+            break
+    return best
 
 
 def least_squares(work: Workspace) -> Verified:
@@ -116,20 +127,23 @@ def interior_point(work: Workspace) -> Verified:
 def _by_interior_point(work: Workspace) -> Verified:
     form, phase_one = work.floats, work.phase_one_for_rays(work.floats)
     mixed, factoriser = form.mixed, _factoriser(form.mixed.data.matrices)
-    method = InteriorPoint(mixed, factoriser)
+    method, denial = InteriorPoint(mixed, factoriser), cache(partial(_denial, work, phase_one))
     best: Verified | None = None
-    for last in method.guesses():
+    for guess in method.guesses():
+        if guess is None:
+            if best is None and (proof := denial()):
+                return proof
+            continue
+        last = guess
         if method.error > _CONVERGED and method.has_bounds:
             break
-        for start in polish(mixed, factoriser, last, _POLISHING_ROUNDS):
-            if (best := better(best, form.stationary(start))) and best.is_accurate:
-                return best
-    if best is None and method.error > _CONVERGED:
+        if (best := better(best, _polished(form, last, _POLISHING_ROUNDS))) and best.is_accurate:
+            return best
+    if best is None and (method.error > _CONVERGED or not method.has_bounds):
         if not work.is_monotone:
             raise NumericalTrouble("the interior point did not converge")
-        with suppress(NumericalTrouble):
-            if phase_one and isinstance(empty := phase_one(), Empty):
-                return empty
+        if proof := denial():
+            return proof
     form.budget.enter("the path from the guess")
     try:
         finished = from_basis(form, last, phase_one)
@@ -142,9 +156,26 @@ def _by_interior_point(work: Workspace) -> Verified:
     return better(finished, best) or finished
 
 
+def _denial(work: Workspace, phase_one: PhaseOne | None) -> Verified | None:
+    """Returns proof that a monotone problem has no solution, if a program that always has one gives
+    it: Phase I shows that X is empty, or else a projection finds a ray."""
+    if phase_one is None:
+        return None
+    with suppress(NumericalTrouble):
+        x = phase_one()
+        return x if isinstance(x, Empty) else steepest_ray(work, x)
+    return None
+
+
+def has_costly_factors(work: Workspace) -> bool:
+    """Whether the interior point's sparse factors cost as much as hundreds of pivots."""
+    factoriser = _factoriser(work.floats.scaling.data.matrices)
+    return isinstance(factoriser, Condensed) and factoriser.is_costly
+
+
 @learnt
 def _factoriser(matrices: Coefficients) -> Factoriser:
     if is_sparse(matrices.C):
-        return sparse_factoriser(sparse(stacked_system(matrices)))
+        return Condensed(sparse(stacked_system(matrices)), len(matrices.C))
     C, Aeq, A = map(dense, (matrices.C, matrices.Aeq, matrices.A))
     return dense_factoriser(C, Aeq, A, has_symmetric_C(matrices))

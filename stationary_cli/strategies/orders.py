@@ -20,7 +20,14 @@ from ..workspace.settings import Settings
 from ..workspace.workspace import Strategy, Workspace
 from .exact import exact_finish, exact_path, last_resort, quick_exact_path
 from .from_basis import path_from_best_point, short_warm_path, warm_path
-from .paper import float_path, game_paths, new_paths, pure_equilibrium
+from .paper import (
+    float_path,
+    game_paths,
+    new_paths,
+    pure_equilibrium,
+    short_path,
+    short_path_to_ray,
+)
 
 LARGE_FROM = 100
 """Variables. Below this the paper's path is quick, and short enough to be worth showing."""
@@ -38,7 +45,8 @@ def for_floats(work: Workspace) -> Iterator[Strategy]:
     elif work.settings.method == "descent":
         yield _descent
     elif isinstance(kind, QP) and not work.is_monotone:  # A guess could land on a saddle.
-        yield from (warm_path, *[_descent] * (not is_small), *_PATHS)
+        yield from (warm_path, *(() if is_small else (_presolve, short_path_to_ray, _descent)))
+        yield from _PATHS
     elif is_small:
         yield from _when_small(work)
     elif isinstance(kind, Game) and not work.is_monotone:
@@ -61,20 +69,26 @@ def _when_small(work: Workspace) -> Iterator[Strategy]:
 def _when_large(work: Workspace) -> Iterator[Strategy]:
     from . import guesses
 
-    data = work.data
     if work.problem.definition.is_loosely_paired and not work.is_monotone:
         yield guesses.least_squares
-    if is_sparse(data.C):
-        if _fills_in(data.matrices):
-            yield guesses.iterative_block_pivoting
-        yield from (guesses.warm_polishing, short_warm_path, guesses.interior_point, *_PATHS)
-        return
-    yield from (guesses.warm_block_pivoting, short_warm_path, guesses.block_pivoting)
-    # Without rows or boxes, a monotone path takes about one pivot for each positive variable.
-    if not data.order == len(data.c) >= data.bound_count and work.is_monotone:
-        yield from (guesses.interior_point, *_PATHS)
+    if is_sparse(work.data.C):
+        yield from [guesses.iterative_block_pivoting] * _fills_in(work.data.matrices)
+        yield from (guesses.warm_polishing, short_warm_path, _presolve)
+        yield from [short_path] * guesses.has_costly_factors(work)
     else:
-        yield from (*_PATHS, guesses.interior_point)
+        yield from (guesses.warm_block_pivoting, short_warm_path, _presolve)
+        yield guesses.block_pivoting
+        if not work.is_monotone:
+            yield from (*_PATHS, guesses.interior_point)
+            return
+        yield short_path
+    yield from (guesses.interior_point, *_PATHS)
+
+
+def _presolve(work: Workspace) -> Verified | None:
+    from .presolve import presolve
+
+    return presolve(work, for_floats)
 
 
 def _descent(work: Workspace) -> Verified | None:

@@ -8,6 +8,8 @@ import numpy as np
 from ..model.kinds import Game
 from ..model.problem import kind_of
 from ..numerics.arithmetic import NumericalTrouble, scatter
+from ..numerics.budget import PIVOT_WORK, TooSlow
+from ..numerics.matrices import is_sparse
 from ..numerics.tolerances import CAUTIOUS, STANDARD, VERIFY
 from ..workspace.boundedness import is_bounded
 from ..workspace.outcome import Solution, Verified, better
@@ -15,6 +17,8 @@ from ..workspace.workspace import Order, Workspace
 from .from_basis import continue_path, path_from_best_point
 from .restarts import Plan, follow_path, for_games, from_last_iterate
 
+_DENSE_PIVOTS = 3  # For each variable and row. Most paths of monotone problems are shorter.
+_SPARSE_PIVOTS, _MOST_SPARSE = 300, 10_000  # Up to this order they take under half a second.
 _NEW_PATHS = 8  # A problem that loses so many paths is beyond the range or precision of floats.
 
 
@@ -26,6 +30,30 @@ def float_path(work: Workspace, plan: Plan = from_last_iterate) -> Verified:
             if isinstance(again := continue_path(work, found.start, found.pivot_count), Solution):
                 return better(found, again) or found
     return found
+
+
+def short_path(work: Workspace) -> Verified | None:
+    """The five steps, for about as long as a few factorisations would take.
+
+    Nothing tells beforehand whether the path is short, but trying it costs little. A dense pivot
+    costs the square of the order, and a factorisation its cube, so the pivots allowed grow with the
+    order. A sparse pivot costs a whole solve, so only a few are allowed.
+    """
+    pivots = _SPARSE_PIVOTS if is_sparse(work.data.C) else _DENSE_PIVOTS * work.data.order
+    if is_sparse(work.data.C) and work.data.order > _MOST_SPARSE:
+        return None
+    with suppress(TooSlow), work.budget.at_most(pivots * PIVOT_WORK):
+        return float_path(work)
+    if work.observer:
+        work.observer.begin()
+    return None
+
+
+def short_path_to_ray(work: Workspace) -> Verified | None:
+    """The same on a nonconvex QP, if it shows that there is no minimum. A point that it finds may
+    be a saddle, and on a box it can find nothing else."""
+    found = None if work.data.bound_count == 2 * len(work.data.c) else short_path(work)
+    return None if isinstance(found, Solution) else found
 
 
 def pure_equilibrium(work: Workspace) -> Solution | None:

@@ -18,7 +18,7 @@ from ..proof.verdict import Condition
 from ..proof.verify import Verifier
 from .outcome import Empty, OnRay, Solution, Verified, better
 from .refining import refined_certificate, refined_direction, refined_point, refined_start
-from .settings import WarmStart
+from .settings import Settings, WarmStart
 
 _NOISE = 1e-13  # In scaled units, an entry this small beside the largest may be a rounded zero.
 _WORTH_REFINING = 1e-5  # A larger residual comes from a wrong basis, which no refinement mends.
@@ -56,15 +56,15 @@ class Evidence:
     """
 
     def __init__(
-        self, data: Data, scaling: Scaling, tolerance: float, closest: Closest | None = None
+        self, data: Data, scaling: Scaling, settings: Settings, closest: Closest | None = None
     ) -> None:
-        self._data, self._scaling, self._tolerance = data, scaling, tolerance
-        self._verifier, self._closest = Verifier(data, tolerance), closest or Closest()
+        self._data, self._scaling, self._settings = data, scaling, settings
+        self._verifier, self._closest = Verifier(data, settings.tolerance), closest or Closest()
         self._exact = is_exact(data.c)
 
     def moved_to(self, data: Data) -> "Evidence":
         """Returns the same for other vectors in these units. They may have several columns."""
-        return Evidence(data, self._scaling, self._tolerance)
+        return Evidence(data, self._scaling, self._settings)
 
     def stationary(self, rows: Rows, estimates: Iterable[Estimate]) -> Solution | None:
         """Returns the first estimate that is accurate, or else the best that is accepted."""
@@ -134,7 +134,9 @@ class Evidence:
             tried.append(form)
         if self._exact or not tried:
             return None
-        if (nearest := min(tried, key=_shortfall)).verdict.residual <= _WORTH_REFINING:
+        nearest = min(tried, key=_shortfall)
+        is_enough = nearest.verdict.holds and not self._settings.wants_proof
+        if nearest.verdict.residual <= _WORTH_REFINING and not is_enough:
             tried.append(refine(nearest))
         best = min(tried, key=_shortfall)
         if best.verdict.holds and not best.verdict.artefact:

@@ -33,7 +33,7 @@ class Formulation:
     ) -> None:
         self.data, self.scaling, self.budget = data, scaling, settings.budget
         self.mixed, self._floats = Mixed(scaling.data), floats
-        self.evidence = Evidence(data, scaling, settings.tolerance, closest)
+        self.evidence = Evidence(data, scaling, settings, closest)
         self.exact = is_exact(data.c)
 
     @property

@@ -57,6 +57,8 @@ class Settings:
     start: WarmStart | None = None
     most_steps: int = 500
     """Of Newton's method."""
+    wants_proof: bool = True
+    """Whether an answer that is accepted is worth refining. That of a Newton step is not."""
 
     @property
     def forgives_rounding(self) -> bool:

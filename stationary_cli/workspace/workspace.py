@@ -94,15 +94,16 @@ class Workspace:
 
     def phase_one(self, form: Formulation) -> PhaseOne | None:
         """Returns a function that finds a point of X, or proves that there is none."""
-        if (order := self._phase_one_order) is None:
+        if self._phase_one_order is None:
             return None
-        arithmetic: Arithmetic = "exact" if form.exact else "float"
-        settings = replace(self.settings, arithmetic=arithmetic, start=None)
-
-        def solve(program: Problem) -> Outcome:
-            return Workspace(program, settings, None).solve(order)
-
+        solve = partial(self.solve_program, arithmetic="exact" if form.exact else "float")
         return cache(partial(solve_phase_one, form, solve))
+
+    def solve_program(self, program: Problem, arithmetic: Arithmetic = "float") -> Outcome:
+        """Solves an auxiliary program that is known to have a solution."""
+        assert self._phase_one_order is not None
+        settings = replace(self.settings, arithmetic=arithmetic, start=None)
+        return Workspace(program, settings, None).solve(self._phase_one_order)
 
     def phase_one_for_rays(self, form: Formulation) -> PhaseOne | None:
         """Returns a Phase I solver if C is monotone, since a ray's certificate needs a feasible

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from stationary_cli.numerics import pardiso, pattern_factors
 from stationary_cli.numerics.matrices import sparse
-from stationary_cli.numerics.shifted import dense_factoriser, sparse_factoriser
+from stationary_cli.numerics.shifted import Condensed, dense_factoriser
 from stationary_cli.numerics.sparse import Sparse
 
 
@@ -36,21 +37,27 @@ MATRICES = {
 
 
 @pytest.mark.parametrize("share_kept", [1, 0.6, 0])
-@pytest.mark.parametrize("storage", ["sparse", "dense"])
+@pytest.mark.parametrize("storage", ["sparse", "pardiso", "dense"])
 @pytest.mark.parametrize("name", MATRICES)
-def test_principal_submatrices_with_one_shift_after_another(name, storage, share_kept):
+def test_principal_submatrices_with_one_shift_after_another(name, storage, share_kept, monkeypatch):
+    if storage == "pardiso":
+        if not pardiso.library():
+            pytest.skip("the extra pardiso is not installed")
+        monkeypatch.setattr(pattern_factors, "_COSTLY", 0)
     rng = np.random.default_rng(0)
     M = MATRICES[name](rng)
     system = (
-        sparse_factoriser(sparse(M))
-        if storage == "sparse"
+        Condensed(sparse(M), len(M) - 1)
+        if storage != "dense"
         else dense_factoriser(M, M[:0], M[:0], False)
     )
     for _ in range(2):
         shift, kept = 10 ** rng.uniform(-2, 2, len(M)), rng.random(len(M)) < share_kept
         right, expected = rng.normal(size=len(M)), np.zeros(len(M))
         expected[kept] = np.linalg.solve((M + np.diag(shift))[np.ix_(kept, kept)], right[kept])
-        assert system(shift, kept).solve(right) == pytest.approx(expected, abs=1e-8)
+        factor = system(shift, kept)
+        system(2 * shift, kept)  # Later factors leave the earlier ones as they were.
+        assert factor.solve(right) == pytest.approx(expected, abs=1e-8)
 
 
 @pytest.mark.parametrize("skew", [0, 1])
