@@ -59,7 +59,7 @@ def solve_batch(
                 complain("error", record["message"])
             progress.prefix = f"{statuses.total():,} of {len(files):,} files"
             progress.update()
-    write(summary.wide_csv(wide) if wide else ())
+    write(summary.wide_csv(wide, options.with_defined) if wide else ())
     if not statuses:
         raise InputError("there is no problem file", file=", ".join(paths))
     if statuses[Status.ERROR] == len(paths) and (lines := joining_file(paths)):

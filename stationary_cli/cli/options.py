@@ -29,6 +29,7 @@ class Options(NamedTuple):
     warm: bool = False
     all_points: bool = False
     define: dict[str, str] | None = None
+    with_defined: bool = False
 
 
 def at_most_one(**flags: object) -> None:
@@ -110,6 +111,9 @@ digits_option = click.option(
 )
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one line of JSON for each problem."
+)
+defined_option = click.option(
+    "--defined", "with_defined", is_flag=True, help="Add a CSV column for each entry of define."
 )
 fractions_option = click.option("--fractions", is_flag=True, help="Pivot exactly, and show p/q.")
 

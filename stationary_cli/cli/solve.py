@@ -33,6 +33,7 @@ _MOST_ITERATE_ROWS = 80
 @click.option(
     "--wide", is_flag=True, help="With --csv: a column for each variable, a row for each point."
 )
+@shared.defined_option
 @click.option(
     "--quiet", "-q", is_flag=True, help="Print results only: no path, progress or warnings."
 )
@@ -70,6 +71,8 @@ def command(
     shared.at_most_one(json=as_json, csv=as_csv)
     if wide and not as_csv:
         raise click.UsageError("--wide goes with --csv.")
+    if options.with_defined and not wide:
+        raise click.UsageError("--defined goes with --csv --wide; the report and --json have them.")
     shared.at_most_one(warm=options.warm, jobs=jobs != 1)
     if as_json or as_csv or len(paths) > 1 or os.path.isdir(paths[0]):
         from .batch import solve_batch

@@ -20,6 +20,7 @@ from .streams import ProgressLine, complain, output_page, show, write
 )
 @click.option("--output", "-o", type=shared.PATH, metavar="OUT", help="Draw a .png, .svg or .pdf.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print a CSV row for each breakpoint.")
+@shared.defined_option
 @shared.json_option
 @shared.fractions_option
 @shared.digits_option
@@ -48,6 +49,8 @@ def command(
     """
     options = shared.chosen(**values)
     shared.at_most_one(json=as_json, csv=as_csv)
+    if options.with_defined and not as_csv:
+        raise click.UsageError("--defined goes with --csv; the report and --json have them.")
     format = output and picture_format(output)
     from ..questions.sweeps import run_sweep
     from ..report import path_view, record
@@ -64,7 +67,7 @@ def command(
     if as_json:
         write([record.json_line(record.sweep_record(path, problem, sweep, options.fractions))])
     elif as_csv:
-        write(sweep_csv(problem, sweep, digits or 17, options.fractions))
+        write(sweep_csv(problem, sweep, digits or 17, options.fractions, options.with_defined))
         if sweep.status != "stationary":
             complain("note", sweep.message)
     else:

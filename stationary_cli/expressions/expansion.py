@@ -25,10 +25,7 @@ def affine(graph: Graph, terms: Terms) -> Terms | None:
     """Returns the expression in variables alone, or None if it is not affine."""
     if graph.degree(terms) <= 1:
         return graph.flattened(terms)
-    try:
-        found = polynomial(graph, terms, 1)
-    except TooManyTerms:
-        return None
+    found = polynomial(graph, terms, 1)
     return None if found is None else {key[0] if key else ONE: v for key, v in found.items()}
 
 
@@ -37,7 +34,12 @@ def polynomial(graph: Graph, terms: Terms, degree: int) -> Polynomial | None:
     terms = graph.flattened(terms)
     if graph.degree(terms) > MAX_DEGREE:
         return None
-    found = _Expansion(graph).of(terms)
+    try:
+        found = _Expansion(graph).of(terms)
+    except TooManyTerms:
+        if graph.degree(terms) <= degree:
+            raise
+        return None  # Its higher terms could only have cancelled.
     return found if max(map(len, found), default=0) <= degree else None
 
 

@@ -1,5 +1,6 @@
 """The operators of the graph, each with its value and its partial derivatives on arrays."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -25,6 +26,8 @@ def _unary(value: Callable[..., Any], slope: Callable[[Any, Any], Any]) -> Opera
     return Operator(1, value, lambda result, a: (slope(result, a),))
 
 
+_erf = np.vectorize(math.erf, otypes=[float])
+
 FUNCTIONS = {
     "exp": _unary(np.exp, lambda v, _: v),
     "log": _unary(np.log, lambda _, a: 1 / a),
@@ -43,6 +46,7 @@ FUNCTIONS = {
     "asinh": _unary(np.arcsinh, lambda _, a: 1 / np.sqrt(a * a + 1)),
     "acosh": _unary(np.arccosh, lambda _, a: 1 / np.sqrt(a * a - 1)),
     "atanh": _unary(np.arctanh, lambda _, a: 1 / (1 - a * a)),
+    "erf": _unary(_erf, lambda _, a: 2 / math.sqrt(math.pi) * np.exp(-a * a)),
     "atan2": Operator(2, np.arctan2, lambda _, a, b: (b / (a * a + b * b), -a / (a * a + b * b))),
     "min": Operator(2, np.minimum, lambda _, a, b: (a <= b, a > b)),
     "max": Operator(2, np.maximum, lambda _, a, b: (a >= b, a < b)),

@@ -1,5 +1,6 @@
 """Reads an expression or a relation from text. Nothing is ever passed to `eval`."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
@@ -9,31 +10,13 @@ from ..errors import InputError, nearest, quoted
 from ..numerics.arithmetic import Scalar
 from .graph import Graph, Terms, add_to, constant, is_constant, times
 from .operators import FUNCTIONS
+from .tokens import CALLED, NAME, RAISED, RELATIONS, WORD, tokenised
 
 MAX_NESTING = 100
 """Of brackets, signs and powers."""
 
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_LETTER = rf"[^\W{_RAISED}½¼¾]"
-# Accents that stand apart, and the vowel signs of Hebrew, Arabic, Indic scripts, Thai and kana.
-_MARK = r"[\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0eff\u3099\u309a]"
-WORD = re.compile(rf"{_LETTER}++(?:{_MARK}++{_LETTER}*+)*+")
-_TOKEN = re.compile(
-    rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|{WORD.pattern}|⁻?[{_RAISED}]+|\*\*|[<>=!]=|=[<>]|\S"
-)
-_TYPESET = str.maketrans("−–—‐‑×·⋅∙∗÷⁄∕[]{}⩽⩾≦≧", "-----*****///()()≤≥≤≥")
-_LOWERED = str.maketrans(_RAISED + "⁻", "0123456789-")
 _FRACTIONS = {"½": "1/2", "¼": "1/4", "¾": "3/4"}
-_RELATIONS = {
-    "<=": "<=",
-    "≤": "<=",
-    "=<": "<=",
-    ">=": ">=",
-    "≥": ">=",
-    "=>": ">=",
-    "=": "=",
-    "==": "=",
-}
+_LOWERED = str.maketrans(RAISED + "⁻", "0123456789-")
 _ROW_NUMBER_FIRST = re.compile(r"\s*([(\[][0-9]+[)\]]|[0-9]+\.)\s+[^\s*/^<>=≤≥]")
 _ROW_NUMBER_LAST = re.compile(
     r"(?:(?<=[0-9.])\s+(?=.[\w.]+.\s*$)|(?<=\w)\s\s+)([(\[][\w.-]+[)\]])\s*$"
@@ -65,22 +48,22 @@ class Parser:
     def expression(self, text: str) -> Terms:
         sides, relations = self.relation(text)
         if relations:
-            self._at = next(k for k, token in enumerate(self._tokens) if token in _RELATIONS)
+            self._at = next(k for k, token in enumerate(self._tokens) if token in RELATIONS)
             self._fail("a relation belongs under subject_to; here an expression is expected")
         return sides[0]
 
     def relation(self, text: str) -> tuple[list[Terms], list[str]]:
         """Returns the sides, and the relations between them: each "<=", ">=" or "="."""
         self._text = text
-        found = list(_TOKEN.finditer(text.translate(_TYPESET)))
-        self._tokens, self._found = [*(match[0] for match in found), _END], found
+        self._found, tokens = tokenised(text)
+        self._tokens = [*tokens, _END]
         self._at, self._depth = 0, 0
         self._refuse_labels()
         try:
             sides, relations = [self._sum()], []
-            while (token := self._tokens[self._at]) in _RELATIONS:
+            while (token := self._tokens[self._at]) in RELATIONS:
                 self._at += 1
-                relations.append(_RELATIONS[token])
+                relations.append(RELATIONS[token])
                 sides.append(self._sum())
         except _Located:
             raise
@@ -88,8 +71,16 @@ class Parser:
             self._at -= 1
             self._fail(error.cause)
         if token != _END:
-            self._fail(_unexpected(token))
+            self._fail(self._unexpected(token))
         return sides, relations
+
+    def texts_of_sides(self) -> list[str]:
+        """Returns the sides of the relation that was last read, as they were typed."""
+        cuts = [
+            m for m, token in zip(self._found, self._tokens, strict=False) if token in RELATIONS
+        ]
+        starts, ends = [0, *(cut.end() for cut in cuts)], [*(cut.start() for cut in cuts), None]
+        return [" ".join(self._text[a:b].split()) for a, b in zip(starts, ends, strict=True)]
 
     def _refuse_labels(self) -> None:
         """Raises where a variable's label or a textbook's row number would be read as numbers."""
@@ -99,7 +90,7 @@ class Parser:
                 if word := self.misread.get(label := text[first.start() : last.end()]):
                     self._at = k
                     self._fail(f"write the variable {quoted(label)} as {word}, or rename it")
-        is_relation = any(token in _RELATIONS for token in self._tokens)
+        is_relation = any(token in RELATIONS for token in self._tokens)
         number = _ROW_NUMBER_LAST.search(text[-40:]) or (
             is_relation and _ROW_NUMBER_FIRST.match(text)
         )
@@ -151,7 +142,7 @@ class Parser:
             if token in ("^", "**"):
                 self._at += 1
                 value = self._graph.power(value, self._signed(False))
-            elif token and token[-1] in _RAISED:
+            elif token and token[-1] in RAISED:
                 self._at += 1
                 value = self._graph.power(value, constant(self._number(token.translate(_LOWERED))))
             elif is_number and (token in ("(", "√") or token[:1].isalpha() or token[:1] == "_"):
@@ -166,11 +157,14 @@ class Parser:
         token, following = self._tokens[self._at], self._tokens[min(self._at + 1, len(self._found))]
         if token[:1] in (*"0123456789.",) and token != ".":
             return self._numeral(token)
-        if token in FUNCTIONS and following == "(":
-            return self._call(token), False
+        if token in CALLED and following == "(":
+            return self._call(CALLED[token]), False
         if (known := self.names.get(token)) is not None:
             self._at += 1
             return dict(known), False
+        if token == "pi" and token not in self.later:
+            self._at += 1
+            return constant(self._number(repr(math.pi))), False
         if token not in ("(", "√", *_FRACTIONS):
             self._fail(self._unknown(token, following))
         self._at += 1
@@ -238,40 +232,49 @@ class Parser:
     def _closed(self, value: Terms) -> Terms:
         if (token := self._tokens[self._at]) != ")":
             self._fail(
-                "a bracket is not closed" if token in (_END, *_RELATIONS) else _unexpected(token)
+                "a bracket is not closed"
+                if token in (_END, *RELATIONS)
+                else self._unexpected(token)
             )
         self._at += 1
         return value
 
     def _unknown(self, token: str, following: str) -> str:
-        if not WORD.fullmatch(token):
+        if not NAME.fullmatch(token):
             return (
                 "a number, a name or a bracket is missing"
-                if token in (*"*/^)", "**", _END, *_RELATIONS)
-                else _unexpected(token)
+                if token in (*"*/^)", "**", _END, *RELATIONS)
+                else self._unexpected(token)
             )
         if token in self.later:
             return f"{quoted(token)} is used before it is defined, or in itself"
-        if token in FUNCTIONS:
+        if token.partition("[")[0] in self.names:
+            return f"{quoted(token)} is no name here; for a product, write * before the bracket"
+        if token in CALLED:
             return f"{token} needs brackets, as in {token}(x)"
         if following == "(":
-            near = nearest("log" if token == "ln" else token, FUNCTIONS)
+            near = nearest(token, CALLED)
             return f"unknown function {quoted(token)}" + f"; {near}" * bool(near)
-        near = nearest(token, self.names) or "declare it as a variable, or under define"
+        near = nearest(token, self.names) or "list it under variables, or under define"
         return f"unknown name {quoted(token)}; {near}"
+
+    def _unexpected(self, token: str) -> str:
+        """Returns what is wrong with a token that cannot stand where it does."""
+        if token == ",":
+            return (
+                "a comma does not belong here; write decimals with a point, and no thousands marks"
+            )
+        if token in ("<", ">", "!=", "≠"):
+            return f"X must be closed, so {token} is not allowed; write <= or >="
+        if token == ")":
+            return "this bracket closes nothing"
+        if token == "(" or WORD.match(token.lstrip(".")):
+            pair = f"{self._tokens[self._at - 1]}*{token}"
+            return (
+                f"an operator is missing; for a product write * between the factors, as in {pair}"
+            )
+        return f"{quoted(token)} does not belong in an expression"
 
 
 class _Located(InputError):
     """An error that shows its place in the text already."""
-
-
-def _unexpected(token: str) -> str:
-    if token == ",":
-        return "a comma does not belong here; write decimals with a point, and no thousands marks"
-    if token in ("<", ">", "!=", "≠"):
-        return f"X must be closed, so {token} is not allowed; write <= or >="
-    if token == ")":
-        return "this bracket closes nothing"
-    if token == "(" or WORD.match(token.lstrip(".")):
-        return "an operator is missing; write * for a product"
-    return f"{quoted(token)} does not belong in an expression"

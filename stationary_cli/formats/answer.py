@@ -98,6 +98,9 @@ def _claim(record: dict[str, Any], problem: Problem) -> Claim:
     )
     # Answers from before the promise was made have no backward_error.
     claim = replace(claim, is_promised="backward_error" in record and not record.get("close_call"))
+    if "version" in record and isinstance(defined := record.get("defined"), dict):
+        stated = {name: _vector(name, [v], 1)[0] for name, v in defined.items() if v is not None}
+        claim = replace(claim, defined=stated)
     if record.get("downhill") is not None:
         claim = replace(claim, downhill=_vector("downhill", record["downhill"], len(problem.c)))
     if "points" not in record or "version" not in record:

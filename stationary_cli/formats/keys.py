@@ -27,12 +27,13 @@ _KINDS: dict[str, tuple[Callable[..., Problem], tuple[str, ...], tuple[str, ...]
 }
 _KEYS = tuple(dict.fromkeys(key for _, _, keys in _KINDS.values() for key in keys))
 _ANY_CASE = {key for key in _KEYS if len(key) > 3} | {"row", "x0"}
-EQUATIONS = ("F", "minimize", "maximize", "subject_to", "define", "start")
+EQUATIONS = ("F", "equations", "minimize", "maximize", "subject_to", "define", "start")
 """The keys that only YAML and JSON have."""
 _ELSEWHERE = {
     **dict.fromkeys(("st", "s.t.", "such_that"), "subject_to"),
     **dict.fromkeys(("objective", "min"), "minimize"),
     **dict.fromkeys(("parameters", "params", "let"), "define"),
+    **dict.fromkeys(("equation", "system", "solve"), "equations"),
     "max": "maximize",
     "beq": "aeq",
     "b_eq": "aeq",

@@ -21,6 +21,7 @@ class Claim:
     complete: bool = False
     continuum: bool = False
     downhill: Array | None = None
+    defined: dict[str, Scalar] | None = None
     is_promised: bool = False
     """Whether it is in floats, and says that it is no close call."""
 

@@ -12,12 +12,23 @@ from ..numerics.matrices import symmetric_part
 from ..numerics.sparse import Sparse
 from . import shapes
 from .frames import matching_labels
-from .kinds import LCP, QP, Game, Nonlinear, game_matrix, negated, simplices
-from .limits import check_size
+from .kinds import (
+    LCP,
+    QP,
+    Game,
+    Nonlinear,
+    NonlinearSystem,
+    Smooth,
+    game_matrix,
+    negated,
+    simplices,
+)
+from .limits import check_size, check_sparse_size
 from .numbers import Numbers, combine
 from .problem import Problem, defined_by, of_kind
 
 if TYPE_CHECKING:
+    from ..expressions.graph import Graph, Terms
     from .functions import Function
 
 
@@ -103,14 +114,35 @@ def nonlinear(
     if not callable(F) or not (jacobian is None or callable(jacobian)):
         raise InputError("F and jacobian must be functions of x", "F")
     x = shapes.vector("start", start).floats
-    return of_function(PythonFunction(F, jacobian), x, **fields)
+    return of_function(PythonFunction(F, jacobian), len(x), x, **fields)
 
 
 def of_function(
-    function: "Function", start: Array, equations: tuple[int, ...] = (), **fields: Any
+    function: "Function",
+    n: int,
+    start: Array | None,
+    equations: tuple[int, ...] = (),
+    **fields: Any,
 ) -> Problem:
-    n = len(start)
+    """Returns the problem with this F of n variables. `equations` is that of `Definition`."""
     linear = Problem(C=Sparse.zeros(n, n), c=np.zeros(n), **fields).definition
+    kind = NonlinearSystem() if len(equations) == n else Nonlinear()
     return defined_by(
-        replace(linear, asked=Nonlinear(), function=function, equations=equations, start=start)
+        replace(linear, asked=kind, function=function, equations=equations, start=start)
     )
+
+
+def with_objective_of(
+    region: Problem, graph: "Graph", objective: "Terms", maximise: bool
+) -> Problem:
+    """Returns the problem of optimising a smooth expression over the X of another problem."""
+    from ..expressions.gradient import gradient
+    from ..expressions.graph import times
+    from .functions import Expressions
+
+    variables = range(n := len(region.c))
+    components = gradient(graph, times(objective, -1 if maximise else 1), variables)
+    check_sparse_size(n, 0, graph.count_entries(components))
+    kind = Smooth(Expressions(graph, [objective], variables), maximise)
+    function = Expressions(graph, components, variables)
+    return defined_by(replace(region.definition, asked=kind, function=function))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError
-from ..numerics.arithmetic import Array
+from ..numerics.arithmetic import Array, Scalar
 from ..numerics.matrices import (
     Matrix,
     are_equal,
@@ -26,6 +26,7 @@ from .numbers import Numbers
 from .storage import Storage
 
 if TYPE_CHECKING:
+    from .defined import Defined
     from .functions import Function
 
 RATES = {"c": "dc", "a": "da", "aeq": "daeq", "lower": "dlower", "upper": "dupper"}
@@ -42,6 +43,8 @@ class Definition:
     name: str = ""
     variables: tuple[str, ...] = ()
     constraints: tuple[str, ...] = ()
+    typed: tuple[str, ...] = ()
+    """The text of each row of A and then of Aeq that was typed as a relation, or ""."""
     negated: frozenset[int] = frozenset()
     """The rows of A that the file wrote with >=."""
     function: "Function | None" = None
@@ -50,6 +53,7 @@ class Definition:
     """The variables whose component of F must be zero. Their bounds only say where to look."""
     start: Array | None = None
     """The problem's own warm start."""
+    defined: "Defined | None" = None
     in_parameter: "Callable[[str], Definition | None] | None" = None
     """Given the name of a defined number, returns the problem with that number as t."""
     is_loosely_paired: bool = False
@@ -74,6 +78,10 @@ class Definition:
     def require_affine(self, what: str, instead: str) -> None:
         if self.function:
             raise InputError(f"{what} needs an affine F, and this one is nonlinear; {instead}")
+
+    def defined_at(self, x: Array | None) -> dict[str, Scalar]:
+        """Returns the value of each entry of the file's `define`."""
+        return self.defined.values(x) if self.defined else {}
 
     def sharing(self, other: "Definition") -> "Definition":
         """Returns this problem, with what is known of the other's matrices if they are equal."""

@@ -26,7 +26,7 @@ class Family:
 
     def __init__(self, problem: Problem, vary: str | None) -> None:
         problem.definition.require_affine("a sweep", "solve for each value with --set and --start")
-        if vary is not None and (found := _in_parameter(problem, vary)):
+        if vary is not None and (found := in_parameter(problem, vary)):
             problem, vary = defined_by(found), None
         definition = replace(problem.definition.changed("x0"), beta=None, start=None)
         if len(problem.b):
@@ -75,7 +75,7 @@ class Family:
         return np.where(abs(moved) < _CANCELLED * abs(step), 0.0, moved).T
 
 
-def _in_parameter(problem: Problem, name: str) -> Definition | None:
+def in_parameter(problem: Problem, name: str) -> Definition | None:
     """A constraint of the same name comes before a defined number."""
     definition = problem.definition
     if definition.in_parameter is None or name in definition.constraints:
@@ -84,13 +84,15 @@ def _in_parameter(problem: Problem, name: str) -> Definition | None:
 
 
 def _constraint(problem: Problem, name: str) -> tuple[str, int]:
-    names = Names(problem)
+    names, typed = Names(problem, by_text=False), Names(problem)
     groups = {"a": names.A, "aeq": names.Aeq}
     for side in ("lower", "upper"):
         groups[side] = [names.row(side, j) for j in range(len(problem.c))]
     found = [
         (key, i) for key, own in groups.items() for i, label in enumerate(own) if label == name
     ]
+    for key, texts in () if found else (("a", typed.A), ("aeq", typed.Aeq)):
+        found += [(key, i) for i, text in enumerate(texts) if text == name]
     if len(found) == 1:
         return found[0]
     if found:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from . import shapes
 from .data import Data
 from .numbers import Numbers, combine
 from .result import Players
+
+if TYPE_CHECKING:
+    from .functions import Expressions
 
 Arrays = Mapping[str, Numbers]
 Form = Callable[[Array, int, Scalar], Iterator[Scalar]]
@@ -190,6 +193,22 @@ class Game(Kind):
 
 
 @dataclass(frozen=True)
+class Feasibility(Kind):
+    """F is zero, so every point of X is a solution. Linear equations alone are such a problem."""
+
+    point, points = "solution", "solutions"
+
+    def describes(self, arrays: Arrays) -> bool:
+        return not (entries(arrays["C"].floats).any() or _has_entries(arrays, "c", "dc"))
+
+    def title(self, data: Data) -> str:
+        return "A linear system"
+
+    def solved(self, convexity: str | None) -> str:
+        return "x satisfies every equation and constraint."
+
+
+@dataclass(frozen=True)
 class Nonlinear(Kind):
     """F is the problem's `function`, and its C and c are zero."""
 
@@ -197,6 +216,44 @@ class Nonlinear(Kind):
 
     def title(self, data: Data) -> str:
         return "A nonlinear F"
+
+
+@dataclass(frozen=True)
+class NonlinearSystem(Nonlinear):
+    """Every component of F is an equation."""
+
+    point, points = "solution", "solutions"
+
+    def title(self, data: Data) -> str:
+        return "A nonlinear system"
+
+    def solved(self, convexity: str | None) -> str:
+        return "x satisfies every equation. There may be other solutions."
+
+
+@dataclass(frozen=True)
+class Smooth(Nonlinear):
+    """F is the gradient of a smooth objective, or to maximise, of its negative."""
+
+    point, points, has_figures = "KKT point", "KKT points", True
+
+    objective: "Expressions"
+    """Its one component is the objective as the user wrote it."""
+    maximise: bool
+
+    def cost(self, x: Array) -> float:
+        """Returns what is minimised, which is NaN where it is not defined."""
+        return float(self.objective.values(x)[0]) * (-1 if self.maximise else 1)
+
+    def figures(self, xs: Array, form: Form) -> list[dict[str, Any]]:
+        return [{"objective": float(self.objective.values(x)[0])} for x in xs]
+
+    def title(self, data: Data) -> str:
+        return f"A smooth objective to {'maximise' if self.maximise else 'minimise'}"
+
+    def solved(self, convexity: str | None) -> str:
+        shape, optimum = ("concave", "maximum") if self.maximise else ("convex", "minimum")
+        return f"A KKT point. It is the global {optimum} if the objective is {shape}."
 
 
 def negated(array: Matrix) -> Matrix:

@@ -1,5 +1,7 @@
 """What a problem's variables and constraints are called, in messages and reports alike."""
 
+from itertools import zip_longest
+
 import numpy as np
 
 from ..numerics.arithmetic import Scalar
@@ -10,12 +12,17 @@ from .result import GROUPS, Multipliers
 class Names:
     """The user's labels where there are any, and plain defaults elsewhere."""
 
-    def __init__(self, problem: Problem) -> None:
-        m = len(problem.a)
+    def __init__(self, problem: Problem, by_text: bool = True) -> None:
+        """A typed constraint without a name goes by its text. Output for scripts does without
+        `by_text`, so that its names stay when a number in the file changes."""
+        m, typed = len(problem.a), problem.definition.typed * by_text
+        labels = tuple(
+            name or text for name, text in zip_longest(problem.constraints, typed, fillvalue="")
+        )
         self._problem = problem
         self.variables = _filled(problem.variables, kind_of(problem).letter + "{}", len(problem.c))
-        self.A = _filled(problem.constraints[:m], "A row {}", m)
-        self.Aeq = _filled(problem.constraints[m:], "Aeq row {}", len(problem.aeq))
+        self.A = _filled(labels[:m], "A row {}", m)
+        self.Aeq = _filled(labels[m:], "Aeq row {}", len(problem.aeq))
 
     def row(self, group: str, index: int) -> str:
         """A row of the group A, Aeq, lower or upper; for the group x, a variable."""

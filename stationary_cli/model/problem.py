@@ -110,7 +110,10 @@ class Problem:
         if any(map(is_labelled, changes.values())):
             changes = in_order_of(self.variables, self.constraints, changes, len(self.a))
         kind, changes = old.asked.replaced(old.numbers, changes)
-        return defined_by(_replaced(replace(old, asked=kind, in_parameter=None), changes))
+        unwritten = replace(old, asked=kind, in_parameter=None, defined=None)
+        if changes.keys() & {"A", "a", "Aeq", "aeq"}:
+            unwritten = replace(unwritten, typed=())
+        return defined_by(_replaced(unwritten, changes))
 
     @property
     def beta(self) -> tuple[int, ...] | None:
@@ -157,6 +160,7 @@ def _replaced(old: Definition, changes: dict[str, Any]) -> Definition:
         name=new.name,
         variables=new.variables,
         constraints=new.constraints,
+        equations=() if "C" in changes else old.equations,
         negated=frozenset() if "A" in changes else old.negated,
         start=old.start if len(new.numbers["c"].floats) == lengths["c"] else None,
     )

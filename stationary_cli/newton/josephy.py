@@ -3,7 +3,7 @@
 `newton_steps` makes the iterates, and `linearisation` solves the linear problem of each.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from operator import attrgetter
@@ -11,16 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from ..model.names import Names
-from ..model.problem import Problem, auxiliary
+from ..model.kinds import Smooth
+from ..model.problem import Problem, kind_of
 from ..model.result import LastIterate, NewtonStep, in_floats
-from ..numerics.arithmetic import everywhere, largest, to_floats
+from ..numerics.arithmetic import everywhere, largest
 from ..numerics.budget import Budget, LimitReached, watching
-from ..numerics.matrices import diagonal_matrix
 from ..proof.nonlinear import LAST_DIGITS
 from ..workspace.outcome import Empty, Failure, Interrupted, Outcome, Solution, Stopped
 from ..workspace.settings import Settings
+from .first_point import Solver, first_point
 from .linearisation import Iterate, System
+from .minimising import descending_steps, lower_point
 from .newton_steps import Steps, all_steps
 
 _VANISHED = 1e-10  # An entry below this share of its own peak, or of the largest, may be 0.
@@ -28,25 +29,30 @@ _SETTLED = 1e-2  # After a larger move, a point is judged only if its merit has 
 _GAIN = 0.9  # A further point replaces an accepted one if its error is at most this share.
 _POLISHING_STEPS = 4  # Steps without such a gain, after which a close call stands.
 
-Solver = Callable[[Problem, Settings], Outcome]
-
 
 def solve_nonlinear(problem: Problem, settings: Settings, solve_linear: Solver) -> Outcome:
     """Only an empty X can be proved to have no solution, so any other run without one fails."""
-    start = _first_point(problem, System(problem, settings), solve_linear)
+    start = first_point(System(problem, settings), solve_linear)
     if isinstance(start, Outcome):
         if isinstance(start, Empty):
             start = replace(start, certificate=in_floats(start.certificate))
         return replace(start, method="newton", exact=False)
     run, most = _Run(start, settings.budget), settings.most_steps
-    steps = all_steps(start, most, run.has_answer)
     try:
-        run.follow(islice(steps, most))
+        if isinstance(kind := kind_of(problem), Smooth):
+            run.minimise(kind, most)
+        else:
+            run.follow(islice(all_steps(start, most, run.has_answer), most))
     except LimitReached as limit:
         return run.outcome(problem, True, str(limit))
     if len(run.record) > most:
-        return run.outcome(problem, True, f"The limit of {most} Newton steps was reached.")
-    return run.outcome(problem, False, "Newton's method has stalled, and there may be no solution.")
+        reason = f"The limit of {most} Newton steps was reached."
+        reason += " The objective may be unbounded." * isinstance(kind, Smooth)
+        return run.outcome(problem, True, reason)
+    missing = "smooth optimum" if isinstance(kind, Smooth) else "solution"
+    return run.outcome(
+        problem, False, f"Newton's method has stalled, and there may be no {missing}."
+    )
 
 
 class _Run:
@@ -78,6 +84,18 @@ class _Run:
             point, length = step
             self.record.append(NewtonStep(point.merit, length, budget.pivots - pivots))
             budget.detail = f", Newton step {len(self.record)}, residual {point.merit:.1e}"
+
+    def minimise(self, kind: Smooth, most: int) -> None:
+        """Follows steps that lower an objective, and goes on from any peak or saddle they reach."""
+        while True:
+            steps = descending_steps(self._nearest, kind)
+            self.follow(islice(steps, max(most + 1 - len(self.record), 0)))
+            if not self._accepted:
+                self._nearest = self._last  # It has the lowest objective.
+            if not self._accepted or not (lower := lower_point(self._accepted, kind)):
+                return
+            self._accepted, self._nearest, self._last = None, lower, lower
+            self.record.append(NewtonStep(lower.merit, 0, 0))
 
     def _offer(self, point: Iterate) -> bool:
         """Judges a point and its polished forms, and returns whether one is the best so far."""
@@ -135,27 +153,3 @@ class _Run:
         if is_limit:
             raise Interrupted(problem, Stopped(last_iterate=LastIterate(x, 0.0), **run))
         return Failure(best_x=x, **run)
-
-
-def _first_point(problem: Problem, system: System, solve_linear: Solver) -> Iterate | Outcome:
-    """Returns the point of X that is nearest to the start; or why there is none that will do."""
-    data, given, definition = system.data, system.settings.start, problem.definition
-    x = given.x if given else definition.start if data.x0 is None else data.x0
-    assert x is not None
-    x, y = to_floats(x), in_floats(given.multipliers) if given else None
-    if data.order > len(x) or (data.lower > data.upper).any():
-        # The projection on X is the stationary point of F(y) = y - x.
-        projection = auxiliary(problem, C=diagonal_matrix(np.ones(len(x))), c=-x)
-        settings = replace(system.settings, arithmetic="float", start=None)
-        found = solve_linear(projection, settings)
-        if not isinstance(found, Solution):
-            return found
-        x = to_floats(found.x)
-    start = system.at(np.concatenate([x, y.Aeq, y.A] if y else [x, 0 * data.aeq, 0 * data.a]))
-    if len(undefined := (~np.isfinite(start.values)).nonzero()[0]):
-        names, j = Names(problem).variables, int(undefined[0])
-        cause = system.function.culprit(start.x, j, names)
-        reason = f"F of {names[j]} is not defined at the start{cause and ': ' + cause}. "
-        reason += "Give a start at which it is."
-        return Failure(exact=False, best_x=start.x, reason=reason)
-    return start

@@ -17,6 +17,7 @@ from ..numerics.matrices import (
     Matrix,
     absolute_times,
     column_sizes,
+    diagonal_matrix,
     entries,
     entrywise,
     natural_units,
@@ -80,6 +81,17 @@ class System:
             found = self._by_path(at, C, (at.values + pull) / terms / sizes)
         return found
 
+    def projected(self, at: "Iterate", move: Array) -> "Iterate":
+        """Returns the point of X that is nearest to x + move."""
+        if len(at.z) == len(move):
+            return self.at(at.z + move)
+        target = self._by_path(at, diagonal_matrix(np.ones(len(move))), -move, self.mixed)
+        return (
+            at
+            if target is None
+            else self.at(np.concatenate([target[: len(move)], at.z[len(move) :]]))
+        )
+
     def _by_block_pivots(self, at: "Iterate", C: Matrix, pull: Array) -> Array | None:
         """Solves the equations of the active set in natural units, so that the user's units do not
         matter. Near a solution, and without bounds, that is all there is to do."""
@@ -104,10 +116,12 @@ class System:
                 is_basic, target = is_basic ^ (leaves | enters), np.clip(target, lower, upper)
         return None
 
-    def _by_path(self, at: "Iterate", C: Matrix, c: Array) -> Array | None:
+    def _by_path(
+        self, at: "Iterate", C: Matrix, c: Array, box: Mixed | None = None
+    ) -> Array | None:
         """Solves the linear problem for the move of x, so that a small move keeps its digits."""
         data, x = self.data, at.x
-        lower, upper = self.lower[: len(x)], self.upper[: len(x)]
+        lower, upper = (box or self).lower[: len(x)], (box or self).upper[: len(x)]
         rooms = {
             "a": np.maximum(data.a - product(data.A, x), 0),
             "aeq": 0 * data.aeq,

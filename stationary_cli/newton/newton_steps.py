@@ -66,16 +66,18 @@ def _after_proximal_steps(start: Iterate, has_answer: Callable[[], bool]) -> Ste
 
 
 def _other_starts(start: Iterate) -> Iterator[Iterate]:
-    """Yields points within the bounds at which F is defined: further from a bound than the start,
-    nearer to it, or beyond 0. There are none if X has rows, which such a move would break."""
-    x, lower, upper = start.z, start.system.mixed.lower, start.system.mixed.upper
+    """Yields points of X at which F is defined: further from a bound than the start, nearer to it,
+    or beyond 0.
+    """
+    x, lower, upper = start.x, start.system.data.lower, start.system.data.upper
     anchor = np.where(lower > -np.inf, lower, np.where(upper < np.inf, upper, 0))
-    for seed, factor in enumerate(_FACTORS if len(start.z) == len(start.x) else ()):
+    for seed, factor in enumerate(_FACTORS):
         shares = scatter(len(x), seed)
         reach = np.where(x == anchor, 1, x - anchor) * factor * shares
         reach = np.where(lower > -np.inf, abs(reach), np.where(upper < np.inf, -abs(reach), reach))
         in_box = lower + (upper - lower) * (shares - 1)
-        point = start.system.at(np.where(abs(reach) < upper - lower, anchor + reach, in_box))
+        other = np.where(abs(reach) < upper - lower, anchor + reach, in_box)
+        point = start.system.projected(start, other - x)
         if point.merit < np.inf:
             yield point
 

@@ -15,6 +15,7 @@ import numpy as np
 from ..model.coefficients import Coefficients
 from ..model.data import Data
 from ..model.definition import Definition
+from ..model.kinds import Smooth
 from ..model.mixed import Mixed
 from ..model.result import Multipliers
 from ..numerics.arithmetic import ROUNDING, Array
@@ -58,6 +59,7 @@ class Candidate:
     def __init__(self, definition: Definition, x: Array, y: Multipliers, jacobian: Matrix) -> None:
         assert definition.function is not None
         self._function, self._data, self._y = definition.function, definition.floats, y
+        self._kind = definition.kind
         self._x, self._z = x, np.concatenate([x, y.Aeq, y.A])
         self._must_vanish, self._values = list(definition.equations), self._function.values(x)
         self._linear = linearised(self._data, x, self._values, jacobian)
@@ -65,15 +67,19 @@ class Candidate:
 
     def verdict(self, tolerance: float) -> Verdict:
         """Returns the conditions up to the first group that fails, since later ones cost more."""
-        if not (defined := _none_of("F is defined at x", ~np.isfinite(self._values))).holds:
+        is_undefined = ~np.isfinite(self._values)
+        if isinstance(self._kind, Smooth):  # log(x) has a derivative where it has no value.
+            is_undefined |= not np.isfinite(self._kind.cost(self._x))
+        if not (defined := _none_of("F is defined at x", is_undefined)).holds:
             return Verdict((defined,))
         constant_F = Verifier(replace(self._data, c=self._values), tolerance, floor=0)
         *of_X, _ = constant_F.stationary(self._x, self._y).conditions
         errors = self.errors[: len(self._x)]
         if errors.max() <= tolerance:
             errors = _shares(self._misses[: len(self._x)], self._measured_terms())
-        j, name = int(errors.argmax()), "the multipliers balance F(x)"
-        name = "F(x) = 0" if j in self._must_vanish or not self._has_constraints(j) else name
+        j = int(errors.argmax())
+        name = "the multipliers balance F(x)" if self._has_constraints(j) else "F(x) = 0"
+        name = "the equations hold" if j in self._must_vanish else name
         error, miss = float(errors[j]), abs(float(self._misses[j]))
         balance = Condition(name, error <= tolerance, miss, error, "x", j, min(error, 1))
         if not (verdict := Verdict((defined, *of_X, balance))).holds:

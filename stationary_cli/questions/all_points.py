@@ -6,10 +6,11 @@ from dataclasses import replace
 from ..errors import counted
 from ..model.kinds import QP
 from ..model.meaning import interpret
-from ..model.problem import Problem, kind_of
+from ..model.problem import Problem, data_of, kind_of
 from ..model.result import AllPoints, Status, in_floats
 from ..numerics.budget import LimitReached
 from ..numerics.tolerances import VERIFY
+from ..proof.equations import require_equations
 from ..solving.api import as_result, run_within_limits
 from ..solving.start import check_choices
 from ..strategies.orders import exactly, workspace_for
@@ -64,6 +65,9 @@ def all_points(problem: Problem, settings: Settings, listing: Listing) -> AllPoi
             stopped = "This is a close call: it rests on the last digits of computed numbers."
         elif complete and not listing.is_unique:  # Floats pass a point that is not exactly one.
             complete, stopped = False, "In exact arithmetic there is none, so this is a close call."
+    for point in found:
+        data = data_of(problem, point.exact)
+        require_equations(data, problem.definition.equations, point.x, "the list of all points")
     ranked = [(interpret(problem, outcome.answer), outcome) for outcome in found]
     kind = kind_of(problem)
     sign = -1 if isinstance(kind, QP) and kind.maximise else 1

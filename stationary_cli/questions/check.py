@@ -9,7 +9,7 @@ import numpy as np
 from ..model.claim import Claim
 from ..model.computed import without_dust
 from ..model.data import Data
-from ..model.kinds import QP
+from ..model.kinds import QP, Smooth
 from ..model.meaning import interpret
 from ..model.problem import Problem, data_of, defined_by, kind_of
 from ..model.result import Answer, Multipliers, Status, in_floats, mapped
@@ -18,6 +18,7 @@ from ..numerics.budget import Budget
 from ..numerics.matrices import absolute_times, diagonal_matrix, part
 from ..numerics.tolerances import FOREIGN, PROMISE, VERIFY
 from ..proof.convexity import Convexity, convexity, optimality
+from ..proof.equations import equations_hold
 from ..proof.nonlinear import Candidate
 from ..proof.verdict import Condition, Verdict
 from ..proof.verify import Verifier
@@ -96,6 +97,9 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
         if y is None:
             return Judgement(Status.LIMIT, "No multipliers were found in the time allowed.")
         conditions = _graded(verifier.stationary(answer.x, y), claim)
+        if equations := problem.definition.equations:
+            further = Verdict((equations_hold(data, equations, answer.x, tolerance),))
+            conditions += _graded(further, claim)[: 1 if further.doubt is None else 2]
         answer = replace(answer, multipliers=y)
         conditions += _stated_figures(problem, data, answer, tolerance)
         message = "x is a stationary point."
@@ -235,8 +239,17 @@ def _stated_conclusions(
         name = "the problem is convex" + ", to within rounding" * (convex in _NEARLY_CONVEX)
         conditions.append(Condition(name, optimality(answer, convex) == "global"))
     elif claim.optimality is not None:
-        follows = is_qp and claim.optimality == optimality(answer, Convexity.NO)
+        has_objective = is_qp or isinstance(kind_of(problem), Smooth)
+        follows = has_objective and claim.optimality == optimality(answer, Convexity.NO)
         conditions.append(Condition("'optimality' follows from the evidence", follows))
+    if claim.defined and answer.x is not None:
+        true = problem.definition.defined_at(answer.x)
+        pairs = [
+            (to_float(v), to_float(true[name])) for name, v in claim.defined.items() if name in true
+        ]
+        size = largest(to_floats(answer.x))
+        holds = all(math.isclose(*pair, rel_tol=FOREIGN, abs_tol=PROMISE * size) for pair in pairs)
+        conditions.append(Condition("the defined values are as stated", holds))
     if claim.downhill is not None and answer.x is not None:
         verifier = Verifier(data_of(problem, False), VERIFY)
         conditions += verifier.downhill(to_floats(answer.x), to_floats(claim.downhill)).conditions

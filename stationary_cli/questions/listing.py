@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.kinds import Game
 from ..model.limits import check_size
-from ..model.problem import Problem, data_of, kind_of
+from ..model.problem import Problem, data_of, defined_by, kind_of
 from ..model.result import Status
 from ..numerics.arithmetic import Array, Scalar
 from ..numerics.matrices import product
@@ -29,6 +29,9 @@ class Listing:
     """What has been found so far. A limit may end `steps` at any time."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
+        """Where F has equations, the list also has the points at which a bound pushes on them."""
+        if problem.definition.equations:
+            problem = defined_by(replace(problem.definition, equations=()))
         self._problem, self._settings = problem, settings
         self._exact_settings = replace(settings, arithmetic="exact")
         self.first: Outcome = Stopped(exact=True)

@@ -21,6 +21,7 @@ from ..numerics.arithmetic import Scalar, to_float
 from ..numerics.budget import LimitReached
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity, convexity
+from ..proof.equations import require_equations
 from ..proof.sweeps import Corner
 from ..solving.api import run_within_limits
 from ..solving.close_calls import floats_agree
@@ -54,6 +55,9 @@ def run_sweep(
     ends = [shapes.vector("t", end, 1, "end of the sweep").exact()[0] for end in (first, last)]
     run, stopped, is_rounded = _best_run(problem, vary, settings, ends)
     corners, gaps, exact = list(run.corners), tuple(run.gaps), run.exact
+    for point in (corner.point for corner in corners if problem.definition.equations):
+        data = run.family.data_at(point.t, exact)
+        require_equations(data, problem.definition.equations, point.x, "the sweep")
     verdicts = [corner.verdict for corner in corners] + list(run.gap_verdicts)
     is_doubted = any(verdict.doubt for verdict in verdicts)
     points = _described(run.family, corners, exact) if corners else ()
@@ -172,7 +176,7 @@ def _message(run: Following, stopped: str, is_rounded: bool, is_doubted: bool) -
 
 def _described(family: Family, corners: list[Corner], exact: bool) -> tuple[Breakpoint, ...]:
     """With the objective or payoffs, and what becomes tight or slack."""
-    problem, names = family.problem, Names(family.problem)
+    problem, names = family.problem, Names(family.problem, by_text=False)
     starts = [0, *accumulate(map(len, (problem.a, problem.aeq, problem.c)))]
     pieces = [one.tight & other.tight for one, other in pairwise(corners)]
 

@@ -23,11 +23,12 @@ class Series(NamedTuple):
     values: Array
 
 
-def iterate_rows(problem: Problem, trace: Trace) -> list[Series]:
-    names = Names(problem)
+def iterate_rows(problem: Problem, trace: Trace, by_text: bool = True) -> list[Series]:
+    """Returns the rows of Figure 3. `by_text` is that of `Names`."""
+    names, is_typed = Names(problem, by_text), by_text and any(problem.definition.typed)
     columns = [*trace.iterates, *filter(None, [trace.direction])]
     inequalities = names.inequalities()
-    if not problem.constraints:
+    if not (problem.constraints or is_typed):
         inequalities[: len(names.A)] = [""] * len(names.A)
     if isinstance(kind_of(problem), LCP) and not problem.variables:
         inequalities = [""] * len(inequalities)
@@ -37,7 +38,7 @@ def iterate_rows(problem: Problem, trace: Trace) -> list[Series]:
         ("t", "t", []),
         ("lambda", "lam", inequalities),
         ("mu", "mu", []),
-        ("nu", "nu", list(problem.constraints[len(names.A) :])),
+        ("nu", "nu", names.Aeq if is_typed else list(problem.constraints[len(names.A) :])),
     )
     rows = []
     for letter, attribute, labels in groups:

@@ -9,11 +9,13 @@ from ..numerics.arithmetic import Scalar
 from ..solving.trace import Trace
 from .iterates import iterate_rows, without_noise
 from .page import Page, blocks
-from .text import printable
+from .text import printable, shortened
 
-_LINE_CHARACTERS = 88  # What fits across an A4 or letter page with the margins below.
+_LINE_CHARACTERS, _PAGE_ROWS = 100, 50  # What fits on an A4 or letter page with the margins below.
 _PREAMBLE = r"""\documentclass{article}
-\usepackage{longtable}
+\setlength{\textheight}{24cm}
+\setlength{\topmargin}{-2cm}
+\setlength{\tabcolsep}{3pt}
 \setlength{\textwidth}{17cm}
 \setlength{\oddsidemargin}{-0.5cm}
 \begin{document}
@@ -66,9 +68,9 @@ def iterates(page: Page, problem: Problem, trace: Trace) -> Iterator[str]:
     for i, row in enumerate(series):
         rows += [[]] * bool(i and row.letter != series[i - 1].letter)
         symbol = _symbol(row.letter.replace("x", kind_of(problem).letter) + row.number)
-        rows.append(
-            [f"{symbol} {_escaped(row.name)}".rstrip(), *(_number(page, v) for v in row.values)]
-        )
+        name = _escaped(shortened(row.name))
+        label = f"{{}}{name}" if row.letter == "x" and name else f"{symbol} {name}".rstrip()
+        rows.append([label, *(_number(page, v) for v in row.values)])
     yield from _table(["$k$", *header, *["ray"] * bool(trace.direction)], rows)
 
 
@@ -93,7 +95,7 @@ def tableaus(page: Page, trace: Trace) -> Iterator[str]:
         shown.insert(0, ("System (4)", unsolved, []))
     for title, snapshot, marked in shown:
         columns = range(1, snapshot.matrix.shape[1])
-        rows = [["column", *map(str, columns), ""], []]
+        rows = [["col.", *map(str, columns), ""], []]
         for i, line in enumerate(without_noise(snapshot.matrix), 1):
             label = " ".join([str(i), *map(_symbol, snapshot.basic[i - 1 : i])])
             rows.append([label, *(_number(page, entry) for entry in line)])
@@ -104,15 +106,25 @@ def tableaus(page: Page, trace: Trace) -> Iterator[str]:
 
 
 def _table(header: list[str], rows: list[list[str]]) -> Iterator[str]:
-    """A wide table wraps into blocks, and a long one breaks. An empty row is a rule."""
+    """Yields a table in pieces that each fit a page. An empty row is a rule.
+
+    They are plain tabulars, since a longtable has its columns right only after a second pass.
+    """
     columns = zip(header, *filter(None, rows), strict=True)
-    widths = [max(len(_MARKUP.sub("", cell)) for cell in column) + 3 for column in columns]
+    widths = [max(map(_width, column)) + 1 for column in columns]
     for block in blocks(widths, 1, _LINE_CHARACTERS):
-        yield rf"\begin{{longtable}}{{l{'r' * (len(block) - 1)}}}"
-        yield " & ".join(header[j] for j in block) + r" \\ \hline \endhead"
-        for row in rows:
-            yield " & ".join(row[j] for j in block) + r" \\" if row else r"\hline"
-        yield r"\end{longtable}"
+        for first in range(0, max(len(rows), 1), _PAGE_ROWS):
+            yield rf"\begin{{center}}\begin{{tabular}}{{l{'r' * (len(block) - 1)}}}"
+            yield " & ".join(header[j] for j in block) + r" \\ \hline"
+            for row in rows[first : first + _PAGE_ROWS]:
+                yield " & ".join(row[j] for j in block) + r" \\" if row else r"\hline"
+            yield r"\end{tabular}\end{center}"
+
+
+def _width(cell: str) -> int:
+    """Returns about how many digits are as wide as a cell. Minus signs and capitals are wider."""
+    text = _MARKUP.sub("", cell)
+    return len(text) + (sum(mark in "-mw" or mark.isupper() for mark in text) + 1) // 2
 
 
 def _symbol(variable: str) -> str:

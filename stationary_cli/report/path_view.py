@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from rich.text import Text
 
 from ..errors import counted
+from ..model.names import Names
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import Result
 from ..numerics.arithmetic import Array, Scalar
@@ -77,18 +78,22 @@ def choices(page: Page, problem: Problem, trace: Trace) -> Lines:
     yield from page.paragraph(f"B{x} ≤ b has {size}, which θ relaxes", lead="Step Two    ")
     if len(trace.b) <= _MOST_ROWS_OF_B and len(trace.x0) <= _MOST_ENTRIES:
         for i, (row, side) in enumerate(zip(without_noise(trace.B), trace.b, strict=True)):
-            inequality = f"{_combination(page, row, x)} ≤{GLUE}{page.number(side)}"
+            inequality = (
+                f"{_combination(page, row, Names(problem).variables)} ≤{GLUE}{page.number(side)}"
+            )
             yield from page.paragraph(inequality, lead=f"{_STEP}row {trace.m + i + 1}: ")
     yield from page.paragraph(f"β = {{{_listing(trace.beta, str)}}}", lead="Step Three  ")
 
 
-def _combination(page: Page, row: Array, x: str) -> str:
+def _combination(page: Page, row: Array, names: list[str]) -> str:
     terms = [
         ("-" if entry < 0 else "+", f"{page.number(abs(entry))}{GLUE}" * bool(abs(entry) != 1), j)
-        for j, entry in enumerate(row, 1)
+        for j, entry in enumerate(row)
         if entry
     ]
-    text = " ".join(f"{sign}{GLUE}{factor}{x}{j}" for sign, factor, j in terms) or "+ 0"
+    text = (
+        " ".join(f"{sign}{GLUE}{factor}{shortened(names[j])}" for sign, factor, j in terms) or "+ 0"
+    )
     return text[0].strip("+") + text[2:]
 
 
@@ -122,7 +127,7 @@ def _numbering(trace: Trace) -> str:
 def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
     yield from page.heading("Iterates")
     series = iterate_rows(problem, trace)
-    named, x = any(row.name for row in series), kind_of(problem).letter
+    named, x = any(row.name for row in series if row.letter != "x"), kind_of(problem).letter
     header: list[Cell | str] = ["k", *[""] * named]
     for k in range(len(trace.iterates)):
         header.append(Cell(f"{k}*", "bold green") if k == trace.stationary_at else str(k))
@@ -131,8 +136,10 @@ def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
     for i, row in enumerate(series):
         if i and row.letter != series[i - 1].letter:
             rows.append([])
-        label = Cell(_symbol(row.letter.replace("x", x) + row.number), "bold")
-        rows.append([label, *[shortened(row.name)] * named, *map(page.cell, row.values)])
+        label, name = _symbol(row.letter.replace("x", x) + row.number), shortened(row.name)
+        if row.letter == "x":
+            label, name = name or label, ""
+        rows.append([Cell(label, "bold"), *[name] * named, *map(page.cell, row.values)])
     yield from page.table(header, rows, "l" * (1 + named) + "n", labels=1 + named)
     notes = [f"s, t: slacks of X and of B{x} ≤ b + θe.", "λ, μ: their multipliers."]
     notes += ["ν: those of the equalities."] * bool(len(problem.aeq))

@@ -39,12 +39,17 @@ def result_record(file: str, problem: Problem, result: Result, fractions: bool) 
         "close_call": result.close_call,
     }
     record |= answer_fields(result.exact or result, fractions)
+    record |= _defined(problem.definition.defined_at((result.exact or result).x), fractions)
     if result.backward_error is not None:
         record["backward_error"] = result.backward_error
     if result.newton_steps is not None:
         record["newton_steps"] = result.newton_steps
     if isinstance(result, AllPoints):
-        points = [answer_fields(p, fractions) for p in result.exact_points or result.points]
+        points = [
+            answer_fields(point, fractions)
+            | _defined(problem.definition.defined_at(point.x), fractions)
+            for point in result.exact_points or result.points
+        ]
         record |= {"points": points, "complete": result.complete, "continuum": result.continuum}
     optional = {
         "optimality": result.optimality,
@@ -53,6 +58,26 @@ def result_record(file: str, problem: Problem, result: Result, fractions: bool) 
         "downhill": result.downhill is not None and _plain(result.downhill, False),
     }
     return record | {key: value for key, value in optional.items() if value} | _labels(problem)
+
+
+def _defined(values: dict[str, Scalar], fractions: bool) -> Record:
+    return (
+        {"defined": {name: _number(v, fractions) for name, v in values.items()}} if values else {}
+    )
+
+
+def defined_along(problem: Problem, sweep: "Sweep") -> list[dict[str, Scalar]]:
+    """Returns the values of the file's `define` at each point of a sweep."""
+    from ..model.family import in_parameter
+
+    points = sweep.exact_points or sweep.points
+    if sweep.vary and problem.definition.defined and (moving := in_parameter(problem, sweep.vary)):
+        return [
+            moving.defined_at(np.array([*point.x, point.t], point.x.dtype))
+            for point in points
+            if point.x is not None
+        ]
+    return [problem.definition.defined_at(point.x) for point in points]
 
 
 def _labels(problem: Problem) -> Record:
@@ -64,12 +89,16 @@ def sweep_record(file: str, problem: Problem, sweep: "Sweep", fractions: bool) -
     record = status_record(file, sweep.status, sweep.message)
     if sweep.end:
         record = result_record(file, problem, sweep.end, fractions) | record
+        record.pop("defined", None)  # They move with t.
         record["beyond"] = _plain(sweep.beyond, fractions)
     if sweep.backward_error is not None:
         record["backward_error"] = max(sweep.backward_error, record.get("backward_error", 0))
     points = [
         {"t": _plain(point.t, fractions), **answer_fields(point, fractions), "change": point.change}
-        for point in sweep.exact_points or sweep.points
+        | _defined(values, fractions)
+        for point, values in zip(
+            sweep.exact_points or sweep.points, defined_along(problem, sweep), strict=True
+        )
     ]
     return (
         record

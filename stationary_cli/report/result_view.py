@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from ..errors import counted
-from ..model.kinds import LCP, QP, Game
+from ..model.kinds import LCP, QP, Feasibility, Game, NonlinearSystem, Smooth
 from ..model.names import Names
 from ..model.problem import Problem, data_of, kind_of
 from ..model.result import GROUPS, AllPoints, Answer, Multipliers, Result, Status
@@ -78,6 +78,8 @@ class ResultView:
             )
         if answer.x is not None and answer.multipliers is not None:
             yield from self._point(answer, answer.x, answer.multipliers)
+            if defined := self._problem.definition.defined_at(answer.x):
+                yield from self._by_name(["defined", "value"], [*defined.items()])
         if answer.ray:
             yield from self._variables(point=answer.ray.point, direction=answer.ray.direction)
         if answer.certificate:
@@ -92,6 +94,9 @@ class ResultView:
             [*players[j : j + 1], names[j], *(page.cell(p.x[j]) for p in points if p.x is not None)]
             for j in range(len(names))
         ]
+        defined = [self._problem.definition.defined_at(point.x) for point in points]
+        rows += [[]] * bool(defined[0])
+        rows += [[name, *(page.cell(values[name]) for values in defined)] for name in defined[0]]
         if isinstance(self._kind, QP):
             rows += [[], ["objective", *(page.cell(p.objective) for p in points)]]
         elif players:
@@ -124,20 +129,36 @@ class ResultView:
             yield from self._variables(**{"z": x, "w = Mz + q": multipliers.lower})
         else:
             yield from self._variables(value=x)
+            if isinstance(self._kind, Feasibility | NonlinearSystem):
+                return
             active = Verifier(data, VERIFY).active(x)
             shown = Multipliers(
                 *(getattr(active, g) | (getattr(multipliers, g) != 0) for g in GROUPS)
             )
             if weights := self._names.weighted(multipliers, shown):
-                yield from self._constraints(["active constraint", "multiplier"], weights)
+                yield from self._by_name(["active constraint", "multiplier"], weights)
+                yield from self._page.paragraph(self._as_prices(multipliers), "dim")
             else:
                 yield Text()
                 yield from self._page.paragraph("No constraint is active: F(x) = 0.")
 
+    def _as_prices(self, y: Multipliers) -> str:
+        """Returns what the multipliers and their signs mean."""
+        if isinstance(self._kind, QP | Smooth):
+            meaning = "A multiplier is the objective's gain for each unit that its limit is eased."
+            sign = "rises" if self._kind.maximise else "falls"
+            further = (
+                f"For an equality, the objective {sign} by it for each unit more on the right."
+            )
+        else:
+            meaning = "A multiplier is the price of one unit of its constraint, and is added to F."
+            further = "For an equality, a negative one is a reward for raising its left side."
+        return f"{meaning} {further}" if y.Aeq.any() else meaning
+
     def _certificate(self, y: Multipliers, with_ray: bool) -> Lines:
         meaning = "With these weights, the constraints add up to 0 ≤ a negative number."
         if weights := self._names.weighted(y):
-            yield from self._constraints(["certificate", "weight"], weights)
+            yield from self._by_name(["certificate", "weight"], weights)
             if with_ray:
                 meaning = (
                     "With these weights, the constraints show that direction · F < 0 on all of X."
@@ -156,7 +177,7 @@ class ResultView:
         labels = [*["player"] * bool(players), label]
         yield from self._table([*labels, *columns], rows, len(names), len(labels))
 
-    def _constraints(self, header: Row, weights: list[tuple[str, Scalar]]) -> Lines:
+    def _by_name(self, header: Row, weights: list[tuple[str, Scalar]]) -> Lines:
         shown = (weights[k] for k in self._first(range(len(weights))))
         rows: list[Row] = [[name, self._page.cell(weight)] for name, weight in shown]
         yield from self._table(header, rows, len(weights))

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from ..errors import counted
 from ..model.result import Status
-from .export import csv_line
+from .export import csv_line, distinct
 from .page import Page
 from .record import Record
 from .result_view import STYLES
@@ -30,25 +30,28 @@ def csv_row(record: Record) -> str:
     return csv_line(cells.values())
 
 
-def wide_csv(records: list[Record]) -> Iterator[str]:
-    """A row for each point, and a column for each name that a variable has in any of the files."""
+def wide_csv(records: list[Record], with_defined: bool) -> Iterator[str]:
+    """Yields a row for each point, with a column for each name that a variable has in any of the
+    files, and then, if they are wanted, for each defined name."""
     rows = []
     for record in records:
         for k, point in enumerate(record.get("points") or [record], 1):
             x = point.get("x", [])
-            figures = [k if x else "", point.get("objective", "")]
-            rows.append(
-                (
-                    [csv_text(record["file"]), record["status"], *figures],
-                    dict(zip(_columns(record, len(x)), x, strict=True)),
-                )
-            )
-    columns = list(dict.fromkeys(column for _, values in rows for column in values))
-    yield csv_line(
-        ["file", "status", "point", "objective", *(csv_text(name) for name, _ in columns)]
-    )
-    for lead, values in rows:
-        yield csv_line(map(str, [*lead, *(values.get(column, "") for column in columns)]))
+            lead = [
+                csv_text(record["file"]),
+                record["status"],
+                k if x else "",
+                point.get("objective"),
+            ]
+            values = dict(zip(_columns(record, len(x)), x, strict=True))
+            rows.append((lead, values, point.get("defined", {}) if with_defined else {}))
+    columns = list(dict.fromkeys(column for _, values, _ in rows for column in values))
+    names = list(dict.fromkeys(name for _, _, defined in rows for name in defined))
+    titles = ["file", "status", "point", "objective", *(name for name, _ in columns), *names]
+    yield csv_line(map(csv_text, distinct(titles)))
+    for lead, values, defined in rows:
+        cells = [*lead, *map(values.get, columns), *map(defined.get, names)]
+        yield csv_line("" if cell is None else str(cell) for cell in cells)
 
 
 def _columns(record: Record, count: int) -> Iterator[tuple[str, int]]:

@@ -1,6 +1,7 @@
 """A sweep's breakpoints, on the terminal and as CSV."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from rich.text import Text
@@ -12,8 +13,9 @@ from ..model.problem import Problem, kind_of
 from ..model.result import GROUPS
 from ..model.sweep import Breakpoint, Sweep
 from ..numerics.arithmetic import Array, Scalar, to_floats
-from .export import csv_line
+from .export import csv_line, distinct
 from .page import Lines, Page, Row
+from .record import defined_along
 from .result_view import ResultView
 from .text import csv_text, number_text
 
@@ -31,7 +33,7 @@ def sweep_view(page: Page, problem: Problem, sweep: Sweep) -> Lines:
         if len(points) > 2 * _MOST_POINTS:
             points = points[:_MOST_POINTS] + points[-_MOST_POINTS:]
         yield from _breakpoints(page, problem, sweep, points)
-        yield from _changes(page, sweep, points)
+        yield from _changes(page, problem, sweep, points)
     if sweep.end:
         yield from view.answer(sweep.end.exact or sweep.end)
     yield from view.proof(sweep)
@@ -46,11 +48,25 @@ def _breakpoints(
     table = np.array([_values(point) for _, point in points])
     columns = _columns(page, [point.t for _, point in points], table, n, len(titles) - 2 * n)
     shown = [j for j in columns if j < n]
-    rows: list[Row] = [
-        [str(k), *map(page.cell, [point.t, *[point.objective] * is_qp, *values[columns]])]
-        for (k, point), values in zip(points, table, strict=True)
+    defined = defined_along(problem, sweep)
+    moving = [name for name in defined[0] if len({values[name] for values in defined}) > 1]
+    moving = [name for name in moving if name != sweep.vary][:_MOST_MULTIPLIERS]
+    rows: list[Row] = []
+    for (k, point), values in zip(points, table, strict=True):
+        numbers = [
+            point.t,
+            *[point.objective] * is_qp,
+            *values[columns],
+            *map(defined[k - 1].get, moving),
+        ]
+        rows.append([str(k), *map(page.cell, numbers)])
+    header = [
+        "k",
+        _parameter(sweep),
+        *["objective"] * is_qp,
+        *(titles[j] for j in columns),
+        *moving,
     ]
-    header = ["k", _parameter(sweep), *["objective"] * is_qp, *(titles[j] for j in columns)]
     yield from page.heading("Breakpoints")
     yield from page.table(header, rows, "n", labels=2)
     left_out = []
@@ -87,12 +103,21 @@ def _columns(page: Page, ts: list[Scalar], table: Array, n: int, first_bound: in
     return sorted(set(chosen))
 
 
-def _changes(page: Page, sweep: Sweep, points: list[tuple[int, Breakpoint]]) -> Lines:
+def _changes(
+    page: Page, problem: Problem, sweep: Sweep, points: list[tuple[int, Breakpoint]]
+) -> Lines:
     changed = [(k, point) for k, point in points if any(point.change.values())]
+    typed = dict(
+        zip(Names(problem, by_text=False).stacked(), Names(problem).stacked(), strict=True)
+    )
     if changed:
         yield from page.heading("What becomes tight or slack")
     for k, point in changed:
-        parts = [f"{state}: {listed(rows, 4)}" for state, rows in point.change.items() if rows]
+        parts = [
+            f"{state}: {listed((typed.get(row, row) for row in rows), 4)}"
+            for state, rows in point.change.items()
+            if rows
+        ]
         lead = f"{k:>{len(str(len(sweep.points)))}}  "
         yield from page.paragraph(f"t = {page.number(point.t)}  " + "; ".join(parts), lead=lead)
 
@@ -101,15 +126,20 @@ def _parameter(sweep: Sweep) -> str:
     return f"t ({sweep.vary})" if sweep.vary else "t"
 
 
-def sweep_csv(problem: Problem, sweep: Sweep, digits: int, fractions: bool) -> Iterator[str]:
-    """The multipliers are those of the rows of A and Aeq."""
-    names, is_qp = Names(problem), isinstance(kind_of(problem), QP)
+def sweep_csv(
+    problem: Problem, sweep: Sweep, digits: int, fractions: bool, with_defined: bool
+) -> Iterator[str]:
+    """Yields a row for each breakpoint. The multipliers are those of the rows of A and Aeq."""
+    names, is_qp = Names(problem, by_text=False), isinstance(kind_of(problem), QP)
+    points = sweep.exact_points or sweep.points
+    defined = defined_along(problem, sweep) if with_defined else [{} for _ in points]
     multipliers = [f"multiplier of {name}" for name in names.A + names.Aeq]
     header = ["t", *["objective"] * is_qp, *names.variables, *multipliers, "tight", "slack"]
-    yield csv_line(map(csv_text, header))
-    for point in sweep.exact_points or sweep.points:
+    yield csv_line(map(csv_text, distinct([*header, *(defined[0] if points else ())])))
+    text = partial(number_text, digits=digits, fractions=fractions)
+    for point, further in zip(points, defined, strict=True):
         assert point.x is not None
         y = [weight for group in GROUPS[:2] for weight in getattr(point.multipliers, group)]
         values = [point.t, *[point.objective] * is_qp, *point.x, *y]
         changes = (csv_text("; ".join(rows)) for rows in point.change.values())
-        yield csv_line([*(number_text(value, digits, fractions) for value in values), *changes])
+        yield csv_line([*map(text, values), *changes, *map(text, further.values())])

@@ -19,7 +19,14 @@ from ..proof.convexity import Convexity, convexity, optimality
 from ..strategies.orders import with_last_resort, workspace_for
 from ..workspace.observer import Observer
 from ..workspace.outcome import Failure, Interrupted, OnRay, Outcome, Solution, Stopped, Verified
-from ..workspace.settings import Arithmetic, Method, Settings, WarmStart, checked_settings
+from ..workspace.settings import (
+    EXACT_PATH_REACH,
+    Arithmetic,
+    Method,
+    Settings,
+    WarmStart,
+    checked_settings,
+)
 from .close_calls import settle
 from .messages import message
 from .start import check_choices, warm_start
@@ -114,12 +121,39 @@ def run_within_limits(problem: Problem, settings: Settings, work: Callable[[], _
 def decide(
     problem: Problem, settings: Settings, search: bool = False, observer: Observer | None = None
 ) -> tuple[Outcome, SearchReport | None]:
+    """Returns the outcome of a problem of any kind, and the search's report if there was one."""
     # What is seldom needed is imported late, since start-up time counts.
     if problem.definition.function:
         from ..newton.josephy import solve_nonlinear
 
         return solve_nonlinear(problem, settings, lambda *linear: decide(*linear)[0]), None
-    outcome: Outcome = workspace_for(problem, settings, observer).solve(with_last_resort)
+    if not problem.definition.equations:
+        return _decide_affine(problem, settings, search, observer)
+    from .equations import with_equations
+
+    # It was we who paired the equations, so a ray that owes itself to that is ours to settle.
+    is_ours = search or EXACT_PATH_REACH.admits(problem)
+    first = _decide_affine(
+        problem, settings, search or (is_ours and settings.method != "paper"), observer
+    )
+    return with_equations(problem, settings, first, partial(decide, search=is_ours))
+
+
+def _decide_affine(
+    problem: Problem, settings: Settings, search: bool, observer: Observer | None
+) -> tuple[Outcome, SearchReport | None]:
+    work = workspace_for(problem, settings, observer)
+    outcome: Outcome = work.solve(with_last_resort)
+    is_system = not (len(work.data.a) or work.data.bound_count or isinstance(kind_of(problem), QP))
+    if (
+        is_system
+        and settings.method != "paper"
+        and isinstance(outcome, OnRay)
+        and not outcome.certificate
+    ):
+        from ..strategies.linear_system import solve_linear_system
+
+        outcome = solve_linear_system(work, outcome) or outcome
     if isinstance(outcome, Verified):
         outcome = settle(problem, settings, outcome, observer)
     if search and isinstance(outcome, OnRay) and outcome.certificate is None:
@@ -153,7 +187,7 @@ def as_result(
         residual=verified.verdict.residual if verified else None,
         backward_error=verified.verdict.backward_error if verified and not outcome.exact else None,
         exists=_exists(outcome, report),
-        optimality=optimum,
+        optimality="kkt" if answer.objective is not None and not optimum else optimum,
         search=report,
         exact=answer if outcome.exact else None,
         method="newton" if problem.definition.function else outcome.method,

@@ -91,14 +91,13 @@ def test_conditions_with_the_names_beside_them(write):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (PROGRAM.replace("n2\n", "n3\n"), "the objective has a nonlinear term"),
         (PROGRAM.replace("C0\nn0", "C0\no2\nv0\nv1"), "row 1 has a nonlinear term"),
         (PROGRAM.replace("0 0 0 0 0\n2 1", "0 1 0 0 0\n2 1"), "1 integer variable"),
         (PROGRAM[: PROGRAM.index("G0")], "missing"),
         ("b" + PROGRAM[1:] + "\0\1", "binary"),
         (PROGRAM.replace("0 0\n0 0\n0 0 0", "0 0 1 0\n0 0\n0 0 0"), "1 complementarity condition"),
     ],
-    ids=["cube", "product", "integer", "cut short", "binary", "lost pair"],
+    ids=["product", "integer", "cut short", "binary", "lost pair"],
 )
 def test_refusals_reach_the_caller_of_the_protocol_too(text, words, write, cli):
     path = write("m.nl", text)
@@ -143,3 +142,9 @@ def test_odd_headers_suffixes_and_options_of_the_protocol(write, cli):
     assert "limit of 0 pivots" in said
     assert said.rstrip().endswith("ignored: log_file.")
     assert "Options\n3\n1\n1\n0\n" in path.with_suffix(".sol").read_text()
+
+
+def test_a_smooth_objective_is_minimised(write):
+    result = solve(load(write("m.nl", PROGRAM.replace("n2\n", "n4\n"))))
+    x = 3 - 0.25 ** (1 / 3)
+    assert (result.x, result.optimality) == (pytest.approx([x, x - 1]), "kkt")

@@ -95,7 +95,7 @@ def test_a_wide_table_wraps_into_blocks_and_cuts_no_number(cli, write):
 def test_a_large_problem_is_abridged_with_a_line_on_the_rest(cli, write):
     path = saved(dense_monotone(60, 120), write)
     shown = cli("solve", path).out
-    assert len(shown.splitlines()) < 90
+    assert len(shown.splitlines()) < 95
     assert "stationary trace" in shown
     assert "--quiet or --json" in shown
     assert "x60" in cli("solve", path, "--quiet").out

@@ -89,6 +89,6 @@ def test_the_flag(cli):
 @pytest.mark.parametrize("arithmetic", ARITHMETICS)
 def test_free_variables_are_tried_as_basic_before_any_branch(arithmetic):
     problem = Problem(C=[[-1]], c=[1])
-    assert solve(problem, arithmetic=arithmetic).status == "ray"
-    result = solve(problem, arithmetic=arithmetic, search=True)
+    assert solve(problem, arithmetic=arithmetic, method="paper").status == "ray"
+    result = solve(problem, arithmetic=arithmetic, method="paper", search=True)
     assert (result.x.tolist(), result.search.starts, result.search.nodes) == ([1], 0, 0)

@@ -41,6 +41,7 @@ class Model:
     upper."""
     objective: Polynomial | None = None
     """None if it is neither linear nor quadratic."""
+    written_objective: Terms = field(default_factory=dict)
     maximise: bool = False
     start: dict[int, Scalar] = field(default_factory=dict)
 
@@ -74,6 +75,7 @@ def _read(text: str, source: Source, fixed: dict[int, Terms]) -> Model:
         linear = affine(model.graph, body) if is_open else None
         model.bodies[i] = model.graph.flattened(body) if linear is None else linear
         model.nonlinear += [i] * (linear is None)
+    model.written_objective = reader.objective
     model.objective = polynomial(model.graph, reader.objective, 2)
     return model
 

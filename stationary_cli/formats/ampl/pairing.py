@@ -1,16 +1,15 @@
 """A model with complementarity conditions, as F(x) on a box."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
 
 from ...errors import InputError
 from ...expressions.graph import ONE, Terms, add_to, constant, times
 from ...numerics.arithmetic import Scalar, fraction
+from ..matching import matched
 from .nl_file import Interval, Model
 
 _FREE = (-math.inf, math.inf)
-_MANY_EQUATIONS = 200  # A variable in more equations says little of which one goes with which.
 
 
 class Pairing:
@@ -107,44 +106,15 @@ class Pairing:
         self._require({j: 1}, low, high, self.names[j] and f"bound of {self.names[j]}")
 
     def _pair_equations(self) -> None:
-        spare: dict[int, None] = {}
+        spare = []
         for j, (low, high) in list(self.bounds.items()):
             if j not in self.functions and low != high:
-                spare[j] = None
+                spare.append(j)
                 if self._model.nonlinear:
                     self.steered.append(j)
                 else:
                     self._require_bounds(j, _FREE)
-        for i, j, factor in self._matches(spare):
-            if i in self._equations and j in spare:
-                self.functions[j] = times(self._equations.pop(i), factor)
-                del spare[j]
+        given = {j: f for j, f in self.functions.items() if j < len(self._model.variables)}
+        self.functions |= matched(given, self._equations, spare)
         for i, equation in self._equations.items():
-            if spare:
-                self.functions[spare.popitem()[0]] = equation
-            else:
-                self._add_variable(equation, _FREE, self._model.rows[i])
-
-    def _matches(self, spare: dict[int, None]) -> Iterator[tuple[int, int, Scalar]]:
-        """Equations, variables and factors, best first. Any pairing has the same solutions, but
-        one that makes the matrix skew, or its diagonal positive, keeps a monotone model so."""
-        forces: dict[int, dict[int, Scalar]] = {}
-        for k, function in self.functions.items():
-            if k < len(self._model.variables):
-                forces[k] = {key: v for key, v in function.items() if key in spare}
-        reach = Counter(j for force in forces.values() for j in force)
-        ranked = []
-        for i, equation in self._equations.items():
-            own = [(key, v) for key, v in equation.items() if forces.get(key)]
-            factors: defaultdict[int, list[Scalar]] = defaultdict(list)
-            for k, value in own:
-                for j, force in forces[k].items() if len(forces[k]) < _MANY_EQUATIONS else ():
-                    factors[j].append(fraction(-force, value))
-            for j, found in factors.items():
-                factor, agreeing = Counter(found).most_common(1)[0]
-                ranked.append((agreeing / max(reach[j], len(own)), j in equation, i, j, factor))
-            largest = max(map(abs, equation.values()), default=1)
-            for key, value in equation.items():
-                if key in spare:
-                    ranked.append((0, abs(value) == largest, i, key, 1 if value > 0 else -1))
-        return (match[2:] for match in sorted(ranked, key=lambda m: m[:2], reverse=True))
+            self._add_variable(equation, _FREE, self._model.rows[i])

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...expressions.graph import ONE, Terms
 from ...expressions.tape import Tape
-from ...model.constructors import of_function
+from ...model.constructors import of_function, with_objective_of
 from ...model.functions import Expressions
 from ...model.kinds import Kind
 from ...model.problem import Problem, defined_by, of_kind
@@ -44,7 +44,7 @@ class Translation:
         if self.model.nonlinear:
             function = Expressions(self.model.graph, functions, self.kept)
             equations = tuple(place[j] for j in pairing.steered)
-            return of_function(function, self._values(), equations, **fields)
+            return of_function(function, len(self.kept), self._values(), equations, **fields)
         rows = [{place[j]: v for j, v in _linear(terms).items()} for terms in functions]
         C, c = by_rows(rows, len(rows)), exact_vector(terms.get(ONE, 0) for terms in functions)
         definition = of_kind(Kind(), C=C, c=c, **fields).definition
@@ -63,7 +63,7 @@ class Translation:
 
     def _program(self) -> Problem:
         model, objective = self.model, self.model.objective or {}
-        return program(
+        problem = program(
             self._rows,
             {(key[0], key[1]): 2 * v for key, v in objective.items() if len(key) == 2},
             c=[objective.get((j,), 0) for j in self.kept],
@@ -73,6 +73,10 @@ class Translation:
             upper=[high for _, high in model.bounds],
             variables=model.variables if any(model.variables) else None,
         )
+        if model.objective is not None:
+            return problem
+        problem = defined_by(replace(problem.definition, start=self.start()))
+        return with_objective_of(problem, model.graph, model.written_objective, model.maximise)
 
     def _values(self) -> Array:
         return np.array([to_float(self.model.start.get(j, 0)) for j in self.kept])
@@ -122,17 +126,14 @@ def _linear(terms: Terms) -> Terms:
 
 
 def _refuse_unsupported(model: Model) -> None:
-    if model.objective is None:
-        raise InputError("the objective has a nonlinear term; it must be linear or quadratic")
-    if any(model.objective) and model.partners:
+    has_objective = model.objective is None or any(model.objective)
+    if has_objective and model.partners:
         raise InputError(
             f"the model has an objective as well as complementarity, as in "
             f"{model.row_name(next(iter(model.partners)))}; such an MPEC is not supported"
         )
     for i in model.nonlinear:
-        if any(model.objective) or (
-            i not in model.partners and model.sides[i][0] != model.sides[i][1]
-        ):
+        if has_objective or (i not in model.partners and model.sides[i][0] != model.sides[i][1]):
             raise InputError(
                 f"{model.row_name(i)} has a nonlinear term; only complementarity conditions and "
                 "equations may, in a model without an objective"

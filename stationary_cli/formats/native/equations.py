@@ -2,23 +2,23 @@
 
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise, takewhile
+from itertools import takewhile
 from typing import Any, cast
 
 import numpy as np
 
-from ...errors import InputError, counted, nearest, quoted
+from ...errors import InputError, counted, listed, nearest, quoted
 from ...expressions.expansion import affine, polynomial
-from ...expressions.graph import ONE, Graph, Terms, add_to, is_constant
+from ...expressions.graph import ONE, Graph, Terms, is_constant, times
 from ...expressions.parser import Parser
+from ...expressions.tokens import plain_name
 from ...model import shapes
-from ...model.constructors import of_function
+from ...model.constructors import of_function, with_objective_of
+from ...model.defined import Defined
 from ...model.definition import RATES, Definition
-from ...model.kinds import QP
+from ...model.kinds import QP, Feasibility
 from ...model.limits import check_sparse_size
 from ...model.names import Names
 from ...model.numbers import Numbers, combine, parse_number
@@ -28,13 +28,24 @@ from ...numerics.matrices import Matrix, joined, sparse
 from ...numerics.sparse import Sparse
 from .. import keys
 from ..cells import NO_BOUND
+from ..matching import matched
 from ..program import by_rows, exact_vector, quadratic_form
 from ..source import Source
-from .lines import refuse_folded_relations, refuse_list_dashes
-from .words import is_word, misread_labels, words_for
+from .declaring import declared_by_use
+from .entries import all_texts, entries_of, items_of, relations_of, text_of, within
+from .lines import refuse_list_dashes
+from .relations import Relation, read_component, read_relation
+from .words import is_name, misread_labels, words_for
 from .yaml_tree import Node
 
-_FORMS = ("F", "minimize", "maximize")
+_FORMS = ("F", "equations", "minimize", "maximize")
+_KINDS = {"F": ("avi", "lcp"), "equations": ("avi",)}
+_IN_MATRICES = ("C", "c", "M", "q", "row", "sense", "constant")
+_CURVED = (
+    "a constraint must be linear. For a curved one, g <= 0, add a variable m for its multiplier, "
+    "with the lower bound 0. Under F, write 'm: g <= 0', and add m times the derivative of g to "
+    "each other component. For an objective, those are the derivatives of what is minimised"
+)
 _INFINITY = re.compile(r"(?i)[-+]?\.?(?:inf|infinity|∞)")
 
 
@@ -45,117 +56,102 @@ class Equations:
     def __init__(
         self, fields: dict[str, Any], nodes: dict[str, Node], source: Source, parameter: str = ""
     ) -> None:
-        self._again = partial(_in_parameter, fields, nodes, source)
         self._fields, self._nodes, self._source = dict(fields), nodes, source
         self._parameter, self._form = parameter, self._chosen_form()
         self._labels = self._declared()
+        self._again = partial(_in_parameter, dict(self._fields), nodes, source)
         self._n, words = len(self._labels), words_for(self._labels)
-        self._index = {name: j for names in (self._labels, words) for j, name in enumerate(names)}
+        spellings = (map(plain_name, self._labels), words)
+        self._index = {name: j for names in spellings for j, name in enumerate(names)}
         self._graph = Graph(self._n + bool(parameter))
         self._parser = Parser(self._graph, parse_number)
-        self._parser.names = {name: {j: 1} for name, j in self._index.items() if is_word(name)}
-        self._constant_rates: tuple[Scalar, Scalar] = (0, 0)
-        written = (text for node in nodes.values() for text in _all_texts(node))
-        if self._form or "subject_to" in nodes:
+        self._parser.names = {name: {j: 1} for name, j in self._index.items() if is_name(name)}
+        self._definitions = dict(entries_of("define", nodes["define"])) if "define" in nodes else {}
+        if self._form:
+            written = (text for node in nodes.values() for text in all_texts(node))
             self._parser.misread = misread_labels(
-                self._labels, words, written, self._defined_names()
+                self._labels, words, written, [*self._definitions]
             )
-
-    def _defined_names(self) -> list[str]:
-        return (
-            [name for name, _ in _entries("define", self._nodes["define"])]
-            if "define" in self._nodes
-            else []
-        )
+        self._extras: dict[str, Any] = {}
+        """The fields of the `Definition` that no key of a problem in matrices sets."""
 
     def _chosen_form(self) -> str:
+        """Returns the key that says what F is: F itself, which may go with equations; an objective;
+        subject_to alone, for which F is zero; or "" if the matrices do."""
         forms = [key for key in _FORMS if key in self._nodes]
-        rivals = [
-            *forms,
-            *(
-                key
-                for key in ("C", "c", "M", "q", "row", "sense", "constant")
-                if key in self._fields
-            ),
-        ]
+        forms = ["F"] if forms == ["F", "equations"] else forms
+        rivals = [*forms, *(key for key in _IN_MATRICES if key in self._fields)]
         if forms and len(rivals) > 1:
-            raise InputError(
-                f"{forms[0]} stands in place of {rivals[1]}; give either, not both", rivals[1]
-            )
+            cause = f"{forms[0]} stands in place of {rivals[1]}; give either, not both"
+            if "equations" in forms:
+                cause = "equations do not go with an objective; put linear ones under subject_to"
+            raise InputError(cause, rivals[1])
         kind = self._fields.get("kind", "").lower()
-        if forms and kind not in (
-            ("", "avi", "lcp", "nonlinear") if forms == ["F"] else ("", "qp", "lp")
-        ):
+        if forms and kind not in ("", "nonlinear", *_KINDS.get(forms[0], ("qp", "lp"))):
             raise InputError(
                 f"{forms[0]} does not go with kind: {kind}; leave the kind out", "kind"
             )
-        return "".join(forms)
+        return "".join(forms) or "subject_to" * (
+            not rivals and not kind and "subject_to" in self._nodes
+        )
 
     def _declared(self) -> list[str]:
-        if labels := self._fields.get("variables"):
+        """Returns the variables' labels: as listed, as used, or as the matrices have them."""
+        fields = self._fields
+        if not fields.get("variables") and self._form not in ("", "F", "subject_to"):
+            has_tables = any(isinstance(v, Numbers) and v.floats.size > 1 for v in fields.values())
+            fields["variables"] = declared_by_use(self._nodes, has_tables, self._source)
+        if labels := fields.get("variables"):
             return list(labels)
         if self._form:
             raise InputError(f"{self._form} needs variables, as in variables: [x, y]", self._form)
-        plain = keys.build(self._fields)
+        plain = keys.build(fields)
         return list(plain.variables) or Names(plain).variables
 
     def problem(self) -> Problem:
         self._define()
-        negated, components = self._add_relations(), None
+        constraints = self._relations("subject_to")
         for key, absent in (("lower", -math.inf), ("upper", math.inf)):
             if key in self._nodes:
                 self._set_vector(key, self._by_variable(key, absent))
-        start = self._start()
-        if self._form == "F":
-            components = self._set_F()
-        elif self._form:
-            self._set_objective()
-        problem = (
-            keys.build(self._fields) if components is None else self._nonlinear(components, start)
-        )
-        definition = problem.definition
-        if isinstance(kind := definition.asked, QP):
-            kind = replace(kind, constant_rates=self._constant_rates)
-        start = definition.start if start is None else start
-        return defined_by(
-            replace(definition, asked=kind, negated=negated, start=start, in_parameter=self._again)
-        )
-
-    @contextmanager
-    def _within(self, what: str, node: Node) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise InputError(
-                f"{what}: {error.cause}", place=error.place or f"line {node.line}"
-            ) from None
+        if self._form in ("F", "equations", "subject_to"):
+            problem = self._with_F(constraints)
+        else:
+            self._add_rows(constraints)
+            problem = self._with_objective() if self._form else keys.build(self._fields)
+        extras = {"start": self._start(), "in_parameter": self._again, **self._extras}
+        return defined_by(replace(problem.definition, **extras))
 
     def _read(self, what: str, node: Node) -> Terms:
-        with self._within(what, node):
-            return self._parser.expression(_text(node))
+        with within(what, node):
+            return self._parser.expression(text_of(node))
 
     def _define(self) -> None:
-        entries = dict(_entries("define", self._nodes["define"])) if "define" in self._nodes else {}
-        self._source.check_defined([*entries])
-        self._parser.later = entries
-        for name, node in entries.items():
-            if name in self._parser.names or not is_word(name):
+        """Reads the entries of `define` in order, so that each can use those above it."""
+        changed, values = self._source.defined, {}
+        self._source.check_defined([*self._definitions])
+        self._parser.later = {plain_name(name): node for name, node in self._definitions.items()}
+        for name, node in self._definitions.items():
+            if (plain := plain_name(name)) in self._parser.names or not is_name(name):
                 fault = (
                     "is a variable already"
-                    if name in self._index
+                    if plain in self._index
                     else "is no word of letters, digits and _"
                 )
                 raise InputError(f"define: {quoted(name)} {fault}", place=f"line {node.line}")
-            if name in self._source.defined:
-                node = Node("text", node.line, self._source.defined[name])
-            value = self._read(
-                f"the value set for {name}" if name in self._source.defined else name, node
-            )
+            if name in changed:
+                value = self._read(
+                    f"the value set for {name}", Node("text", node.line, changed[name])
+                )
+            else:
+                value = self._read(name, node)
             if name == self._parameter:
                 if not is_constant(value):
                     raise InputError(f"{name} depends on the variables, so it cannot be varied")
                 value = {self._n: 1}
-            self._parser.names[name] = self._graph.shared(value)
+            self._parser.names[plain] = values[name] = self._graph.shared(value)
+        if values:
+            self._extras["defined"] = Defined(self._graph, values)
 
     def _affine(self, terms: Terms, fault: str) -> Terms:
         if (found := affine(self._graph, terms)) is None:
@@ -177,111 +173,139 @@ class Equations:
         if self._parameter:
             self._fields[RATES[key]] = exact_vector(terms.get(self._n, 0) for terms in entries)
 
-    def _set_F(self) -> list[Terms] | None:
-        """Sets C and c; or returns F's components, if it is not affine."""
-        given = self._for_each("F")
-        if missing := [label for j, label in enumerate(self._labels) if j not in given]:
-            raise InputError(f"F has no component for the variable {quoted(missing[0])}", "F")
-        components = [self._read(f"F of {label}", given[j]) for j, label in enumerate(self._labels)]
-        check_sparse_size(self._n, 0, self._graph.count_entries(components))
-        rows = list(
-            takewhile(lambda row: row is not None, (affine(self._graph, own) for own in components))
+    def _relations(self, key: str) -> list[Relation]:
+        if key not in self._nodes:
+            return []
+        refuse_list_dashes(key, self._nodes[key], self._source)
+        entries = relations_of(key, self._nodes[key])
+        return [
+            row for entry in entries for row in read_relation(self._parser, key, *entry, self._n)
+        ]
+
+    def _components(self) -> tuple[dict[int, Terms], list[Relation]]:
+        """Returns the components of F that are given, and an equation for each other variable."""
+        given = self._for_each("F") if "F" in self._nodes else {}
+        read = {j: read_component(self._parser, self._labels[j], given[j]) for j in sorted(given)}
+        functions = {j: terms for j, terms in read.items() if isinstance(terms, dict)}
+        equations = [row for row in read.values() if isinstance(row, Relation)]
+        further = self._relations("equations")
+        others = [label for j, label in enumerate(self._labels) if j not in given]
+        if further and len(further) != len(others):
+            raise InputError(
+                f"there are {counted(len(others), 'variable')} ({listed(others)}) but "
+                f"{counted(len(further), 'equation')} for them, and there must be as many; to "
+                "find any point that satisfies linear equations, put them under subject_to",
+                "equations",
+            )
+        if others and not further and self._form != "subject_to":
+            raise InputError(f"F has no component for the variable {quoted(others[0])}", self._form)
+        return functions, equations + further
+
+    def _with_F(self, constraints: list[Relation]) -> Problem:
+        """Returns the problem of a file without an objective.
+
+        Linear equations alone are rows of Aeq, with F = 0. Otherwise each equation becomes the
+        component of a variable that has none.
+        """
+        functions, equations = self._components()
+        written = [*functions.values(), *(row.terms for row in equations)]
+        check_sparse_size(self._n, 0, self._graph.count_entries(written))
+        found = takewhile(lambda row: row is not None, (affine(self._graph, t) for t in written))
+        rows = cast(list[Terms], list(found))
+        is_linear, is_lcp = len(rows) == len(written), self._fields.pop("kind", "").lower() == "lcp"
+        if is_linear and not functions:
+            self._add_rows(equations + constraints)
+            problem = keys.build({"lower": 0 if is_lcp else None} | self._fields | self._zero_F())
+            return defined_by(replace(problem.definition, asked=Feasibility()))
+        self._add_rows(constraints)
+        rows = rows if is_linear else written
+        functions = dict(zip(functions, rows, strict=False))
+        spare = tuple(j for j in range(self._n) if j not in functions)
+        functions |= matched(
+            functions, dict(enumerate(map(_oriented, rows[len(functions) :]))), spare
         )
-        if len(rows) < self._n:
-            if self._parameter:
-                raise InputError(self._not_linear())
-            return components
-        self._fields["C"] = self._split("c", cast(list[Terms], rows), 1)
-        if self._fields.pop("kind", "").lower() == "lcp":
+        components = [functions[j] for j in range(self._n)]
+        if not is_linear:
+            from ...model.functions import Expressions
+
+            fields = {"lower": 0 if is_lcp else None} | self._fields_of_X()
+            function = Expressions(self._graph, components, range(self._n))
+            return of_function(function, self._n, None, spare, **fields)
+        self._extras |= {"equations": spare, "is_loosely_paired": bool(spare)}
+        self._fields["C"] = self._split("c", components, 1)
+        if is_lcp:
             self._fields |= {"kind": "lcp", "M": self._fields.pop("C"), "q": self._fields.pop("c")}
-        return None
+        return keys.build(self._fields)
 
-    def _nonlinear(self, components: list[Terms], start: Array | None) -> Problem:
-        from ...model.functions import Expressions
+    def _zero_F(self) -> dict[str, Any]:
+        return {"C": Sparse.zeros(self._n, self._n), "c": np.zeros(self._n)}
 
-        if self._fields.pop("kind", "").lower() == "lcp":
-            self._fields.setdefault("lower", 0)
+    def _fields_of_X(self) -> dict[str, Any]:
+        """Returns the fields of a nonlinear problem. Raises if any needs an affine F."""
+        if self._parameter:
+            raise InputError(self._not_linear())
         if odd := self._fields.keys() - {*RATES, "A", "Aeq", "name", "x0", *keys.LABELS}:
             raise InputError(f"{min(odd)} needs an affine F, and this one is nonlinear", min(odd))
-        function = Expressions(self._graph, components, range(self._n))
-        return of_function(function, np.zeros(self._n) if start is None else start, **self._fields)
+        return self._fields
 
-    def _set_objective(self) -> None:
+    def _with_objective(self) -> Problem:
+        """Returns a QP if the objective multiplies out to one, and otherwise a smooth problem."""
         node, t = self._nodes[self._form], self._n
         terms = self._read(self._form, node)
-        with self._within(self._form, node):
+        self._fields.pop("kind", "")
+        with within(self._form, node):
             if (found := polynomial(self._graph, terms, 2)) is None:
-                remedy = "it must be linear or quadratic; for any other, give its gradient as F"
-                raise InputError(self._not_linear() if self._parameter else remedy)
-        self._constant_rates = found.pop((t,), 0), found.pop((t, t), 0)
-        costs = [{ONE: found.pop((j,), 0), t: found.pop((j, t), 0)} for j in range(self._n)]
-        self._set_vector("c", costs)
+                region = Problem(**self._fields_of_X(), **self._zero_F())
+                return with_objective_of(region, self._graph, terms, self._form == "maximize")
+        rates = found.pop((t,), 0), found.pop((t, t), 0)
+        self._set_vector(
+            "c", [{ONE: found.pop((j,), 0), t: found.pop((j, t), 0)} for j in range(t)]
+        )
         self._fields |= {"kind": "qp", "sense": self._form, "constant": found.pop((), 0)}
         self._fields["C"] = quadratic_form({(i, j): 2 * v for (i, j), v in found.items()}, self._n)
+        problem = keys.build(self._fields)
+        self._extras["asked"] = replace(cast(QP, problem.definition.asked), constant_rates=rates)
+        return problem
 
-    def _add_relations(self) -> frozenset[int]:
-        """Puts their rows below those of A and Aeq. Returns the rows of A that had >=."""
-        if "subject_to" not in self._nodes:
-            return frozenset()
-        refuse_list_dashes("subject_to", self._nodes["subject_to"], self._source)
-        entries = list(_relations(self._nodes["subject_to"]))
-        found = [self._rows(*entry) for entry in entries]
-        sides = [terms for rows in found for _, terms, _ in rows]
-        check_sparse_size(self._n, len(sides), self._graph.count_entries(sides))
-        rows = []
-        for (name, node), of_entry in zip(entries, found, strict=True):
-            with self._within(name or "subject_to", node):
-                fault = "a constraint must be linear"
-                rows += [
-                    (label, self._affine(terms, fault), sign) for label, terms, sign in of_entry
-                ]
-        labels, names, negated = self._fields.get("constraints", []), [], list[int]()
+    def _add_rows(self, relations: list[Relation]) -> None:
+        """Puts linear relations below the rows of A and Aeq, with their names and texts."""
+        if not relations:
+            return
+        entries = self._graph.count_entries([row.terms for row in relations])
+        check_sparse_size(self._n, len(relations), entries)
+        labels, names, texts, negated = self._fields.get("constraints", []), [], [], list[int]()
         for matrix, vector in (("A", "a"), ("Aeq", "aeq")):
-            above, given = shapes.rows(
-                matrix, self._fields.get(matrix), vector, self._fields.get(vector), self._n
-            )
-            own, count = (
-                [row for row in rows if (row[2] == "=") == (matrix == "Aeq")],
-                len(given.floats),
-            )
-            names += [*labels[:count], *[""] * (count - len(labels)), *(name for name, _, _ in own)]
+            rows = [row for row in relations if (row.sign == "=") == (matrix == "Aeq")]
+            count = self._append(matrix, vector, rows)
+            names += [*labels[:count], *[""] * (count - len(labels)), *(row.name for row in rows)]
+            texts += [*[""] * count, *(row.text for row in rows)]
+            negated += [count + i for i, row in enumerate(rows) if row.sign == ">="]
             labels = labels[count:]
-            negated += [count + i for i, row in enumerate(own) if row[2] == ">="]
-            if own:
-                below = Numbers.from_exact(self._split(vector, [terms for _, terms, _ in own], -1))
-                self._fields[matrix] = combine(_stacked, above, below)
-                self._fields[vector] = combine(np.append, given, self._fields[vector])
-                if self._parameter:
-                    self._fields[RATES[vector]] = combine(
-                        partial(np.append, [0] * count), self._fields[RATES[vector]]
-                    )
         if labels:
+            remedy = "under subject_to, write NAME: RELATION"
             raise InputError(
-                "constraints names only the rows of A and Aeq; under subject_to, write NAME: "
-                "RELATION",
-                "constraints",
+                f"constraints names only the rows of A and Aeq; {remedy}", "constraints"
             )
         if any(names):
             self._fields["constraints"] = names
-        return frozenset(negated)
+        self._extras |= {"negated": frozenset(negated), "typed": tuple(texts)}
 
-    def _rows(self, name: str, node: Node) -> list[tuple[str, Terms, str]]:
-        """Returns each row's name, its terms, which are at most or exactly 0, and its relation."""
-        rows = []
-        with self._within(name or "subject_to", node):
-            refuse_folded_relations(node)
-            sides, relations = self._parser.relation(_text(node))
-            if relations not in (["<="], [">="], ["="], ["<="] * 2, [">="] * 2):
-                raise InputError("expected one <=, >= or =, or a range such as 1 <= x + y <= 3")
-            for (left, right), relation in zip(pairwise(sides), relations, strict=True):
-                if all(key in (ONE, self._n) for key in left) and not is_constant(right):
-                    left, right, relation = right, left, {"<=": ">=", ">=": "<="}.get(relation, "=")
-                if relation == ">=":
-                    left, right = right, left
-                terms = add_to(dict(left), right, -1)
-                side = " (lower)" if relation == ">=" else " (upper)"
-                rows.append((name and name + side * (len(relations) > 1), terms, relation))
-        return sorted(rows, key=lambda row: row[2])
+    def _append(self, matrix: str, vector: str, relations: list[Relation]) -> int:
+        """Appends rows to a matrix and its right-hand side, and returns how many it had before."""
+        fields, rows = self._fields, []
+        above, sides = shapes.rows(matrix, fields.get(matrix), vector, fields.get(vector), self._n)
+        for relation in relations:
+            with within(relation.name or "subject_to", relation.node):
+                rows.append(self._affine(relation.terms, _CURVED))
+        if rows:
+            fields[matrix] = combine(
+                _stacked, above, Numbers.from_exact(self._split(vector, rows, -1))
+            )
+            fields[vector] = combine(np.append, sides, fields[vector])
+            if self._parameter:
+                still = partial(np.append, [0] * len(sides.floats))
+                fields[RATES[vector]] = combine(still, fields[RATES[vector]])
+        return len(sides.floats)
 
     def _for_each(self, key: str) -> dict[int, Node]:
         """A key's entries by variable: given by name, as a list, or as one for all."""
@@ -290,7 +314,7 @@ class Equations:
             items = (
                 [node] * self._n
                 if node.kind == "text" and (key != "F" or self._n == 1)
-                else _items(node)
+                else items_of(node)
             )
             if len(items) != self._n:
                 found = counted(len(items), "entry", "entries")
@@ -298,7 +322,7 @@ class Equations:
                     f"{key} has {found} but needs {self._n}: one for each variable", key
                 )
             return dict(enumerate(items))
-        entries = list(_entries(key, node))
+        entries = [(plain_name(name), entry) for name, entry in entries_of(key, node)]
         for name, own in entries:
             if name not in self._index:
                 near = nearest(name, self._labels) or "it is not among the variables"
@@ -321,8 +345,8 @@ class Equations:
             ):
                 continue
             fault = "it may not depend on the variables"
-            with self._within(what, node):
-                values[j] = self._affine(self._parser.number(_text(node)), fault)
+            with within(what, node):
+                values[j] = self._affine(self._parser.number(text_of(node)), fault)
                 if values[j].keys() - {ONE, self._n}:
                     raise InputError(fault)
         return values
@@ -337,10 +361,16 @@ class Equations:
 def _in_parameter(
     fields: dict[str, Any], nodes: dict[str, Node], source: Source, name: str
 ) -> Definition | None:
-    if "define" not in nodes or name not in dict(_entries("define", nodes["define"])):
+    if "define" not in nodes or name not in dict(entries_of("define", nodes["define"])):
         return None
     still = {key: value for key, value in fields.items() if key not in RATES.values()}
     return Equations(still, nodes, source, name).problem().definition
+
+
+def _oriented(terms: Terms) -> Terms:
+    """Returns an equation with a positive first variable, so that its sides may be swapped."""
+    first = min(terms.keys() - {ONE}, default=ONE)
+    return times(dict(sorted(terms.items())), -1 if terms.get(first, 0) < 0 else 1)
 
 
 def _is_infinite(text: str, absent: float) -> bool:
@@ -350,49 +380,3 @@ def _is_infinite(text: str, absent: float) -> bool:
 
 def _stacked(above: Matrix, below: Matrix) -> Matrix:
     return joined([[sparse(above)], [below]]) if len(above) else below
-
-
-def _text(node: Node) -> str:
-    if node.kind != "text":
-        raise InputError(
-            "expected an expression, not a list or a mapping; if it is one, put it in quotation "
-            "marks"
-        )
-    return node.text
-
-
-def _all_texts(node: Node) -> Iterator[str]:
-    """Yields all texts under a key."""
-    yield node.text
-    for item in node.items:
-        yield from _all_texts(item)
-
-
-def _items(node: Node) -> list[Node]:
-    if node.kind == "row":
-        return [Node("text", node.line, cell) for cell in node.text.split(",")]
-    return list(node.items) if node.kind == "list" else [node]
-
-
-def _entries(key: str, node: Node) -> Iterator[tuple[str, Node]]:
-    if node.kind != "mapping":
-        raise InputError(
-            f"{key} needs a line NAME: VALUE for each entry", place=f"line {node.line}"
-        )
-    lines: dict[str, int] = {}
-    for name, value in zip(node.items[::2], node.items[1::2], strict=True):
-        if (text := name.text.strip()) in lines:
-            cause = f"{key} has {quoted(text)} twice; it first stands on line {lines[text]}"
-            raise InputError(cause, place=f"line {name.line}")
-        lines[text] = name.line
-        yield text, value
-
-
-def _relations(node: Node) -> Iterator[tuple[str, Node]]:
-    """By name, as a list of either kind, or as a block with one on each line."""
-    if node.kind == "text" and node.style == "|":
-        lines = enumerate(node.text.split("\n"), node.line + 1)
-        yield from (("", Node("text", number, line)) for number, line in lines if line.strip())
-        return
-    for item in _items(node):
-        yield from _entries("subject_to", item) if item.kind == "mapping" else [("", item)]

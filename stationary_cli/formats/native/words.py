@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from ...expressions.parser import WORD
+from ...expressions.tokens import INDEXED, WORD
 
 _NUMBER = re.compile(r"[0-9]+(?:[eE][0-9]*)?")
 
@@ -31,6 +31,11 @@ def is_word(text: str) -> bool:
     return bool(WORD.fullmatch(text)) and not _NUMBER.fullmatch(text)
 
 
+def is_name(text: str) -> bool:
+    """Whether the text is a word, or a word with indices such as x[1]."""
+    return is_word(text) or bool(INDEXED.fullmatch(text))
+
+
 def misread_labels(
     labels: Sequence[str], words: Sequence[str], written: Iterable[str], defined: Sequence[str]
 ) -> dict[str, str]:
@@ -39,7 +44,7 @@ def misread_labels(
     N-S would be a difference if N and S are names. 2025 would be a number; that is taken as meant
     only if the text that is `written` also has the variable's word.
     """
-    odd = {label: word for label, word in zip(labels, words, strict=True) if not is_word(label)}
+    odd = {label: word for label, word in zip(labels, words, strict=True) if not is_name(label)}
     if not odd:
         return {}
     names, used = {*words, *defined}, set(WORD.findall(" ".join(written)))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from ...expressions.printing import Printer, allows_exponents, exact_text, sum_text
 from ...model.definition import RATES
 from ...model.functions import Expressions
-from ...model.kinds import LCP, QP, Game
+from ...model.kinds import LCP, QP, Feasibility, Game, Smooth
 from ...model.names import Names
 from ...model.numbers import Numbers
 from ...model.problem import Problem
@@ -24,7 +24,8 @@ def problem_lines(problem: Problem, as_equations: bool) -> Iterator[str]:
     sign = -1 if isinstance(definition.kind, QP) and definition.kind.maximise else 1
     if problem.name:
         yield f"name: {_text(problem.name)}"
-    if as_equations or is_large or definition.function:
+    needs_equations = is_large or definition.function or definition.equations
+    if (as_equations or needs_equations) and not isinstance(definition.kind, Game):
         yield from _Equations(problem, sign).lines()
     else:
         yield from _matrices(problem, sign)
@@ -101,16 +102,17 @@ class _Equations:
     def lines(self) -> Iterator[str]:
         definition, labels = self._problem.definition, self._labels
         kind = definition.kind
-        if isinstance(kind, Game):
-            yield "# F is minus the payoff of each strategy."
         yield from ["kind: lcp"] * (isinstance(kind, LCP))
-        if labels != self._words or isinstance(kind, QP):
+        if labels != self._words or isinstance(kind, QP | Smooth | Feasibility):
             yield f"variables: {_list(map(_text, labels))}"
         for label, word in zip(labels, self._words, strict=True):
             yield from [f"# In the equations, {word} stands for {_text(label)}."] * (label != word)
         if isinstance(kind, QP):
             yield f"{'maximize' if kind.maximise else 'minimize'}: {self._objective(kind.constant)}"
-        else:
+        elif isinstance(kind, Smooth):
+            lines, (text,) = self._printed(kind.objective)
+            yield from (*lines, f"{'maximize' if kind.maximise else 'minimize'}: {text}")
+        elif not isinstance(kind, Feasibility) or self._data.order == len(labels):
             yield from self._components()
         if not isinstance(kind, LCP):
             yield from (*self._relations(), *_bounds(self._problem))
@@ -124,17 +126,23 @@ class _Equations:
             rows[i].append((value, self._words[j]))
         return rows
 
+    def _printed(self, function: Expressions) -> tuple[list[str], list[str]]:
+        """Returns the lines of `define` that some expressions need, and their texts."""
+        words = dict(zip(function.variables, self._words, strict=True))
+        printer = Printer(function.graph, function.components, words)
+        lines = [f"  {name}: {text}" for name, text in printer.definitions.items()]
+        return ["define:"] * bool(lines) + lines, [*map(printer.text, function.components)]
+
     def _components(self) -> Iterator[str]:
-        function = self._problem.definition.function
-        if isinstance(function, Expressions):
-            words = dict(zip(function.variables, self._words, strict=True))
-            printer = Printer(function.graph, function.components, words)
-            yield from ["define:"] * bool(printer.definitions)
-            yield from (f"  {name}: {text}" for name, text in printer.definitions.items())
-            texts = [printer.text(terms) for terms in function.components]
+        definition = self._problem.definition
+        if isinstance(definition.function, Expressions):
+            lines, texts = self._printed(definition.function)
+            yield from lines
         else:
             pairs = zip(self._rows(self._data.C), self._data.c, strict=True)
             texts = [self._sum([*row, (constant, "")]) for row, constant in pairs]
+        for j in definition.equations:
+            texts[j] += " = 0"
         yield "F:"
         yield from (
             f"  {_text(word)}: {text}" for word, text in zip(self._words, texts, strict=True)

@@ -52,8 +52,14 @@ def read(text: str, source: Source) -> Problem:
                 source.warn(warning)
         else:
             tables[key] = _readings(key, node, source)
-    if "F" in written and written["F"].kind == "mapping":
-        fields.setdefault("variables", [item.text.strip() for item in written["F"].items[::2]])
+    if "F" in written and written["F"].kind == "mapping" and "variables" not in fields:
+        from .declaring import declared_by_use
+
+        fields["variables"] = declared_by_use(written, bool(tables or files), source)
+    relations = [name for name in fields.get("constraints", ()) if re.search("[<>=≤≥]", name)]
+    if relations and not nodes.keys() & {"A", "Aeq"}:
+        cause = f"constraints holds names; put {quoted(relations[0])} under subject_to"
+        raise InputError(cause, "constraints")
     chosen = chosen_readings(tables, fields, source)
     comma = comma_of(row for key in chosen if key not in files for row in chosen[key].rows)
     for key, (rows, *_) in chosen.items():
@@ -73,13 +79,6 @@ def read(text: str, source: Source) -> Problem:
 
         return Equations(names | fields, written, source).problem()
     source.check_defined([])
-    relation = next(
-        (name for name in fields.get("constraints", ()) if re.search("[<>≤≥]", name)), None
-    )
-    if relation and "A" not in fields and "Aeq" not in fields:
-        raise InputError(
-            f"constraints holds names; put {quoted(relation)} under subject_to", "constraints"
-        )
     return keys.build(fields, names)
 
 
@@ -146,7 +145,7 @@ def _labels(key: str, node: Node) -> list[str]:
     if node.kind == "list":
         return [_text(key, item) for item in node.items]
     text = node.text if node.kind == "row" else _text(key, node)
-    return [label.strip() for label in re.split("[,\n]", text.strip())]
+    return [label.strip() for label in re.split(r"\n|,(?![\w ,]*\])", text.strip())]
 
 
 @contextmanager

@@ -28,6 +28,10 @@ _BRACKETS = re.compile(
 )
 _NO_COMMA = re.compile(r"[0-9.f]\s+[-+]?[0-9.iI]|\]\s*\[|\]\s*\.\.\.")
 _STAND_IN = "\ue000"
+_HIDE, _REVEAL = (
+    str.maketrans("[],", "\ue002\ue003\ue004"),
+    str.maketrans("\ue002\ue003\ue004", "[],"),
+)
 _SURROGATES = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
 
 
@@ -50,6 +54,23 @@ class _StandInMisplaced(Exception):
 
 
 def parse(text: str) -> Node:
+    """Returns the tree of a text. YAML allows no x[1] within brackets or braces, so a text that is
+    refused is tried again with the brackets of such names hidden."""
+    try:
+        return _parsed(text)
+    except InputError as error:
+        hidden = re.sub(r"(?<=\w)\[[\w ,]+\]", lambda index: index[0].translate(_HIDE), text)
+        if hidden == text or not error.cause.startswith("not valid"):
+            raise
+    return _revealed(_parsed(hidden))
+
+
+def _revealed(node: Node) -> Node:
+    text, unfolded = node.text.translate(_REVEAL), node.unfolded.translate(_REVEAL)
+    return node._replace(text=text, unfolded=unfolded, items=tuple(map(_revealed, node.items)))
+
+
+def _parsed(text: str) -> Node:
     """An event for each number would be slow, so long rows are cut out first and put back after."""
     if "\t" in text:  # YAML forbids tabs in indentation; editors do not.
         text = re.sub(r"(?m)^[ \t]*\t", lambda indent: indent[0].expandtabs(4), text)

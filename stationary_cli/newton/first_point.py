@@ -1,0 +1,87 @@
+"""The point of X at which Newton's method starts."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.kinds import Smooth
+from ..model.names import Names
+from ..model.problem import Problem, auxiliary, kind_of
+from ..model.result import in_floats
+from ..numerics.arithmetic import Array, to_floats
+from ..numerics.matrices import diagonal_matrix, row_sizes
+from ..workspace.outcome import Failure, Outcome, Solution
+from ..workspace.settings import Settings
+from .linearisation import Iterate, System
+
+Solver = Callable[[Problem, Settings], Outcome]
+
+_LEVELS = (1, 0.1, 10, 1e-2, 1e2, 1e-4, 1e4)  # Of every variable, in starts that we choose.
+
+
+def first_point(system: System, solve_linear: Solver) -> Iterate | Outcome:
+    """Returns the point of X that is nearest to the start, or why there is none that will do.
+
+    Without a start that is 0. But an objective is often flat there, and F undefined, so then a
+    point well inside X is taken.
+    """
+    problem, data, given = system.problem, system.data, system.settings.start
+    x = given.x if given else problem.definition.start if data.x0 is None else data.x0
+    nearest = _projection(
+        system, np.zeros(len(data.c)) if x is None else to_floats(x), 0, solve_linear
+    )
+    if isinstance(nearest, Outcome):
+        return nearest
+    y = in_floats(given.multipliers) if given else None
+    weights = np.concatenate([y.Aeq, y.A]) if y else np.zeros(data.order - len(data.c))
+    start = system.at(np.concatenate([nearest, weights]))
+    if x is None and (isinstance(kind_of(problem), Smooth) or _undefined(start)):
+        inner = (
+            system.at(np.concatenate([x, weights])) for x in _inner_points(system, solve_linear)
+        )
+        start = next((point for point in inner if not _undefined(point)), start)
+    if cause := _undefined(start):
+        return Failure(exact=False, best_x=start.x, reason=f"{cause}. Give a start at which it is.")
+    return start
+
+
+def _inner_points(system: System, solve_linear: Solver) -> Iterator[Array]:
+    for level in _LEVELS:
+        found = _projection(system, np.full(len(system.data.c), level, float), level, solve_linear)
+        if not isinstance(found, Outcome):
+            yield found
+
+
+def _projection(system: System, x: Array, margin: float, solve_linear: Solver) -> Array | Outcome:
+    """Returns the point nearest to x that keeps this margin from every inequality and bound."""
+    data = system.data
+    inward = np.clip((data.upper - data.lower) / 3, 0, margin)
+    lower, upper = data.lower + inward, data.upper - inward
+    if data.order == len(x) and not (lower > upper).any():
+        return np.clip(x, lower, upper)
+    # The projection on a set is the stationary point of F(y) = y - x there.
+    region = {"a": data.a - margin * row_sizes(data.A), "lower": lower, "upper": upper}
+    projection = auxiliary(system.problem, C=diagonal_matrix(np.ones(len(x))), c=-x, **region)
+    found = solve_linear(projection, replace(system.settings, arithmetic="float", start=None))
+    return to_floats(found.x) if isinstance(found, Solution) else found
+
+
+def _undefined(point: Iterate) -> str:
+    """Says what is not defined at a start, or returns ""."""
+    problem, function = point.system.problem, point.system.function
+    kind, names, j = (
+        kind_of(problem),
+        Names(problem).variables,
+        int(np.isfinite(point.values).argmin()),
+    )
+    if isinstance(kind, Smooth) and not np.isfinite(kind.cost(point.x)):
+        what, function, j = "The objective", kind.objective, 0
+    elif np.isfinite(point.values[j]):
+        return ""
+    elif isinstance(kind, Smooth):
+        what = f"The objective's derivative by {names[j]}"
+    else:
+        what = "An equation" if j in problem.definition.equations else f"F of {names[j]}"
+    cause = function.culprit(point.x, j, names)
+    return f"{what} is not defined at the start{cause and ': ' + cause}"
