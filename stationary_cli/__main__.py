@@ -11,7 +11,9 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Enough for the imports, which make no 
 
 
 def main() -> None:
-    """Ctrl-C and a closed pipe end the command quietly, even while it is still importing."""
+    """Runs the command and exits with its code. Ctrl-C and a closed pipe end it quietly, even while
+    it is still importing.
+    """
     warnings.filterwarnings("ignore", category=RuntimeWarning)  # A view shows an overflow as inf.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
@@ -41,13 +43,17 @@ def main() -> None:
 
 
 def _interrupt_once(*_: object) -> None:
-    """A second Ctrl-C would break off the clearing up after the first."""
+    """Raises `KeyboardInterrupt`, and ignores any second Ctrl-C, which would break off the clearing
+    up after the first.
+    """
     signal.signal(signal.SIGINT, lambda *_: None)
     raise KeyboardInterrupt
 
 
 def _drop_output() -> None:
-    """Python would otherwise try to flush it once more, and complain."""
+    """Sends standard output to the null device, so that Python's last flush cannot fail and
+    complain.
+    """
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 

@@ -18,12 +18,12 @@ class InputError(ValueError):
         return ": ".join(part for part in (self.file, self.place, self.cause) if part)
 
     def at(self, place: str = "", file: str = "") -> "InputError":
-        """The same error with what was not known of its location filled in."""
+        """Returns the same error with what was not known of its location filled in."""
         return InputError(self.cause, self.key, self.place or place, self.file or file)
 
 
 def quoted(text: object) -> str:
-    """A user's text, short and free of control characters, for a message."""
+    """Returns a user's text, short and free of control characters, for a message."""
     text = str(text)
     return repr(text if len(text) <= 40 else text[:37] + "...")
 

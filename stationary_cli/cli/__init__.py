@@ -46,7 +46,7 @@ for _module in (solve, trace, sweep, check, show, plot, example):
 
 
 def run(arguments: list[str] | None = None) -> int:
-    """Run a command line, and return its exit code."""
+    """Runs a command line, and returns its exit code."""
     prepare_streams()
     sys.set_int_max_str_digits(0)  # Exact answers can be long; the readers have their own limit.
     try:

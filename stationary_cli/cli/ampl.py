@@ -36,7 +36,9 @@ _SOLVED, _INFEASIBLE, _UNBOUNDED, _LIMIT, _FAILURE = 0, 200, 300, 400, 500
 
 
 def serve(arguments: list[str]) -> int:
-    """Whatever is wrong with the model goes into the .sol file, where its caller looks."""
+    """Solves STUB.nl as AMPL asks a solver to, and returns the exit code. Whatever is wrong with
+    the model goes into the .sol file, where the caller looks for it.
+    """
     if "-=" in arguments or "-?" in arguments:
         table = {key: text for key, (_, text) in KEYWORDS.items()} if "-=" in arguments else FLAGS
         write([f"usage: {_USAGE}", *(f"{key:<23}{text}" for key, text in table.items())])
@@ -70,12 +72,13 @@ def serve(arguments: list[str]) -> int:
         [f"stationary {__version__}"] * ("version" in keywords.values)
         + [message] * (not wanted & 8)
     )
-    for bit, noun, own in ((2, "variable", values.primals), (4, "dual", values.duals)):
-        write(f"{noun} {k}: {value}" for k, value in enumerate(own if wanted & bit else (), 1))
+    for bit, noun, numbers in ((2, "variable", values.primals), (4, "dual", values.duals)):
+        write(f"{noun} {k}: {value}" for k, value in enumerate(numbers if wanted & bit else (), 1))
     return 0
 
 
 def _answer(model: Translation, options: dict[str, Any]) -> tuple[str, int, Values]:
+    """Solves the model, and returns the message, AMPL's code and the values for the .sol file."""
     result = _solved(model, _settings(model.problem, options), "time_limit" in options)
     for k, step in enumerate(result.newton_iterates if options.get("outlev") else ()):
         write(
@@ -97,6 +100,7 @@ def _answer(model: Translation, options: dict[str, Any]) -> tuple[str, int, Valu
 
 
 def _settings(problem: Problem, options: dict[str, Any]) -> Settings:
+    """Returns our settings for the caller's options, some of which are PATH's."""
     tolerance = options.get("tolerance", VERIFY)
     tolerance = min(tolerance, max(options.get("convergence_tolerance", 1), _TIGHTEST))
     if (method := options.get("method", "auto")) not in ("auto", "paper"):
@@ -115,6 +119,9 @@ def _settings(problem: Problem, options: dict[str, Any]) -> Settings:
 
 
 def _solved(model: Translation, settings: Settings, has_time_limit: bool) -> Result:
+    """Returns the best result that can be had for a caller who cannot ask twice. After a ray
+    without a proof it searches, and from a saddle of a QP it goes on downhill.
+    """
     problem, start = model.problem, warm_start(model.problem, model.start())
     easier = _without_requirements(model)
     first = run(easier, replace(settings, start=start)) if easier else None

@@ -62,7 +62,7 @@ class Keywords:
             if key == "version":
                 self.values[key] = True
                 continue
-            value = match[2] if match[1] else next((own[0] for own in settings), "")
+            value = match[2] if match[1] else next((following[0] for following in settings), "")
             if key in KEYWORDS:
                 self.values[key] = _converted(key, value.strip("\"'"))
             else:
@@ -70,7 +70,7 @@ class Keywords:
 
 
 def _converted(key: str, text: str) -> Any:
-    """A whole number may be written 1e3."""
+    """Returns an option's value in its type. A whole number may be written as 1e3."""
     kind = KEYWORDS[key][0]
     try:
         value = text if kind is str else float(text)

@@ -21,6 +21,9 @@ from .task import INCOMPLETE, Report, Solved, report_on
 def solve_batch(
     paths: Sequence[str], options: Options, form: str, digits: int | None, quiet: bool, jobs: int
 ) -> int:
+    """Solves the files, prints them in this `form` (table, json, csv or wide), and returns the exit
+    code for them all.
+    """
     files, page = (
         problem_files(paths, options.format, options.warm),
         output_page(digits, options.fractions),

@@ -11,10 +11,12 @@ from ..formats.source import extension
 
 
 def problem_files(paths: Sequence[str], format: str | None, warm: bool) -> list[str]:
-    """Each directory gives way to its problems, in the order of their paths. With `warm`, numbers
-    in names count as numbers, also among paths that a shell has sorted as text.
+    """Returns the paths, with each directory replaced by its problems in the order of their paths.
+    With `warm`, numbers in names count as numbers, also among paths that a shell has sorted as
+    text.
 
-    One that has none, or cannot be read, stays in the list and so gets an error of its own.
+    A directory that has no problem, or cannot be read, stays in the list and so gets an error of
+    its own.
     """
     found = {path: list(_walk(path)) for path in paths if os.path.isdir(path)}
     if warm:
@@ -56,7 +58,9 @@ def _agrees(path: str, format: str) -> bool:
 
 
 def _walk(top: str) -> Iterator[str]:
-    """Hidden entries, Office's lock files and links to directories are passed over."""
+    """Yields the files with a known extension below a directory. It passes over hidden entries,
+    Office's lock files and links to directories.
+    """
     try:
         entries = sorted(os.scandir(top), key=lambda entry: entry.name)
     except OSError:
@@ -82,7 +86,9 @@ def _identity(file: str | int) -> tuple[int, int] | None:
 
 
 def joining_file(paths: Sequence[str]) -> list[str]:
-    """If these may be the parts of one problem: the lines of the YAML file that joins them."""
+    """Returns the lines of a YAML file that would join these files, if they may be the parts of one
+    problem.
+    """
     from ..formats.keys import key_named
 
     stems = [os.path.basename(path).partition(".")[0] for path in paths]

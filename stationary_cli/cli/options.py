@@ -39,6 +39,7 @@ def at_most_one(**flags: object) -> None:
 
 
 def chosen(**values: Any) -> Options:
+    """Returns a command's options, after checking that they go together."""
     options = Options(**values)
     at_most_one(exact=options.exact, float=options.floats)
     at_most_one(fractions=options.fractions, float=options.floats)
@@ -127,6 +128,7 @@ method_option = click.option(
 
 
 def solving_options(command: _Command) -> _Command:
+    """Decorates a command with the options that all solving commands share."""
     decorators = (
         click.option("--exact", is_flag=True, help="Pivot in integers; the default when small."),
         click.option(

@@ -50,6 +50,7 @@ def command(path: str, output: str, variables: str | None, **values: Any) -> int
 
 
 def _indices(text: str, names: list[str], path: str) -> tuple[int, ...]:
+    """Returns the indices of the variables that --variables gives, by name or by number."""
     known = {key: j for j in range(len(names)) for key in (str(j + 1), f"x{j + 1}")}
     known |= {name: j for j, name in enumerate(names)}
     words = [word.strip() for word in text.split(",")]

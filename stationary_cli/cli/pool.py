@@ -60,8 +60,10 @@ class _Workers:
         self._stopped = False
 
     def solve(self, path: str, options: Options) -> Report:
+        """Returns the report on a file from this thread's worker, or a failure if that worker
+        dies."""
         try:
-            process = self._own_process()
+            process = self._process_of_thread()
         except OSError as error:
             return failure(path, f"no worker could be started ({error}); use fewer --jobs")
         assert process.stdin is not None
@@ -76,7 +78,8 @@ class _Workers:
             return failure(path, f"its worker died ({how}), perhaps for lack of memory")
         return report
 
-    def _own_process(self) -> subprocess.Popen[bytes]:
+    def _process_of_thread(self) -> subprocess.Popen[bytes]:
+        """Returns this thread's worker, which is started anew if there is none or it has died."""
         with self._lock:
             if self._stopped:
                 raise OSError("the batch has been stopped")

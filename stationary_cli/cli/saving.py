@@ -7,7 +7,7 @@ from ..errors import InputError
 
 
 def save(output: str, content: bytes) -> None:
-    """An older file stays as it was unless the new one is complete."""
+    """Writes a file, so that an older one stays as it was unless the new one is complete."""
     path = Path(output)
     partial = path.with_name(f".{path.name}.{os.getpid()}")
     try:

@@ -83,6 +83,7 @@ def command(
 
 
 def _solve_one(path: str, options: shared.Options, digits: int | None, quiet: bool) -> int:
+    """Solves one file, prints the whole report, and returns the exit code."""
     from rich.text import Text
 
     from ..report import path_view

@@ -18,7 +18,9 @@ _PATIENCE = 0.5  # Seconds before any progress is shown.
 
 
 def prepare_streams() -> None:
-    """A character that the console lacks is spelt out. A closed stream swallows its output."""
+    """Makes the standard streams safe: a character that the console lacks is spelt out, and a
+    closed stream swallows its output.
+    """
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
         if stream is None:
@@ -28,7 +30,9 @@ def prepare_streams() -> None:
 
 
 def use_utf_8() -> None:
-    """For output that is a file to be read again, in which no character may be spelt out."""
+    """Switches standard output to UTF-8 if it is a file, which must be read again with no character
+    spelt out.
+    """
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
 
@@ -53,7 +57,7 @@ def show(lines: Iterable["Text"]) -> None:
 
 
 def write(lines: Iterable[str]) -> None:
-    """Each line goes out whole, so that Ctrl-C leaves none half-written."""
+    """Prints lines. Each goes out whole, so that Ctrl-C leaves none half-written."""
     for line in lines:
         sys.stdout.write(line + "\n")
     sys.stdout.flush()

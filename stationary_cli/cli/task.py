@@ -71,6 +71,7 @@ def solve_file(
     observer: Observer | None = None,
     previous: Solved | None = None,
 ) -> Solved:
+    """Reads and solves a file, and returns the problem, its result and the reader's warnings."""
     problem, settings, source = prepared(path, options, progress, previous)
     with source.located():
         if options.all_points:

@@ -12,7 +12,9 @@ from .options import Options
 
 
 def _listen(pipe: BinaryIO, tasks: SimpleQueue[tuple[str, Options]]) -> None:
-    """However the parent ends, its pipe closes, and the worker ends too, even in mid-solve."""
+    """Passes on the tasks that come through the pipe. However the parent ends, the pipe closes, and
+    this then ends the worker, even in the middle of a solve.
+    """
     try:
         while True:
             tasks.put(pickle.load(pipe))
@@ -21,6 +23,7 @@ def _listen(pipe: BinaryIO, tasks: SimpleQueue[tuple[str, Options]]) -> None:
 
 
 def _serve() -> None:
+    """Solves one task after another, and writes each report to standard output."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
     sys.set_int_max_str_digits(0)
     from .task import report_on

@@ -56,11 +56,13 @@ class _Expansion:
             )
 
     def of(self, terms: Terms) -> Polynomial:
+        """Returns the polynomial of an expression that holds only sums, products and whole
+        powers."""
         graph, total, pairs = self._graph, defaultdict[tuple[int, ...], Scalar](int), []
         for key, weight in graph.flattened(terms).items():
             if key < graph.variables:
-                own: tuple[int, ...] = () if key == ONE else (key,)
-                total[own] = total[own] + weight if own in total else weight
+                monomial: tuple[int, ...] = () if key == ONE else (key,)
+                total[monomial] = total[monomial] + weight if monomial in total else weight
                 continue
             operator, (left, right), degree = graph[key]
             factors = [left, right] if operator == "*" else [left] * right[ONE]
@@ -92,8 +94,9 @@ def _in_integers(terms: Terms) -> tuple[list[tuple[int, int]], int]:
 
 
 def _sum_of_products(pairs: list[tuple[Scalar, Terms, Terms]]) -> Polynomial:
-    """Of weighted products of affine factors. Products with one denominator are added up in
-    integers, which is many times as quick as in fractions."""
+    """Returns the sum of some weighted products of two affine factors. Products with one
+    denominator are added up in integers, which is many times as quick as in fractions.
+    """
     sums: dict[int, dict[int, defaultdict[int, int]]] = defaultdict(
         lambda: defaultdict(lambda: defaultdict(int))
     )

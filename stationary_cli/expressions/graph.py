@@ -123,6 +123,7 @@ class Graph:
         return self._node("/", math.inf, top, bottom) if top else {}
 
     def power(self, base: Terms, exponent: Terms) -> Terms:
+        """Returns base ^ exponent. A whole power of a constant is worked out exactly."""
         whole = exponent.get(ONE, 0)
         if not is_constant(exponent) or whole.denominator != 1:
             return self.function("^", base, exponent)
@@ -139,7 +140,9 @@ class Graph:
         return constant(checked(value**whole))
 
     def function(self, name: str, *operands: Terms) -> Terms:
-        """A function of constants is worked out: exactly if it only selects, else in floats."""
+        """Returns a function of the operands. If they are constants it is worked out: exactly if it
+        only selects one of them, and otherwise in floats.
+        """
         if name == "if_positive" and is_constant(operands[0]):
             return operands[1 if operands[0].get(ONE, 0) > 0 else 2]
         if not all(map(is_constant, operands)):
@@ -150,7 +153,7 @@ class Graph:
         with np.errstate(all="ignore"):
             value = float(OPERATORS[name].value(*map(to_float, values)))
         if not math.isfinite(value):
-            given = ", ".join(f"{to_float(own):g}" for own in values)
+            given = ", ".join(f"{to_float(operand):g}" for operand in values)
             raise InputError(
                 f"{'the power' if name == '^' else name} is too large or not defined at {given}"
             )
@@ -160,8 +163,8 @@ class Graph:
         """Returns the same without shared sums at its top. Each is opened once, the latest
         first."""
 
-        def shared_keys(own: Terms) -> list[int]:
-            return [-key for key in own if key >= self.variables and self[key].operator == SHARED]
+        def shared_keys(parts: Terms) -> list[int]:
+            return [-key for key in parts if key >= self.variables and self[key].operator == SHARED]
 
         total, waiting = dict(terms), shared_keys(terms)
         heapify(waiting)
@@ -189,7 +192,7 @@ class Graph:
         return self._node("log", math.inf, constant(-1))
 
     def reached(self, roots: Iterable[Terms]) -> list[int]:
-        """The nodes that these expressions use, each after its operands."""
+        """Returns the nodes that these expressions use, each after its operands."""
         found = {key for terms in roots for key in terms if key >= self.variables}
         waiting = list(found)
         while waiting:

@@ -127,8 +127,9 @@ class Parser:
         return value
 
     def _signed(self, may_juxtapose: bool) -> Terms:
-        """A power with its signs, and perhaps a number before it. Under a bar or in an exponent,
-        such a number could be read in two ways."""
+        """Reads a power with its signs, and perhaps a number before it as a factor, as in -2x^3.
+        After / or ^ such a factor could be read in two ways, so there `may_juxtapose` is false.
+        """
         self._depth += 1
         if self._depth > MAX_NESTING:
             self._fail(f"nesting is deeper than the limit of {MAX_NESTING}")
@@ -177,7 +178,9 @@ class Parser:
         return constant(self._number(_FRACTIONS[token])), True
 
     def _numeral(self, token: str) -> tuple[Terms, bool]:
-        """A name may begin with a digit, and the exponent of a number may look like a name."""
+        """Reads a token that begins with a digit, and returns its value and whether it is a number.
+        It may be a name such as 2nd, and it is refused if it could be both.
+        """
         match = self._found[self._at]
         if not token.isdigit() or self._text[match.end() : match.end() + 1] not in " *)":
             word = WORD.match(self._text, match.start())
@@ -201,6 +204,7 @@ class Parser:
         return bool(letter) and not (is_signed and (mantissa == "1" or exponent[1] == "0"))
 
     def _call(self, name: str) -> Terms:
+        """Reads a function's operands in their brackets, and returns its value."""
         start, self._at = self._at, self._at + 2
         operands, commas = [self._sum()], []
         while self._tokens[self._at] == ",":
@@ -240,6 +244,7 @@ class Parser:
         return value
 
     def _unknown(self, token: str, following: str) -> str:
+        """Returns what is wrong with a token that stands where a value belongs, and the remedy."""
         if not NAME.fullmatch(token):
             return (
                 "a number, a name or a bracket is missing"

@@ -15,7 +15,7 @@ _UNROUNDED = Context(MAX_PREC, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
 
 def exact_text(value: Scalar, may_have_exponent: bool = True) -> str:
-    """A decimal where there is one, and otherwise p/q."""
+    """Returns a number as a decimal if it has a finite one, and otherwise as p/q."""
     if isinstance(value, float):
         return str(value)
     top, bottom = value.numerator, value.denominator
@@ -26,7 +26,7 @@ def exact_text(value: Scalar, may_have_exponent: bool = True) -> str:
 
 
 def sum_text(terms: Iterable[tuple[Scalar, str]], may_have_exponent: bool = True) -> str:
-    """Of coefficients times factors. A constant has the factor ""."""
+    """Returns the text of a sum of coefficients times factors. A constant has the factor ""."""
     parts = []
     for value, factor in terms:
         number = exact_text(abs(value), may_have_exponent)
@@ -50,9 +50,9 @@ class Printer:
         )
         names = (name for k in count(1) if (name := f"part{k}") not in taken)
         for key in reached:
-            operator, own, _ = graph[key]
-            depths[key] = 1 + max((depths[other] for terms in own for other in terms), default=0)
-            text = self._node_text(operator, own)
+            operator, inputs, _ = graph[key]
+            depths[key] = 1 + max((depths[other] for terms in inputs for other in terms), default=0)
+            text = self._node_text(operator, inputs)
             if uses[key] > 1 or operator == SHARED or depths[key] > _DEEPEST:
                 name, depths[key] = next(names), 0
                 self.definitions[name], text = text, name

@@ -74,19 +74,22 @@ class Tape:
         self._record(listed, {key: k for k, key in enumerate([*variables, ONE, *self.keys])})
 
     def _record(self, listed: list[tuple[int, Node]], place: dict[int, int]) -> None:
+        """Builds the index arrays for nodes that are listed with their levels. `place` gives the
+        number of each key's value.
+        """
         self._groups: list[_Group] = []
         operands: list[Terms] = []
         owners: list[int] = []
         first, edge = self._n + 1, 0
         for (_, operator), members in groupby(listed, lambda pair: (pair[0], pair[1].operator)):
             by_node = [node.operands for _, node in members]
-            own = [terms for position in zip(*by_node, strict=True) for terms in position]
-            last, edges = first + len(by_node), sum(map(len, own))
-            slots = slice(len(operands), len(operands) + len(own))
+            by_position = [terms for position in zip(*by_node, strict=True) for terms in position]
+            last, edges = first + len(by_node), sum(map(len, by_position))
+            slots = slice(len(operands), len(operands) + len(by_position))
             self._groups.append(
                 _Group(operator, slice(first, last), slots, slice(edge, edge + edges))
             )
-            operands += own
+            operands += by_position
             owners += [*range(first, last)] * len(by_node[0])
             first, edge = last, edge + edges
         self._slot_count = len(operands)
@@ -142,11 +145,12 @@ class Tape:
         return Rounding(terms[first:], faint[first:])
 
     def jacobian(self, x: Array) -> Sparse:
+        """Returns the derivative of each expression by each variable at x."""
         values, operands = self._forward(x)
         partials = np.empty(self._slot_count)
-        for group, own in zip(self._groups, operands, strict=True):
-            found = OPERATORS[group.operator].partials(values[group.nodes], *own)
-            for row, slopes in zip(partials[group.slots].reshape(own.shape), found, strict=True):
+        for group, given in zip(self._groups, operands, strict=True):
+            found = OPERATORS[group.operator].partials(values[group.nodes], *given)
+            for row, slopes in zip(partials[group.slots].reshape(given.shape), found, strict=True):
                 row[:] = slopes
         weights, (sweeps, rows, columns) = partials[self._slots] * self._coefficients, self._reverse
         adjoints, end = np.ones(self._count + sum(sweep.size for sweep in sweeps)), self._count
@@ -159,8 +163,11 @@ class Tape:
 
     @cached_property
     def _reverse(self) -> tuple[list[_Sweep], Indices, Indices]:
-        """There is an adjoint for each pair of an expression and a value that it depends on.
-        Those of the variables come last, and are the Jacobian, whose places are returned too."""
+        """The sweeps of reverse mode, and the rows and columns of the Jacobian's entries.
+
+        There is an adjoint for each pair of an expression and a value that it depends on. Those of
+        the variables come last, and they are the Jacobian.
+        """
         size, used = len(self._levels), (self._children != self._n).nonzero()[0]
         by_parent = used[self._parents[used].argsort(kind="stable")]
         starts = self._parents[by_parent].searchsorted(np.arange(size + 1))
@@ -176,8 +183,8 @@ class Tape:
                 np.stack([roots[pairs], first + pairs, edges]),
                 self._levels[self._children[edges]],
             )
-            for own in np.unique(below).tolist():
-                waiting[own].append(table[:, below == own])
+            for lower_level in np.unique(below).tolist():
+                waiting[lower_level].append(table[:, below == lower_level])
             first += len(nodes)
             owners, sources, edges = np.hstack([table[:, :0], *waiting.pop(level, [])])
             keys, targets = np.unique(owners * size + self._children[edges], return_inverse=True)

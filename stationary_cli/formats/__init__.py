@@ -35,7 +35,7 @@ def load(
     *,
     define: Mapping[str, object] | None = None,
 ) -> Problem:
-    """Read a problem file in any of the formats, compressed or not. "-" is standard input.
+    """Reads a problem file in any of the formats, compressed or not. "-" is standard input.
 
     `format` overrides the extension, and `define` replaces entries of the file's own. Raises
     `InputError` with the file, the place and the cause.
@@ -49,6 +49,9 @@ def load(
 def read(
     path: str, format: str | None = None, define: Mapping[str, object] | None = None
 ) -> tuple[Problem, Source]:
+    """Returns the problem in a file, and its source, which holds the warnings and the places of its
+    keys.
+    """
     source = Source(path, defined={name: str(value) for name, value in (define or {}).items()})
     with source.located(), source.with_warnings():
         piped = path == "-" or not Path(split_part(path)[0]).is_file()

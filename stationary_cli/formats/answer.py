@@ -53,15 +53,16 @@ def _bare(x: Numbers, problem: Problem) -> Claim:
 
 
 def _record_for(problem_path: str, text: str) -> dict[str, Any]:
-    """The one object, or the problem's own among the lines that a batch wrote."""
+    """Returns the text's one JSON object, or the problem's own among the lines that a batch
+    wrote."""
     lines = list(filled_lines(text))
     if len(lines) == 1 or not all(line[0] + line.rstrip()[-1] == "{}" for _, line in lines):
         return _parsed(text, 1)
     records = [_parsed(line, number) for number, line in lines]
     for same in (os.path.abspath, lambda path: PurePath(path).name):
-        own = [r for r in records if same(str(r.get("file"))) == same(problem_path)]
-        if len(own) == 1:
-            return own[0]
+        matching = [r for r in records if same(str(r.get("file"))) == same(problem_path)]
+        if len(matching) == 1:
+            return matching[0]
     raise InputError(f"of these {len(records)} answers, no single one is for {problem_path}")
 
 
@@ -79,6 +80,7 @@ def _parsed(text: str, first_line: int) -> dict[str, Any]:
 
 
 def _claim(record: dict[str, Any], problem: Problem) -> Claim:
+    """Returns what a saved answer claims. Of another solver's report, only the x is taken."""
     version = record.get("version", str(ANSWER_VERSION))
     if str(version).removesuffix(".0") != str(ANSWER_VERSION):
         raise InputError(f"the answer has version {quoted(version)}; upgrade stationary to read it")
@@ -120,9 +122,10 @@ def _objects(record: dict[str, Any], key: str) -> list[dict[str, Any]]:
 
 
 def _sweep_claim(record: dict[str, Any], problem: Problem) -> SweepClaim:
-    own = {key: value for key, value in record.items() if key != "points"}
+    """Returns what a saved sweep claims."""
+    at_end = {key: value for key, value in record.items() if key != "points"}
     whole = record.get("status") == Status.STATIONARY
-    end = _claim(own | {"status": "limit"} if whole else own, problem)
+    end = _claim(at_end | {"status": "limit"} if whole else at_end, problem)
     points = []
     for point in _objects(record, "points"):
         answer = _answer(Status.STATIONARY, point, problem)
@@ -156,6 +159,7 @@ def _gap(record: dict[str, Any], problem: Problem) -> Gap:
 
 
 def _answer(status: Status, record: dict[str, Any], problem: Problem) -> Answer:
+    """Returns those numbers of a saved answer that go with its status."""
     n = len(problem.c)
     if status == Status.STATIONARY:
         return Answer(

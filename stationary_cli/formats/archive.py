@@ -23,7 +23,9 @@ _DAMAGE = (
 
 @contextmanager
 def opened(data: bytes, what: str) -> Iterator[zipfile.ZipFile]:
-    """The size limit holds before anything is unpacked. No member yields more than it declares."""
+    """Opens a zip archive, after checking the sizes that it declares. No member can yield more than
+    that.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())

@@ -81,7 +81,7 @@ def has_inner_comma(text: str) -> bool:
 
 
 def commas_in(cells: Iterable[str]) -> set[Comma]:
-    """What those of the cells that leave no doubt use a comma for."""
+    """Returns what a comma is used for in those of the cells that leave no doubt about it."""
     seen: set[Comma] = set()
     for text in (_tidied(cell) for cell in cells if "," in cell):
         if not re.fullmatch(_ONE_COMMA_GROUP, text):
@@ -93,7 +93,7 @@ def commas_in(cells: Iterable[str]) -> set[Comma]:
 
 
 def read_number(cell: str, comma: Comma = "unknown") -> Scalar:
-    """The exact value, or an error that says what is wrong or ambiguous."""
+    """Returns a cell's exact value, or raises an error that says what is wrong or ambiguous."""
     text = _tidied(cell)
     if re.fullmatch(_ONE_COMMA_GROUP, text):
         if comma == "unknown":
@@ -117,6 +117,7 @@ def ambiguous(text: str, one: str, other: str) -> InputError:
 
 
 def _diagnosis(text: str) -> str:
+    """Returns why a cell is no number, with the remedy, or "" if it is none of the usual faults."""
     if not text or text.lower() in NO_BOUND:
         return "a number is missing; write 0 where you mean zero"
     if text.strip("<>").upper() in ("NA", "N/A", "MISSING"):

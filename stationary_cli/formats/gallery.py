@@ -9,7 +9,8 @@ PAPER = "eaves-1977"
 
 
 def examples() -> dict[str, Path]:
-    """By name: a YAML file goes by its stem, any other by its whole name."""
+    """Returns the examples by name. A YAML file goes by its stem, and any other by its whole
+    name."""
     folder = Path(__file__).parents[1] / "problems"
     if not folder.is_dir():  # A source checkout keeps them beside the package.
         folder = Path(__file__).parents[2] / "problems"
@@ -29,5 +30,5 @@ def example(name: str) -> Path:
 
 
 def summary(path: Path) -> str:
-    """Each example opens with a comment of one line that says what it is."""
+    """Returns an example's first line, a comment that says what it is."""
     return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")

@@ -59,12 +59,12 @@ _SENSES = {
 
 
 def key_named(text: str) -> str:
-    """The key that a text spells, or "". Letter case is meaning only in the short keys."""
+    """Returns the key that a text spells, or "". Letter case matters only in the short keys."""
     return text if text in _KEYS else text.lower() if text.lower() in _ANY_CASE else ""
 
 
 def yaml_key(text: str) -> str:
-    """The same, with the keys of equations in any of their spellings."""
+    """Returns the key that a text spells in YAML, which also has the keys of equations, or ""."""
     folded = text if len(text) == 1 else re.sub("[ -]", "_", text.lower()).replace("mise", "mize")
     return folded if folded in EQUATIONS else key_named(text)
 
@@ -98,7 +98,9 @@ def names_a_kind_or_sense(text: str) -> bool:
 
 
 def build(fields: Mapping[str, Any], names: Mapping[str, list[str]] | None = None) -> Problem:
-    """`names` are used where the fields give none."""
+    """Returns the problem that these fields make, after checking that they belong to its kind.
+    `names` are labels from tables, which are used where the fields give none.
+    """
     fields = dict(fields)
     kind = fields.pop("kind", "avi").lower()
     if kind not in _KINDS:
@@ -128,5 +130,5 @@ def _misplaced(key: str, kind: str) -> str:
     home = next(name for name, (_, _, keys) in _KINDS.items() if key in keys)
     if kind == "avi":
         return f"the key {key} belongs to kind: {home}; add that line"
-    own = ", ".join(name for name in _KINDS[kind][2] if name not in _ANY_KIND)
-    return f"the key {key} does not belong to kind: {kind}, which takes {own}"
+    taken = ", ".join(name for name in _KINDS[kind][2] if name not in _ANY_KIND)
+    return f"the key {key} does not belong to kind: {kind}, which takes {taken}"

@@ -82,6 +82,7 @@ def read(text: str, source: Source) -> Problem:
 
 
 def _game(tokens: _Tokens) -> Problem:
+    """Reads a whole game, in the payoff form or the outcome form."""
     tokens.skip("NFG")
     tokens.skip("1")
     tokens.skip("D" if tokens.next.upper() == "D" else "R")
@@ -106,7 +107,7 @@ def _game(tokens: _Tokens) -> Problem:
         raise tokens.expected(f"the end after {counted(height * width, 'profile')}")
     # The first player's strategy changes fastest.
     row, column = np.array(payoffs, dtype=object).reshape(width, height, 2).T
-    names = [label or str(i + 1) for own in labels for i, label in enumerate(own)]
+    names = [label or str(i + 1) for of_player in labels for i, label in enumerate(of_player)]
     owners = [players[0] or "row"] * height + [players[1] or "column"] * width
     return constructors.game(
         Numbers.from_exact(row),
@@ -117,6 +118,7 @@ def _game(tokens: _Tokens) -> Problem:
 
 
 def _strategies(tokens: _Tokens) -> list[list[str]]:
+    """Reads both players' strategies, as names or as counts, and returns their labels."""
     tokens.skip("{")
     if tokens.next == "{":
         labels = [tokens.strings(), tokens.strings()]

@@ -31,7 +31,7 @@ class Side(NamedTuple):
 
 
 def sides(rows: Sequence[TwoSided]) -> tuple[list[Side], list[Side]]:
-    """The rows of A, and those of Aeq."""
+    """Returns the rows of A, and those of Aeq."""
     unequal = [
         Side(i, sign)
         for i, row in enumerate(rows)
@@ -44,11 +44,13 @@ def sides(rows: Sequence[TwoSided]) -> tuple[list[Side], list[Side]]:
 def program(
     rows: Sequence[TwoSided], quadratic: Mapping[tuple[int, int], Scalar], **fields: Any
 ) -> Problem:
-    """`fields` are those of `qp`."""
+    """Returns the QP with these rows and these entries of C. `fields` are those of `qp`."""
     n, (unequal, equal) = len(fields["c"]), sides(rows)
-    for matrix, vector, own in (("A", "a", unequal), ("Aeq", "aeq", equal)):
-        fields[matrix] = by_rows([rows[i].terms for i, _ in own], n, [sign for _, sign in own])
-        fields[vector] = [rows[i].high if sign > 0 else -rows[i].low for i, sign in own]
+    for matrix, vector, chosen in (("A", "a", unequal), ("Aeq", "aeq", equal)):
+        fields[matrix] = by_rows(
+            [rows[i].terms for i, _ in chosen], n, [sign for _, sign in chosen]
+        )
+        fields[vector] = [rows[i].high if sign > 0 else -rows[i].low for i, sign in chosen]
     names = [_name(rows[i], sign) for i, sign in unequal + equal]
     C = quadratic_form(quadratic, n)
     fields |= {key: exact_vector(fields[key]) for key in ("c", "a", "aeq", "lower", "upper")}

@@ -21,7 +21,9 @@ def split_part(path: str) -> tuple[str, str]:
 
 
 def extension(path: str) -> str:
-    """In lower case, without the dot and without a final .gz, .bz2 or .xz."""
+    """Returns a path's extension in lower case, without the dot and without a final .gz, .bz2 or
+    .xz.
+    """
     file = split_part(path)[0].lower()
     return PurePath(re.sub(r"\.(?:gz|bz2|xz)$", "", file)).suffix.lstrip(".")
 
@@ -74,7 +76,7 @@ class Source:
 
     @contextmanager
     def located(self) -> Iterator[None]:
-        """Give the file and the place to errors raised within."""
+        """Gives the file and the place to errors raised within."""
         try:
             yield
         except InputError as error:

@@ -41,7 +41,7 @@ _FILLED_LINE = re.compile(r"\S.*")
 
 
 def read_bytes(path: str) -> bytes:
-    """The contents of a file or of standard input, decompressed if they are compressed."""
+    """Returns the contents of a file or of standard input, decompressed if they are compressed."""
     try:
         if path == "-":
             data = _read_stream(sys.stdin.buffer) if sys.stdin else b""
@@ -80,11 +80,12 @@ def _read_stream(stream: IO[bytes]) -> bytes:
 
 
 def read_text(source: Source) -> str:
-    """Text with "\\n" for every line end, plain spaces, and no invisible marks."""
+    """Returns a file's text with plain line ends and spaces, and without invisible marks."""
     return cleaned_text(read_bytes(source.path), source)
 
 
 def cleaned_text(data: bytes, source: Source) -> str:
+    """Returns the same as `read_text`, for bytes that have been read already."""
     text = _decode(data, source).rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError("this is not a text file: it holds zero bytes")
@@ -102,12 +103,17 @@ def cleaned_text(data: bytes, source: Source) -> str:
 
 
 def _has_too_many_blank_lines(text: str) -> bool:
-    """A line that is not blank has at least one character that is no separator."""
+    """Whether the text surely has more blank lines than the limit. Any other line has at least one
+    character that is no separator, which can be counted quickly.
+    """
     excess = text.count("\n") - _MOST_BLANK_LINES
     return excess > 0 and excess > len(text.encode(errors="replace").translate(None, b"\n\t ,;|#"))
 
 
 def _decode(data: bytes, source: Source) -> str:
+    """Returns the text in the encoding that its mark or its zero bytes show, else in UTF-8, and
+    failing that in Windows-1252.
+    """
     for start, cause in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(cause)
@@ -128,7 +134,7 @@ def _decode(data: bytes, source: Source) -> str:
 
 
 def filled_lines(text: str, first_line: int = 1) -> Iterator[tuple[int, str]]:
-    """The number and the text of each line that is not blank."""
+    """Yields the number and the text of each line that is not blank."""
     number, position = first_line, 0
     while match := _FILLED_LINE.search(text, position):
         start = text.rfind("\n", position, match.start()) + 1 or position

@@ -54,8 +54,9 @@ def block_pivots(
 
 
 def balance(mixed: Mixed, z: Array) -> Array:
-    """For each entry of z, about how large its w is beside it. A shift of the diagonal in these
-    proportions disturbs x and the multipliers alike."""
+    """Returns, for each entry of z, about how large its w is beside it. A shift of the diagonal in
+    these proportions disturbs x and the multipliers alike.
+    """
     x, y = z[: mixed.n], z[mixed.n :]
     if not len(y):
         return np.ones(len(z))
@@ -65,8 +66,10 @@ def balance(mixed: Mixed, z: Array) -> Array:
 
 
 def polish(mixed: Mixed, factoriser: Factoriser, start: Start, rounds: int) -> Iterator[Start]:
-    """Crossover: yields bases that may solve a scaled, monotone problem, from a good guess. It
-    needs no vertex, and gives up as soon as the wrong signs are many, or stop falling."""
+    """Yields bases that may solve a scaled, monotone problem, by block pivots from a good guess.
+    This crossover needs no vertex. It gives up as soon as the wrong signs are many, or stop
+    falling.
+    """
     solve, size = partial(_nearest_solution, mixed, factoriser), len(start.z)
     with suppress(NumericalTrouble):
         for step in block_pivots(solve, mixed.lower, mixed.upper, start, rounds, 1):
@@ -79,6 +82,9 @@ def polish(mixed: Mixed, factoriser: Factoriser, start: Start, rounds: int) -> I
 def _nearest_solution(
     mixed: Mixed, factoriser: Factoriser, start: Start
 ) -> tuple[Array, Array, float]:
+    """Returns the solution of a basis's equations that is nearest to its z, as a `BasisSolver`
+    does. The basis may be singular.
+    """
     z, is_basic = start
     solve = factoriser(_POLISH_SHIFT * balance(mixed, z), is_basic).solve
     terms = mixed.terms(z) + abs(mixed.q)

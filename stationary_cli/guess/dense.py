@@ -97,10 +97,10 @@ class _DualLCP:
         return np.asarray(rows.g - rows.times(self.x))
 
     def slopes(self) -> Array:
-        """About W's diagonal."""
-        data, own = self._rows.data, _positive(self._inverse.diagonal())
-        on_rows = [np.einsum("ij,ij,j->i", G, G, own) for G in map(dense, (data.Aeq, data.A))]
-        return _positive(np.concatenate([*on_rows, own[self._rows.bound_variable]]))
+        """Returns an estimate of W's diagonal, from the diagonal of C's inverse alone."""
+        data, diagonal = self._rows.data, _positive(self._inverse.diagonal())
+        on_rows = [np.einsum("ij,ij,j->i", G, G, diagonal) for G in map(dense, (data.Aeq, data.A))]
+        return _positive(np.concatenate([*on_rows, diagonal[self._rows.bound_variable]]))
 
     def _form(self, wanted: Indices) -> None:
         old, new = self._formed, self._formed + len(wanted)
@@ -112,6 +112,7 @@ class _DualLCP:
         self._slot[wanted], self._formed = np.arange(old, new), new
 
     def solved(self, start: Start) -> tuple[Array, Array, float]:
+        """Returns the multipliers and the slacks of a basis, as a `BasisSolver` does."""
         basic = start.is_basic.nonzero()[0]
         if len(basic) > _CROWDED * len(self._c):
             raise NumericalTrouble("far more rows are tight than there are variables")

@@ -113,8 +113,9 @@ class InteriorPoint:
         return _Residuals(dual, primal, terms, max(largest(dual / terms), beyond), gap)
 
     def _first_point(self) -> _Move:
-        """One solve with unit multipliers, then a shift that makes slacks and multipliers
-        positive."""
+        """Returns Mehrotra's starting point: one solve with unit multipliers, and then a shift that
+        makes all slacks and multipliers positive.
+        """
         mixed, index, sign = self._mixed, self._index, self._sign
         z = mixed.clipped(np.zeros(len(self._fixed)))
         if not len(index):
@@ -137,6 +138,9 @@ class InteriorPoint:
         return _Move(z, slacks, multipliers)
 
     def _step(self, point: _Move, residuals: _Residuals) -> _Move:
+        """Returns the next iterate. A predictor aims at products of zero, its progress sets the
+        goal for the corrector, and further correctors lengthen the step.
+        """
         _, slacks, multipliers = point
         index, sign, ratios = self._index, self._sign, multipliers / slacks
         self._newton.factorise(self._gathered(ratios), balance(self._mixed, point.z))
@@ -193,8 +197,9 @@ class InteriorPoint:
         return point
 
     def _start(self, point: _Move, before: _Move) -> Start:
-        """A bound is tight if its slack falls faster than its multiplier (Tapia), or is far
-        smaller."""
+        """Returns the basis that an iterate suggests. A bound counts as tight if its slack falls
+        faster than its multiplier (Tapia), or is far smaller.
+        """
         ratios = point.slacks / point.multipliers
         falls = ratios / (before.slacks / before.multipliers)
         tight = ratios * falls**4 < 1
@@ -204,7 +209,9 @@ class InteriorPoint:
 
 
 def _unjam(point: _Move, move: _Move, mean: float) -> _Move:
-    """Where M is not monotone, a few pairs can jam on the wrong side. They are set undecided."""
+    """Returns the point with the pairs that block the step set back to undecided. Where M is not
+    monotone, a few can jam on the wrong side.
+    """
     z, slacks, multipliers = point
     rates = np.minimum(move.slacks / slacks, move.multipliers / multipliers)
     jammed, size = rates < 0.1 * rates.min(), np.maximum(np.maximum(slacks, multipliers), mean**0.5)

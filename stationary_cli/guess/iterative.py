@@ -38,7 +38,9 @@ def iterative_guess(mixed: Mixed, start: Start | None) -> Start:
 def _solved(
     mixed: Mixed, diagonal: Array, accuracy: float, start: Start
 ) -> tuple[Array, Array, float]:
-    """By BiCGSTAB (van der Vorst) with Jacobi's preconditioner, from the start's own z."""
+    """Solves a basis's equations as a `BasisSolver` does, by BiCGSTAB (van der Vorst) with Jacobi's
+    preconditioner, from the start's own z.
+    """
     from scipy.sparse.linalg import LinearOperator, bicgstab
 
     units = start.is_basic / np.sqrt(diagonal)

@@ -70,7 +70,7 @@ def levenberg_marquardt(
         while True:
             step = damped_least_squares(H, -value, max(damping * merits[-1], 1e-24) ** 0.5)
             trials = (z + share * step for share in (1, 0.5, 0.25, 0.1))
-            found = ((k, own, w_at(own)) for k, own in enumerate(trials))
+            found = ((k, trial, w_at(trial)) for k, trial in enumerate(trials))
             if best := next(
                 (t for t in found if merit(t[1], t[2], lower, upper) < merits[-1]), None
             ):

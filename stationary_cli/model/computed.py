@@ -33,10 +33,11 @@ def computed(numbers: Numbers) -> Matrix:
     else:
         values = exact.reshape(-1)[flat].tolist()
     flat[flat] = [pow(10, v.denominator.bit_length(), v.denominator) == 0 for v in values]
-    return entrywise(lambda own: flat.reshape(own.shape), marks)
+    return entrywise(lambda stored: flat.reshape(stored.shape), marks)
 
 
 def _is_long(values: Array) -> Array:
+    """Marks the numbers with more digits than anybody would have typed."""
     with np.errstate(all="ignore"):
         sizes = np.where(np.isfinite(values) & (values != 0), abs(values), 1)
         digits = sizes / 10.0 ** np.floor(np.log10(sizes)) * 10.0 ** (_MEANT_DIGITS - 1)
@@ -51,7 +52,7 @@ def _is_long(values: Array) -> Array:
 
 
 def has_computed(definition: Definition, *keys: str) -> bool:
-    """Among the arrays named, or any."""
+    """Whether any number in the arrays named, or in any array if none is named, looks computed."""
     arrays = (definition.numbers[key] for key in keys or definition.numbers)
     return any(entries(computed(numbers)).any() for numbers in arrays)
 
@@ -70,7 +71,9 @@ def without_dust(definition: Definition) -> Definition:
 
 
 def _in_the_places_of_floats(numbers: Numbers) -> Numbers:
-    """A sparse matrix may list its exact entries in another order."""
+    """Returns an array's exact entries in the order of its floats, which a sparse matrix need not
+    keep.
+    """
     return Numbers.from_floats(numbers.floats) if isinstance(numbers.floats, Sparse) else numbers
 
 

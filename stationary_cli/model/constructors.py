@@ -34,14 +34,17 @@ if TYPE_CHECKING:
 
 @matching_labels
 def lcp(M: Any, q: Any, **fields: Any) -> Problem:
-    """Find z >= 0 with w = Mz + q >= 0 and z . w = 0. `fields` are those of `Problem`."""
+    """Returns the problem of finding z >= 0 with w = Mz + q >= 0 and z . w = 0. `fields` are those
+    of `Problem`.
+    """
     C, c = shapes.square_system("M", M, "q", q)
     return of_kind(LCP(), C=C, c=c, lower=0, **fields)
 
 
 @matching_labels
 def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields: Any) -> Problem:
-    """Minimise, or with sense="max" maximise, x'Cx / 2 + c . x + constant. An LP has no C.
+    """Returns the problem of minimising, or with sense="max" maximising, x'Cx / 2 + c . x +
+    constant. An LP has no C.
 
     F is the gradient of what is minimised, so to maximise, the problem's attributes C, c and dc
     hold the negated objective. `replace` takes them as they are given here.
@@ -67,9 +70,10 @@ def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields
 
 @matching_labels
 def game(row: Any, column: Any = None, **fields: Any) -> Problem:
-    """Find a Nash equilibrium, each player maximising. Without `column` the game is zero-sum.
+    """Returns the problem of finding a Nash equilibrium, with each player maximising. Without
+    `column` the game is zero-sum.
 
-    The variables are the row player's probabilities, then the column player's.
+    The variables are the row player's probabilities, and then the column player's.
     """
     R = shapes.matrix("row", row)
     K = combine(negated, R) if column is None else shapes.matrix("column", column)
@@ -104,7 +108,7 @@ def nonlinear(
     jacobian: Callable[[Array], Any] | None = None,
     **fields: Any,
 ) -> Problem:
-    """Find a stationary point of a nonlinear F on X, by Newton's method from `start`.
+    """Returns the problem with a nonlinear F, which Newton's method solves from `start`.
 
     Both functions take x as an array. Without `jacobian`, which may return a SciPy sparse matrix,
     differences are taken. `fields` are those of `Problem` that describe X, and the names.

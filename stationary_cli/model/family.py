@@ -51,7 +51,7 @@ class Family:
             )
 
     def data_at(self, t: Scalar | Array, exact: bool) -> Data:
-        """For several values of t, each vector has a column for each."""
+        """Returns the data at t. For several values of t, each vector has a column for each."""
         moved = {key: self.vector(key, t, exact) for key in RATES}
         moved["a"] = np.where(moved["a"] == np.inf, 1, moved["a"])  # Such a row stands as 0 <= 1.
         return replace(data_of(self.problem, exact), **moved)  # type: ignore[arg-type]
@@ -76,7 +76,9 @@ class Family:
 
 
 def in_parameter(problem: Problem, name: str) -> Definition | None:
-    """A constraint of the same name comes before a defined number."""
+    """Returns the problem in which this defined number is t, or None if there is no such number. A
+    constraint of the same name comes first.
+    """
     definition = problem.definition
     if definition.in_parameter is None or name in definition.constraints:
         return None
@@ -84,12 +86,16 @@ def in_parameter(problem: Problem, name: str) -> Definition | None:
 
 
 def _constraint(problem: Problem, name: str) -> tuple[str, int]:
+    """Returns the key and the index of the right-hand side or bound with this name."""
     names, typed = Names(problem, by_text=False), Names(problem)
     groups = {"a": names.A, "aeq": names.Aeq}
     for side in ("lower", "upper"):
         groups[side] = [names.row(side, j) for j in range(len(problem.c))]
     found = [
-        (key, i) for key, own in groups.items() for i, label in enumerate(own) if label == name
+        (key, i)
+        for key, labels in groups.items()
+        for i, label in enumerate(labels)
+        if label == name
     ]
     for key, texts in () if found else (("a", typed.A), ("aeq", typed.Aeq)):
         found += [(key, i) for i, text in enumerate(texts) if text == name]
@@ -100,7 +106,7 @@ def _constraint(problem: Problem, name: str) -> tuple[str, int]:
     rows = [*names.A, *names.Aeq]
     known = f"the rows are {listed(rows)}, and " * bool(rows)
     known += f"a bound goes by a name such as {groups['lower'][0]!r} or {groups['upper'][-1]!r}"
-    near = nearest(name, [label for own in groups.values() for label in own])
+    near = nearest(name, [label for labels in groups.values() for label in labels])
     raise InputError(
         f"no constraint or defined number is called {quoted(name)}; "
         f"{near and near + ' Otherwise, '}{known}"

@@ -87,8 +87,10 @@ class Expressions(Function):
         return self._tape.rounding(x).terms
 
     def most_terms(self, x: Array, lower: Array, upper: Array) -> Array:
-        """About a root, even a multiple one, F moves by far more than the miss that these terms
-        excuse. A component that does not move at all has no slope to doubt."""
+        """Returns terms in proportion to how far F moves nearby. About a root, even a multiple one,
+        it moves by far more than the miss that such terms excuse. A component that does not move at
+        all has no slope to doubt.
+        """
         moved = self.movement(x, _REACH * np.where(x, abs(x), 1), lower, upper)
         return np.where(moved > 0, _REACH / PROMISE * moved, np.inf)
 
@@ -127,6 +129,8 @@ class PythonFunction(Function):
         return np.where(values.imag == 0, values.real, np.nan).astype(float)
 
     def jacobian(self, x: Array, lower: Array, upper: Array) -> Matrix:
+        """Returns the user's Jacobian, or differences if there is none or it is not defined at
+        x."""
         if self.derivative is None:
             return self._differences(x, lower, upper)
         try:
@@ -144,7 +148,7 @@ class PythonFunction(Function):
         return matrix
 
     def terms(self, x: Array, jacobian: Matrix) -> Array:
-        """The code is hidden from us, so these are the terms of the linearisation."""
+        """Returns the terms of the linearisation, since the function's code is hidden from us."""
         return absolute_times(jacobian, x)
 
     def most_terms(self, x: Array, lower: Array, upper: Array) -> Array:
@@ -152,8 +156,10 @@ class PythonFunction(Function):
         return _SECANT_MARGIN / _SECANT * self.movement(x, _SECANT * abs(x), lower, upper)
 
     def faint(self, x: Array, lower: Array, upper: Array) -> Array:
-        """A component counts as having a faint term, of unknown size, if the variables between
-        their bounds leave it unchanged to the last digit about x, but change it nearer to 0."""
+        """Returns a token amount for each component that seems to have lost a term: the variables
+        between their bounds leave it unchanged to the last digit about x, but change it nearer to
+        0.
+        """
         inner = np.where((x > lower) & (x < upper), x, 0)
         values, changes = self.values(x), np.zeros(len(x), dtype=bool)
         is_flat = self.movement(x, _REACH * abs(inner), lower, upper) == 0

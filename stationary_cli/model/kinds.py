@@ -97,6 +97,8 @@ class QP(Kind):
         return "maximum" if self.maximise else "minimum"
 
     def replaced(self, arrays: Arrays, changes: dict[str, Any]) -> tuple[Kind, dict[str, Any]]:
+        """Takes C, c and dc as `qp` does, so it makes C symmetric and negates them all to
+        maximise."""
         kind, changes = self, dict(changes)
         if "C" in changes:
             C, _ = shapes.square_system("C", changes["C"], "c", changes.get("c", arrays["c"]))
@@ -147,8 +149,9 @@ class Game(Kind):
     row_strategies: int
 
     def describes(self, arrays: Arrays) -> bool:
-        """X must be the two simplices, and no payoff may depend on the player's own mix. c is
-        zero, unless a sweep moves it, which makes it a cost of each strategy."""
+        """Whether X is the two simplices, and no payoff depends on the player's own mix. c must be
+        zero, unless a sweep moves it, which makes it a cost of each strategy.
+        """
         C, height = dense(arrays["C"].floats), self.row_strategies
         return (
             not (C[:height, :height].any() or C[height:, height:].any())

@@ -61,23 +61,25 @@ def match_labels(
             _warn_of_total(side, fields[key], table_labels.shape, warn)
     sizes = {
         axis: size
-        for key, own in fields.items()
-        if isinstance(own, Numbers) and len(AXES.get(key, "")) == own.floats.ndim == 2
-        for axis, size in zip(AXES[key], own.floats.shape, strict=True)
+        for key, value in fields.items()
+        if isinstance(value, Numbers) and len(AXES.get(key, "")) == value.floats.ndim == 2
+        for axis, size in zip(AXES[key], value.floats.shape, strict=True)
     }
     given = _given_names(fields, sides, sizes)
-    _refuse_transposed(tables, {axis: [*given.get(axis, ()), *own] for axis, own in sides.items()})
+    _refuse_transposed(
+        tables, {axis: [*given.get(axis, ()), *on_axis] for axis, on_axis in sides.items()}
+    )
     names: dict[str, Labels] = {}
-    for axis, own in sides.items():
+    for axis, on_axis in sides.items():
         orders = [*given.get(axis, ())]
         moved = [
-            side for side in own if _put_in_order(side, orders, fields, tables[side.key].shape)
+            side for side in on_axis if _put_in_order(side, orders, fields, tables[side.key].shape)
         ]
         first = next((side.labels for side in orders if not _is_stock(side.labels)), ())
         first = first or (orders[0].labels if _is_shuffled(orders[0].labels) else ())
         names |= {axis: first} if len(first) == sizes.get(axis, len(first)) and first else {}
-        if (moved or _is_shuffled(own[0].labels)) and axis not in given:
-            _warn_of_unlabelled(axis, own, fields, warn)
+        if (moved or _is_shuffled(on_axis[0].labels)) and axis not in given:
+            _warn_of_unlabelled(axis, on_axis, fields, warn)
 
     def joined(axes: str, *defaults: str) -> list[str]:
         parts = (
@@ -88,7 +90,7 @@ def match_labels(
 
     variables = joined("n", "") or joined("rk", "row {}", "column {}")
     found = {"variables": variables, "constraints": joined("mp", "", "")}
-    return {key: own for key, own in found.items() if own}
+    return {key: labels for key, labels in found.items() if labels}
 
 
 def in_given_order(
@@ -106,7 +108,9 @@ def in_given_order(
 
 
 def _sides(key: str, table_labels: Labelled) -> Iterator[tuple[str, _Side]]:
-    """Columns come first, so that theirs is the order of a square matrix."""
+    """Yields each labelled side of a table with its axis. Columns come first, so that a square
+    matrix takes their order.
+    """
     axes, both = AXES.get(key, ""), (table_labels.row_labels, table_labels.column_labels)
     for dimension in (1, 0) if len(axes) == 2 else (int(table_labels.shape[1] > 1),) * len(axes):
         if both[dimension]:
@@ -116,6 +120,9 @@ def _sides(key: str, table_labels: Labelled) -> Iterator[tuple[str, _Side]]:
 def _given_names(
     fields: dict[str, Any], sides: Mapping[str, list[_Side]], sizes: Mapping[str, int]
 ) -> dict[str, list[_Side]]:
+    """Returns the names under `variables` and `constraints`, parted by axis, where tables have
+    labels to match with them.
+    """
     given: dict[str, list[_Side]] = {}
     for key, (one, other) in (("variables", "rk" if "r" in sizes else "n-"), ("constraints", "mp")):
         if (names := fields.get(key)) and (one in sides or other in sides):
@@ -127,17 +134,21 @@ def _given_names(
                     )
             cut = len(names) if one == "n" else sizes.get(one, 0)
             parts = ((one, names[:cut]), (other, names[cut:]))
-            given |= {axis: [_Side(key, -1, tuple(own))] for axis, own in parts if own}
+            given |= {axis: [_Side(key, -1, tuple(labels))] for axis, labels in parts if labels}
     return given
 
 
 def _folded(label: str) -> str:
-    """An accent may be part of its letter or stand after it, and both look the same."""
+    """Returns a label without letter case and outer blanks, and with its accents composed, since an
+    accent after its letter looks the same.
+    """
     return unicodedata.normalize("NFC", label.strip().casefold())
 
 
 def _comparable(one: Labels, other: Labels) -> tuple[list[str], list[str]]:
-    """Letter case and outer blanks count only where they alone tell two labels apart."""
+    """Returns two lists of labels in the form in which they are compared. Letter case and outer
+    blanks count only where they alone tell two labels apart.
+    """
     folded = [*map(_folded, one)], [*map(_folded, other)]
     is_enough = len(set(folded[0])) == len(set(one)) and len(set(folded[1])) == len(set(other))
     return folded if is_enough else (list(one), list(other))
@@ -159,12 +170,12 @@ def _put_in_order(
             _refuse_partial(side, known)
         orders.append(side)
         return False
-    wanted, own = _comparable(match.labels, side.labels)
-    if wanted == own:
+    wanted, given = _comparable(match.labels, side.labels)
+    if wanted == given:
         return False
-    place = {label: i for i, label in enumerate(own)}
-    if len(place) < len(own):
-        twice = next(side.labels[i] for i, label in enumerate(own) if place[label] != i)
+    place = {label: i for i, label in enumerate(given)}
+    if len(place) < len(given):
+        twice = next(side.labels[i] for i, label in enumerate(given) if place[label] != i)
         cause = f"{side} are in another order than {match}, and {quoted(twice)} stands twice"
         raise InputError(f"{cause}; give each its own label", side.key)
     order = np.array([place[label] for label in wanted])
@@ -177,17 +188,20 @@ def _taken(shape: tuple[int, int], order: Array, dimension: int, table: Array) -
 
 
 def _refuse_partial(side: _Side, known: _Side) -> None:
+    """Raises if two sides share some labels but not all, unless the shared ones stand in the same
+    places.
+    """
     if _is_stock(side.labels) or _is_stock(known.labels):
         return
-    own, other = _comparable(side.labels, known.labels)
-    shared = set(own) & set(other) - {""}
-    is_in_place = len(own) == len(other) and all(
-        a == b or not {a, b} & shared for a, b in zip(own, other, strict=True)
+    ours, other = _comparable(side.labels, known.labels)
+    shared = set(ours) & set(other) - {""}
+    is_in_place = len(ours) == len(other) and all(
+        a == b or not {a, b} & shared for a, b in zip(ours, other, strict=True)
     )
     if shared and not is_in_place:
         odd = [
             f"{listed(map(quoted, extra), 4)} only in {table}"
-            for table, folded in ((side, own), (known, other))
+            for table, folded in ((side, ours), (known, other))
             if (
                 extra := [
                     label
@@ -207,7 +221,9 @@ def _refuse_transposed(tables: Mapping[str, Labelled], sides: Mapping[str, list[
         if len(set(axes)) < 2 or not down or _is_stock(down) or _are_same_set(down, across):
             continue
         others = [side.labels for side in sides.get(axes[1], ()) if side.key != key]
-        if any(_are_same_set(down, own) and not _are_same_set(across, own) for own in others):
+        if any(
+            _are_same_set(down, labels) and not _are_same_set(across, labels) for labels in others
+        ):
             raise InputError(f"{key} has the labels of its columns on its rows; transpose it", key)
 
 
@@ -230,13 +246,16 @@ def _is_shuffled(labels: Labels) -> bool:
 def _warn_of_unlabelled(
     axis: str, sides: list[_Side], fields: Mapping[str, Any], warn: Callable[[str], None]
 ) -> None:
+    """Warns of the arrays on this axis that have no labels, and so could not be put in order with
+    the others.
+    """
     plain = [
         key
-        for key, own in fields.items()
+        for key, value in fields.items()
         if axis in AXES.get(key, "")
-        and isinstance(own, Numbers)
+        and isinstance(value, Numbers)
         and key not in {side.key for side in sides}
-        and (not isinstance(own.floats, np.ndarray) or len(np.unique(own.floats)) > 1)
+        and (not isinstance(value.floats, np.ndarray) or len(np.unique(value.floats)) > 1)
     ]
     if plain:
         warn(
@@ -248,6 +267,7 @@ def _warn_of_unlabelled(
 def _warn_of_total(
     side: _Side, numbers: Numbers, shape: tuple[int, int], warn: Callable[[str], None]
 ) -> None:
+    """Warns if a table's last row or column is called a total, or is the sum of the others."""
     last = side.labels[-1].strip()
     lines = np.moveaxis(numbers.floats.reshape(shape), side.dimension, 0)
     adds_up = (

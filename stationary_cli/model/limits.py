@@ -31,7 +31,9 @@ def _gigabytes(variable: str, default: float) -> float:
 
 
 def check_stream(size: int) -> None:
-    """Text whose size was not known in advance: decompressed, or from a pipe."""
+    """Raises if data whose size was not known in advance, from a pipe or compressed, have passed
+    the limit.
+    """
     limit = _gigabytes(_TEXT_VARIABLE, 0.25)
     if size > limit * _GIGABYTE:
         raise InputError(
@@ -41,7 +43,9 @@ def check_stream(size: int) -> None:
 
 
 def check_entries(entries: int, what: str, remedy: str = "") -> None:
-    """Refuse `what` before its `entries` floats are allocated, if they are too many."""
+    """Raises if `what` needs more floats than the limit on memory allows. It is called before they
+    are allocated.
+    """
     need, limit = 8 * min(entries, 10**100) / _GIGABYTE, _gigabytes(_MEMORY_VARIABLE, 8)
     if need > limit:
         amount = f"{need:,.1f}" if 1 <= need < 1e9 else f"{need:.2g}"
@@ -52,7 +56,9 @@ def check_entries(entries: int, what: str, remedy: str = "") -> None:
 
 
 def check_size(variables: int, rows: int, bounds: int = 0, could_be_sparse: bool = False) -> None:
-    """The data, Step One's tableau, and Step Five's, whose order is at least max(n, rows)."""
+    """Raises if a dense problem needs too much memory: for its data, Step One's tableau, and Step
+    Five's, whose order is at least max(n, rows).
+    """
     order = max(variables, rows + bounds)
     entries = 2 * variables * (variables + 2 * rows) + order**2
     remedy = f"{needs_extra('sparse storage', 'scipy', 'sparse')}; or, " * could_be_sparse
@@ -60,7 +66,9 @@ def check_size(variables: int, rows: int, bounds: int = 0, could_be_sparse: bool
 
 
 def check_sparse_size(variables: int, rows: int, entries: int) -> None:
-    """The copies of the data, and all vectors. The factors' size is not known ahead."""
+    """Raises if a sparse problem needs too much memory for the copies of its data and its vectors.
+    The size of its factors is not known ahead.
+    """
     check_entries(30 * entries + 150 * (variables + rows), _described(variables, rows))
 
 

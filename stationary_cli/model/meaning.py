@@ -34,16 +34,16 @@ def interpret(problem: Problem, answer: _Answer) -> _Answer:
         if not is_exact(x) and np.isfinite(x).all():
             terms = abs(lefts[0]) @ (absolute_times(data.C, x) + abs(data.c)) if is_cheap else 0
             if not terms <= _CANCELLING * abs(value):
-                own = data_of(problem, True)
+                exact = data_of(problem, True)
                 left, right = to_exact(lefts[0]), to_exact(x)
-                value = to_float(_exact(own.C, own.c, left, right, divisor, constant))
+                value = to_float(_exact(exact.C, exact.c, left, right, divisor, constant))
         yield value
 
     return replace(answer, **kind_of(problem).figures(x[None], values)[0])
 
 
 def interpret_all(problem: Problem, answers: Sequence[_Answer], costs: Array) -> list[_Answer]:
-    """The same for many points at once, of which point k has costs[k] for its c."""
+    """Does what `interpret` does for many points at once. Point k has costs[k] for its c."""
     if not kind_of(problem).has_figures:
         return list(answers)
     xs = np.array([answer.x for answer in answers])

@@ -64,7 +64,9 @@ class Mixed:
         return self._by_blocks(absolute_times, z, 1)
 
     def _by_blocks(self, times: Callable[[Matrix, Array], Array], z: Array, sign: int) -> Array:
-        """A dense M is never formed for a product."""
+        """Returns the product with M block by block, so that a dense M is never formed. `sign` is
+        that of its lower blocks.
+        """
         data, x = self.data, z[: self.n]
         if len(z) == self.n or is_sparse(data.C):
             return times(self.M, z)
@@ -90,7 +92,7 @@ class Mixed:
         return np.concatenate([z[self.n :], on_bounds])
 
     def point(self, z: Array, w: Array | None = None) -> tuple[Array, Array]:
-        """x, and the multipliers by row."""
+        """Returns x and the multipliers by row. A bound has a multiplier only if x lies on it."""
         z, n = self.clipped(z), self.n
         x, w_of_x = z[:n], (self.w(z) if w is None else w)[:n]
         held = np.where(w_of_x > 0, x == self.data.lower, x == self.data.upper)

@@ -25,7 +25,9 @@ class Names:
         self.Aeq = _filled(labels[m:], "Aeq row {}", len(problem.aeq))
 
     def row(self, group: str, index: int) -> str:
-        """A row of the group A, Aeq, lower or upper; for the group x, a variable."""
+        """Returns the name of a row of the group A, Aeq, lower or upper, or for the group x, of a
+        variable.
+        """
         if group in ("lower", "upper"):
             return f"{group} bound of {self.variables[index]}"
         return {"A": self.A, "Aeq": self.Aeq, "x": self.variables}[group][index]
@@ -33,7 +35,9 @@ class Names:
     def weighted(
         self, y: Multipliers, shown: Multipliers | None = None
     ) -> list[tuple[str, Scalar]]:
-        """The name and weight of each row that `shown` marks; by default, that has a weight."""
+        """Returns the name and the weight of each row that `shown` marks, or by default, that has a
+        weight.
+        """
         return [
             (self.row(group, int(i)), getattr(y, group)[i])
             for group in GROUPS
@@ -41,12 +45,14 @@ class Names:
         ]
 
     def stacked(self) -> list[str]:
-        """All rows in the order of `GROUPS`, absent bounds included."""
+        """Returns the names of all rows in the order of `GROUPS`, absent bounds included."""
         count = len(self.variables)
         return [*self.A, *self.Aeq, *(self.row(g, j) for g in GROUPS[2:] for j in range(count))]
 
     def inequalities(self) -> list[str]:
-        """The rows that s and lambda number: those of A, the lower bounds, the upper bounds."""
+        """Returns the names of the rows that s and lambda number: those of A, the lower bounds and
+        the upper bounds.
+        """
         bounds = [
             self.row(group, int(j))
             for group in ("lower", "upper")

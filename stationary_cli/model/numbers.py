@@ -36,9 +36,8 @@ class Numbers:
 
     @staticmethod
     def from_floats(floats: Matrix) -> "Numbers":
-        """Each float stands for the shortest decimal that rounds to it: 0.1 is 1/10.
-
-        One that is short in binary only stands for itself.
+        """Returns numbers in which each float stands for the shortest decimal that rounds to it, so
+        0.1 is 1/10. A float that is short only in binary stands for itself.
         """
         return Numbers(floats, partial(entrywise, _shortest_decimals, floats))
 
@@ -51,7 +50,7 @@ class Numbers:
 
 
 def combine(function: Callable[..., Any], *operands: Numbers) -> Numbers:
-    """Apply one function in both arithmetics."""
+    """Applies one function in both arithmetics."""
     floats = function(*(operand.floats for operand in operands))
     return Numbers(floats, partial(_combine_exact, function, [o.exact for o in operands]))
 
@@ -85,7 +84,7 @@ def _shortest_decimal(value: float) -> Scalar:
 
 
 def parse_number(text: str, any_size: bool = False) -> Scalar:
-    """The exact value of an integer, a decimal, `1e-3`, `3/4` or `inf`."""
+    """Returns the exact value of an integer, a decimal, `1e-3`, `3/4` or `inf`."""
     if len(text) > MAX_DIGITS:
         raise InputError(f"{quoted(text)} is longer than the limit of {MAX_DIGITS:,} digits")
     if infinite := _INFINITY.fullmatch(text):
@@ -124,13 +123,15 @@ def _out_of_range(what: str) -> InputError:
 
 
 def entry_name(key: str, index: tuple[int, ...]) -> str:
-    """Such as 'A, row 2, column 3', counted from 1."""
+    """Returns the name of an entry, such as 'A, row 2, column 3', counted from 1."""
     words = ("row", "column") if len(index) == 2 else ("entry",)
     return ", ".join([key, *(f"{word} {i + 1}" for word, i in zip(words, index, strict=False))])
 
 
 def as_numbers(value: object, key: str, absent: float | None = None) -> Numbers:
-    """Take a number, nested lists or an array. `None` entries mean `absent`, if that is given."""
+    """Returns a number, nested lists or an array as `Numbers`. Entries that are None mean `absent`,
+    if that is given.
+    """
     if isinstance(value, Numbers):
         return value
     if isinstance(value, Sparse):
@@ -165,7 +166,7 @@ def _from_scipy(matrix: Any, key: str) -> Numbers:
 def from_entries(
     shape: tuple[int, int], rows: Any, columns: Any, given: Array, key: str
 ) -> Numbers:
-    """A sparse matrix. Entries that share a place are added up."""
+    """Returns the sparse matrix with these entries. Those that share a place are added up."""
     values = as_numbers(given.astype(int) if given.dtype == bool else given, key)
     short = given.dtype.kind == "f" or _holds_integers(values.floats)
     summed = Sparse.summed(shape, rows, columns, values.floats if short else values.exact())
@@ -178,6 +179,7 @@ def _holds_integers(array: Array) -> bool:
 
 
 def _exact_entry(entry: object, absent: float | None) -> Scalar:
+    """Returns the exact value of one entry of any type."""
     if entry is None:
         if absent is None:
             raise InputError("a number is missing")
@@ -192,5 +194,5 @@ def _exact_entry(entry: object, absent: float | None) -> Scalar:
 
 
 def _is_huge(entry: object) -> bool:
-    """Such as 1e308, which stands for an absent bound."""
+    """Whether an entry is one such as 1e308, which stands for an absent bound."""
     return bool(HUGE.fullmatch(str(entry).strip()))

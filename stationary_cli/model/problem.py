@@ -20,7 +20,9 @@ _KEYS = {*MATRICES, *RATES, *RATES.values(), "b", "x0", "beta", "name", "variabl
 
 
 def _array(key: str) -> "cached_property[Array]":
-    """An attribute that is dense however the problem stores it, and is formed when it is read."""
+    """Returns an attribute that is dense however the problem stores it, and is formed when it is
+    read.
+    """
 
     def read(problem: "Problem") -> Any:
         if (numbers := problem.definition.numbers.get(key)) is None:
@@ -171,7 +173,7 @@ def _matrices_of(definition: Definition) -> dict[str, Numbers]:
 
 
 def defined_by(definition: Definition) -> Problem:
-    """A problem from parts that are valid already."""
+    """Returns a problem from parts that are valid already."""
     problem = object.__new__(Problem)
     object.__setattr__(problem, "definition", definition)
     return problem
@@ -190,7 +192,9 @@ def of_kind(kind: Kind, **fields: Any) -> Problem:
 
 
 def started_at(problem: Problem, x0: Any) -> Problem:
-    """The same problem from another x0, without the choices that went with the old one."""
+    """Returns the same problem from another x0, without the B, b and beta that went with the old
+    one.
+    """
     n = len(problem.c)
     B, b = shapes.rows("B", None, "b", None, n)
     moved = problem.definition.changed(x0=shapes.vector("x0", x0, n, "variable"), B=B, b=b)
@@ -200,6 +204,7 @@ def started_at(problem: Problem, x0: Any) -> Problem:
 def _labels(
     key: str, labels: Sequence[str] | None, counts: tuple[int, ...], each: str
 ) -> tuple[str, ...]:
+    """Returns the labels as texts. Raises unless there are as many as one of `counts`."""
     if labels is None:
         return ()
     texts = (labels,) if isinstance(labels, str) else tuple(str(label) for label in labels)

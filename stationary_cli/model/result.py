@@ -138,12 +138,12 @@ _Part = TypeVar("_Part")
 
 
 def mapped(part: _Part, function: Callable[[Any], Any]) -> _Part:
-    """An answer, or a part of one, with `function` applied to each array and scalar."""
+    """Returns an answer, or a part of one, with `function` applied to each array and scalar."""
     if part is None:
         return part
     if not is_dataclass(part) or isinstance(part, type):
         return function(part)  # type: ignore[no-any-return]
-    numeric = (own.name for own in fields(part) if "words" not in own.metadata)
+    numeric = (field.name for field in fields(part) if "words" not in field.metadata)
     changed = {name: mapped(getattr(part, name), function) for name in numeric}
     return replace(part, **changed)
 

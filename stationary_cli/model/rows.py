@@ -39,7 +39,7 @@ class Rows:
         self._blocks = [(slice(start, start + len(M)), M) for start, M in blocks if len(M)]
 
     def times(self, x: Array) -> Array:
-        """Gx, for a vector or for each column of a matrix."""
+        """Returns Gx, for a vector or for each column of a matrix."""
         result = np.empty((self.count, *x.shape[1:]), dtype=x.dtype)
         if len(self.bound_sign):
             result[self.bounds] = (x[self.bound_variable].T * self.bound_sign).T
@@ -48,7 +48,7 @@ class Rows:
         return result
 
     def transposed_times(self, y: Array) -> Array:
-        """G'y, for a vector or for each column of a matrix."""
+        """Returns G'y, for a vector or for each column of a matrix."""
         lower, upper = self._bound_weights(y)
         result: Array = upper - lower
         for rows, matrix in self._blocks:
@@ -56,7 +56,7 @@ class Rows:
         return result
 
     def take(self, chosen: Indices) -> Matrix:
-        """The chosen rows of G, stored as the data are."""
+        """Returns the chosen rows of G, stored as the data are."""
         if is_sparse(self.data.C):
             return part(self._stacked, chosen)
         result = np.zeros((len(chosen), len(self.data.c)), dtype=self.g.dtype)
@@ -82,7 +82,7 @@ class Rows:
         return (rows >= self.first_bound) & (rows < self.first_B)
 
     def grouped(self, y: Array) -> Multipliers:
-        """A weight for each row, in the user's groups. Those of B are left out."""
+        """Returns the weights of the rows in the user's groups. Those of B are left out."""
         inequalities, equalities = y[self.first_A : self.first_bound], y[: self.first_A]
         return Multipliers(inequalities.copy(), equalities.copy(), *self._bound_weights(y))
 

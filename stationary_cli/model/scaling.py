@@ -160,9 +160,10 @@ def _row_and_column_sizes(C: Matrix) -> Array:
 
 
 def _ruiz_units(C: Matrix, G: Matrix, costs: Array) -> Array:
-    """Ruiz equilibration: units in which each variable's largest entry in G, C or c is about 1.
+    """Returns units in which each variable's largest entry in G, C or c is about 1 (Ruiz).
 
-    Only the largest entries count, so a small one is real just where its whole column is small.
+    Only the largest entries count, so a small entry affects the units only if its whole column is
+    small.
     """
     units = np.ones(len(C))
     for _ in range(_PASSES):
@@ -200,7 +201,9 @@ def _geometric_units(G: Matrix, C: Matrix) -> Array:
 
 
 def _logarithms(matrix: Matrix) -> tuple[Matrix, Array, Array]:
-    """Where the entries that count are, and the sums of their logarithms by row and by column."""
+    """Returns a matrix with 1 for each entry that is not negligible, and the sums of those entries'
+    logarithms by row and by column.
+    """
     table = entrywise(np.abs, matrix)
     values = entries(table)
     counted = values > _NO_SAY
@@ -222,7 +225,7 @@ def _typical_sizes(data: Data, slope: float) -> tuple[float, float]:
 
 
 def _middle(array: Array) -> float:
-    """The median magnitude of the entries that are finite and not negligible, or 0."""
+    """Returns the median magnitude of the entries that are finite and not negligible, or 0."""
     sizes = abs(array)
     sizes.sort()
     sizes = sizes[sizes.searchsorted(0, "right") : sizes.searchsorted(np.inf)]

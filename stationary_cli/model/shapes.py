@@ -15,6 +15,9 @@ _HUGE = 10.0**MAX_EXPONENT
 
 
 def _finite(key: str, value: object, infinity: float | None = None) -> Numbers:
+    """Returns an array of at most two dimensions, whose entries are all finite or equal to
+    `infinity`.
+    """
     if value is None:
         raise InputError(f"{key} is missing", key)
     numbers = as_numbers(value, key, infinity)
@@ -37,7 +40,9 @@ def _finite(key: str, value: object, infinity: float | None = None) -> Numbers:
 
 
 def _absent_where_huge(key: str, numbers: Numbers, infinity: float) -> Numbers:
-    """Other tools write 1e308, or the largest float, for no bound."""
+    """Returns the numbers with infinity in place of 1e308 and the like, which other tools write for
+    no bound.
+    """
     if isinstance(numbers.floats, Sparse):
         numbers = _flat(key, numbers)
     huge = numbers.floats > _HUGE if infinity > 0 else numbers.floats < -_HUGE
@@ -66,7 +71,7 @@ def vector(key: str, value: object, length: int | None = None, each: str = "") -
 
 
 def matrix(key: str, value: object) -> Numbers:
-    """A matrix that is not empty. A flat list is one row."""
+    """Returns a matrix that is not empty. A flat list is one row."""
     numbers = _finite(key, value)
     if not numbers.floats.size:
         raise InputError(f"{key} is empty", key)
@@ -87,7 +92,7 @@ def square_system(
 def rows(
     matrix_key: str, left: object, vector_key: str, right: object, variables: int
 ) -> tuple[Numbers, Numbers]:
-    """The two sides of a group of constraints, which may be absent."""
+    """Returns the two sides of a group of constraints, which may be absent."""
     if left is None and right is None:
         return _no_rows(variables)
     if left is None or right is None:
@@ -126,7 +131,7 @@ def bounds(key: str, value: object, variables: int, infinity: float) -> Numbers:
 
 
 def moved(key: str, value: object, length: int) -> Numbers:
-    """A new c, a, aeq, lower or upper for a problem that has one of this length."""
+    """Returns a new c, a, aeq, lower or upper for a problem that has one of this length."""
     if key in ("lower", "upper"):
         return bounds(key, value, length, np.inf if key == "upper" else -np.inf)
     numbers = _flat(key, _finite(key, value, np.inf if key == "a" else None))

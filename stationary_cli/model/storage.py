@@ -48,6 +48,6 @@ class Storage:
 
 
 def _sampled_count(matrix: Matrix) -> int:
-    """About how many entries are not zero, without a pass over a large dense matrix."""
+    """Returns about how many entries are not zero, without a pass over a large dense matrix."""
     step = 1 if is_sparse(matrix) else max(1, len(matrix) // 16)
     return int(np.count_nonzero(entries(matrix)[step // 2 :: step])) * step

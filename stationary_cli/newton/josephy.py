@@ -31,7 +31,9 @@ _POLISHING_STEPS = 4  # Steps without such a gain, after which a close call stan
 
 
 def solve_nonlinear(problem: Problem, settings: Settings, solve_linear: Solver) -> Outcome:
-    """Only an empty X can be proved to have no solution, so any other run without one fails."""
+    """Returns the outcome of Newton's method. Only an empty X can be proved to have no solution, so
+    any other run that finds none is a failure.
+    """
     start = first_point(System(problem, settings), solve_linear)
     if isinstance(start, Outcome):
         if isinstance(start, Empty):

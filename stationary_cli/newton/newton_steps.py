@@ -83,7 +83,9 @@ def _other_starts(start: Iterate) -> Iterator[Iterate]:
 
 
 def _with_helpers(best: Iterate, has_answer: Callable[[], bool]) -> Steps:
-    """Whenever Newton's method stalls, it goes on from the first better point of a helper."""
+    """Yields Newton's steps. Whenever they stall, they go on from the first better point that least
+    squares or proximal steps find.
+    """
     while True:
         for point, length in _damped_steps(best, 0, best.x):
             yield point, length

@@ -20,7 +20,9 @@ def _halves(values: Array) -> tuple[Array, Array]:
 
 
 def product_terms(left: Array, right: Array) -> tuple[Array, Array]:
-    """The rounded products and their errors, exactly (Dekker), unless they overflow."""
+    """Returns the rounded products and their rounding errors, which are exact unless they overflow
+    (Dekker).
+    """
     rounded, (a, b), (c, d) = left * right, _halves(left), _halves(right)
     return rounded, ((a * c - rounded) + a * d + b * c) + b * d
 

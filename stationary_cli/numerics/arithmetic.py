@@ -45,7 +45,7 @@ _fractions = np.frompyfunc(fraction, 2, 1)
 
 
 def quotient(numerator: Any, denominator: Any) -> Any:
-    """Division of scalars or arrays that keeps exact numbers exact."""
+    """Divides scalars or arrays, and keeps exact numbers exact."""
     if isinstance(numerator, np.ndarray):
         return (
             _fractions(numerator, denominator) if is_exact(numerator) else numerator / denominator
@@ -59,10 +59,10 @@ def over_common_denominator(array: Array) -> tuple[Array, int]:
     """Integers z and the least d with array = z / d."""
     entries = array.ravel().tolist()
     denominators, common = {entry.denominator for entry in entries}, 1
-    for own in denominators:
-        if common % own:
-            common = math.lcm(common, own)
-    factors = {own: common // own for own in denominators}
+    for denominator in denominators:
+        if common % denominator:
+            common = math.lcm(common, denominator)
+    factors = {denominator: common // denominator for denominator in denominators}
     integers = [entry.numerator * factors[entry.denominator] for entry in entries]
     return np.array(integers, dtype=object).reshape(array.shape), common
 
@@ -87,7 +87,7 @@ def to_exact(floats: Array) -> Array:
 
 
 def largest(array: Array) -> Scalar:
-    """The largest magnitude, or 0 for an empty array, without a large temporary."""
+    """Returns the largest magnitude, or 0 for an empty array, without a large temporary."""
     if not array.size:
         return 0
     if array.size < 5 * _SMALL_ARRAY and array.dtype.kind != "O":
@@ -97,19 +97,20 @@ def largest(array: Array) -> Scalar:
 
 
 def usual_size(array: Array) -> float:
-    """The size beside which an entry can be negligible: that of the largest finite one, but a few
-    huge entries, such as penalties, do not take it above 1."""
+    """Returns the size beside which an entry can be negligible: that of the largest finite one, but
+    a few huge entries, such as penalties, do not take it above 1.
+    """
     sizes = abs(array[(array != 0) & np.isfinite(array)])
     return min(float(sizes.max()), max(1.0, float(np.median(sizes)))) if sizes.size else 0.0
 
 
 def peaks(array: Array) -> Scalar:
-    """The largest magnitude of a vector, or of each column."""
+    """Returns the largest magnitude of a vector, or of each column."""
     return largest(array) if array.ndim == 1 else abs(array).max(axis=0, initial=0)
 
 
 def inner(left: Array, right: Array) -> Scalar:
-    """The inner product of two vectors, or of each column with its counterpart.
+    """Returns the inner product of two vectors, or of each column with its counterpart.
 
     On long vectors, BLAS would wake NumPy's threads, which then spin and starve SciPy's.
     """
@@ -119,12 +120,14 @@ def inner(left: Array, right: Array) -> Scalar:
 
 
 def everywhere(marks: Array) -> bool:
-    """`marks.all()`, at a quarter of its cost on small arrays."""
+    """Returns `marks.all()`, at a quarter of its cost on small arrays."""
     return bool(np.count_nonzero(marks) == marks.size)
 
 
 def scatter(count: int, seed: int) -> Array:
-    """Floats between 1 and 2 without a pattern. Importing numpy.random would slow start-up."""
+    """Returns floats between 1 and 2 that have no pattern. Importing numpy.random would slow the
+    start-up.
+    """
     numbers: Array = np.sin(np.arange(1.0, count + 1) + 0.618 * seed) * 43758.5453 % 1 + 1
     return numbers
 

@@ -13,7 +13,8 @@ _NAME = "stationary-work"
 
 
 def in_background(work: Callable[[], _Value], budget: Budget) -> _Value:
-    """Compiled code cannot be interrupted, so the work gets a thread, and this one keeps watch.
+    """Does the work in a thread and returns its value, while this thread watches the clock and
+    Ctrl-C. Compiled code cannot be interrupted otherwise.
 
     Abandoned work ends at its next checkpoint. The interpreter waits for that before it exits, as
     it would crash if it shut down around a running factorisation. The thread takes all of the work,

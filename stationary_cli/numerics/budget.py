@@ -57,14 +57,14 @@ class Budget:
         return self._spent.get(phase, 0)
 
     def enter(self, phase: str, pin: bool = False) -> None:
-        """Count from now on towards `phase`. A pinned phase takes in all that follow."""
+        """Counts from now on towards `phase`. A pinned phase takes in all that follow."""
         if not self._pinned:
             self._spent.setdefault(phase, 0)
             self._phase, self._pinned = phase, pin
         self.check_time()
 
     def spend(self) -> None:
-        """Account for a pivot that is about to be made."""
+        """Accounts for a pivot that is about to be made."""
         if self._spent[self._phase] >= self.max_pivots:
             raise LimitReached(f"The limit of {self.max_pivots} pivots ended {self._phase}.")
         self._spent[self._phase] += 1
@@ -91,7 +91,7 @@ class Budget:
 
     @contextmanager
     def at_most(self, work: float) -> Iterator[None]:
-        """Within, `TooSlow` is raised once this much more work has been done."""
+        """Makes `TooSlow` be raised within the block, once this much more work has been done."""
         before = self._most_work
         self._most_work = min(before, self._work + work)
         try:
@@ -105,7 +105,7 @@ _WATCHED: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 @contextmanager
 def watching(budget: Budget | None) -> Iterator[None]:
-    """Within, `checkpoint` looks at this budget's clock."""
+    """Makes `checkpoint` use this budget within the block."""
     token = _WATCHED.set(budget)
     try:
         yield

@@ -39,16 +39,16 @@ def is_monotone(C: Matrix, forgives_dust: bool = True) -> bool:
     alone in its row is never taken for rounding.
     """
     S = symmetric_part(C)
-    own, sizes = S.diagonal(), row_sizes(S)
+    diagonal, sizes = S.diagonal(), row_sizes(S)
     counts = row_counts(S)
-    if ((own < 0) & (counts == 1)).any():
+    if ((diagonal < 0) & (counts == 1)).any():
         return False
     rounding = _MARGIN * ROUNDING * counts.max(initial=1)
     if forgives_dust:
         top = largest_entry(C)
-        own = np.where(sizes <= rounding * top, np.maximum(own, top), own)
+        diagonal = np.where(sizes <= rounding * top, np.maximum(diagonal, top), diagonal)
     used = (sizes > 0).nonzero()[0]
-    return _is_definite(S if len(used) == len(S) else part(S, used, used), own[used], rounding)
+    return _is_definite(S if len(used) == len(S) else part(S, used, used), diagonal[used], rounding)
 
 
 def has_faint_rows(S: Matrix) -> bool:
@@ -120,7 +120,7 @@ def _is_definite(S: Matrix, sizes: Array, shift: float) -> bool:
 
 
 def _has_positive_pivots(symmetric: Matrix) -> bool:
-    """In elimination without row exchanges."""
+    """Whether elimination without row exchanges meets only positive pivots."""
     if (
         isinstance(symmetric, Sparse)
         and len(symmetric) > 100

@@ -42,7 +42,7 @@ class Factor(ABC):
     def solve(self, right: Array, /) -> Array: ...
 
     def solve_transposed(self, right: Array, /) -> Array:
-        """Only the factors of Phase I's bases are asked for this."""
+        """Solves with the transpose. Only the factors of Phase I's bases are asked for this."""
         raise NotImplementedError
 
 
@@ -121,7 +121,7 @@ Ordering = Literal["COLAMD", "NATURAL", "MMD_AT_PLUS_A"]
 
 
 def unpivoted(matrix: Any, ordering: Ordering, panel: int = 4) -> Any:
-    """SuperLU's factors with the pivots on the diagonal, unless one is zero."""
+    """Returns SuperLU's factors with the pivots on the diagonal, unless one there is zero."""
     return _superlu(matrix, ordering, 0.0, panel, SymmetricMode=True)
 
 
@@ -139,7 +139,7 @@ def _superlu(
 
 
 def _sparse_lu(matrix: Matrix, small_pivot: float) -> Factor:
-    """With row exchanges, for any matrix."""
+    """Returns SuperLU's factors with row exchanges, which serve any matrix."""
     from scipy.sparse.csgraph import structural_rank
 
     weights = np.where(is_crowded(row_counts(matrix)), small_pivot, 1)
@@ -167,7 +167,7 @@ class SuperLUFactor(Factor):
 
 
 def trial_error(matrix: Matrix, factor: Factor) -> float:
-    """The relative error of a solve whose answer is known."""
+    """Returns the relative error of a solve whose answer is known."""
     known = scatter(len(matrix), 0) - 1.5
     return float(largest(factor.solve(matrix @ known) - known))
 
@@ -198,7 +198,7 @@ def nonsingular_subset(matrix: Matrix) -> Array:
 
 
 def _pivot_sizes(matrix: Matrix) -> Array:
-    """For each column, about how far it is from those that are eliminated before it."""
+    """Returns, for each column, about how far it is from those that are eliminated before it."""
     shifted = plus_diagonal(matrix, _DIAGONAL_SHIFT * scatter(len(matrix), 1))
     if not _stays_sparse(matrix):
         pivots = np.asarray(np.linalg.qr(dense(shifted), mode="r")).diagonal()

@@ -11,8 +11,11 @@ _FILL_PER_ENTRY = 10
 
 
 def fills_in(matrix: Matrix) -> bool:
-    """A level of a breadth-first search separates the graph, and becomes a dense block of the
-    factors. In the Cuthill-McKee order, the typical reach of a row is about a level's size."""
+    """Whether a sparse matrix's factors are likely to have many times its entries.
+
+    A level of a breadth-first search separates the graph, and becomes a dense block of the factors.
+    In the Cuthill-McKee order, the typical reach of a row is about a level's size.
+    """
     if not isinstance(matrix, Sparse) or len(matrix) < _LEAST_ORDER or not has_scipy():
         return False
     from scipy.sparse.csgraph import reverse_cuthill_mckee

@@ -14,13 +14,12 @@ Operator = Callable[[Array], Array]
 def gcr_solve(
     times: Operator, solve: Operator, right: Array, sizes: Array, goal: float, most: int
 ) -> tuple[Array, float]:
-    """Generalised conjugate residuals (Eisenstat, Elman and Schultz), preconditioned by `solve`.
+    """Returns an x with times(x) near `right`, and its largest residual as a share of `sizes`. It
+    stops when that is below `goal`, after `most` steps, or when it stalls.
 
-    Returns x and its largest residual, relative to `sizes`. It stops when that is below `goal`,
-    after `most` steps, or when it stalls.
-
-    Plain refinement crawls wherever the two matrices differ by more than an eigenvalue. Conjugate
-    residuals take about one step for each such eigenvalue.
+    The method is generalised conjugate residuals (Eisenstat, Elman and Schultz), preconditioned by
+    `solve`. Plain refinement crawls wherever the two matrices differ by more than an eigenvalue.
+    Conjugate residuals take about one step for each such eigenvalue.
     """
     x = solve(right)
     rest = (right - times(x)) / sizes

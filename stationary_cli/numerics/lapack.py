@@ -22,7 +22,9 @@ def _is_for_scipy(matrix: Array) -> bool:
 
 
 def dense_factor(matrix: Array, is_definite: bool) -> Factor:
-    """May overwrite the matrix. `is_definite` says that it is symmetric positive definite."""
+    """Returns factors of the matrix, which it may overwrite. `is_definite` says that the matrix is
+    symmetric and positive definite.
+    """
     checkpoint()
     if not _is_for_scipy(matrix):
         return DenseFactor(matrix, 0)
@@ -45,7 +47,7 @@ def plus_gram(square: Array, G: Array, is_symmetric: bool) -> Array:
 
 
 def times(matrix: Matrix, vector: Array, is_symmetric: bool) -> Array:
-    """A product between the factorisations of a problem that is symmetric or not."""
+    """Returns a product, by the same library that factorises a problem of this symmetry."""
     if is_symmetric or isinstance(matrix, Sparse) or not _is_for_scipy(matrix) or vector.ndim > 1:
         return product(matrix, vector)
     from scipy.linalg.blas import dgemv

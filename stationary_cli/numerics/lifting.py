@@ -27,6 +27,9 @@ class ExactFactor(Factor):
     """Raises `NumericalTrouble` unless the matrix is far enough from singular for floats."""
 
     def __init__(self, matrix: Matrix) -> None:
+        """Scales the matrix to integers, and factorises it in floats. Raises `NumericalTrouble` if
+        those factors gain too few bits in a solve.
+        """
         self._matrix = entries = sparse(matrix)
         size, rows, columns = len(entries), entries.rows, entries.columns
         self.fill = len(rows)
@@ -57,6 +60,9 @@ class ExactFactor(Factor):
         return ExactFactor(self._matrix.T).solve(right)
 
     def solve(self, right: Array) -> Array:
+        """Returns the exact solution. It gathers ever more bits of it, until the fractions that
+        they suggest satisfy the equations.
+        """
         target, common = over_common_denominator(right * self._multiples)
         if not target.any():
             return target
@@ -94,7 +100,7 @@ class ExactFactor(Factor):
 
 
 def _shifted(integers: Array, bits: Array) -> Array:
-    """integers / 2^bits in floats, for results up to about 1."""
+    """Returns integers / 2^bits in floats, for results up to about 1."""
     cut = np.maximum(np.asarray(_lengths(integers), dtype=int) - 60, 0)
     leading = (integers >> cut.astype(object)).astype(float)
     return np.asarray(np.ldexp(leading, np.maximum(cut - bits.astype(int), -2000)))

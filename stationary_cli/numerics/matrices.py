@@ -91,7 +91,9 @@ def symmetric_part(matrix: Matrix) -> Matrix:
 
 
 def product(left: Matrix, right: Array) -> Array:
-    """left @ right. Exact operands are multiplied as integers, which spares a gcd for each term."""
+    """Returns left @ right. Exact operands are multiplied as integers, which spares a gcd for each
+    term.
+    """
     if isinstance(left, Sparse) or not is_exact(left):
         return np.asarray(left.dot(right))  # Quicker than @ on thin matrices.
     used = (right != 0 if right.ndim == 1 else (right != 0).any(axis=1)).nonzero()[0]
@@ -103,14 +105,16 @@ def product(left: Matrix, right: Array) -> Array:
     starts = range(0, len(left), height)
     for rows in [slice(i, i + height) for i in starts] if left.ndim == 2 else [...]:
         checkpoint(left[rows].size * (0.3 + product_work(denominator.bit_length(), 100)))
-        first, own = over_common_denominator(left[rows][..., used])
+        first, of_rows = over_common_denominator(left[rows][..., used])
         sums = np.asarray(first @ second, dtype=object)
-        result[rows] = sums if own * denominator == 1 else quotient(sums, own * denominator)
+        result[rows] = sums if of_rows * denominator == 1 else quotient(sums, of_rows * denominator)
     return result
 
 
 def absolute_times(matrix: Matrix, vector: Array) -> Array:
-    """|matrix| |vector|, a panel at a time along whichever way the matrix is stored."""
+    """Returns |matrix| |vector|. A large matrix is taken a panel at a time, along whichever way it
+    is stored.
+    """
     sizes = abs(vector)
     if isinstance(matrix, Sparse):
         return matrix.sizes.dot(sizes)
@@ -131,7 +135,7 @@ def largest_entry(matrix: Matrix) -> Scalar:
 
 
 def row_sizes(matrix: Matrix) -> Array:
-    """The largest magnitude in each row."""
+    """Returns the largest magnitude in each row."""
     if isinstance(matrix, Sparse):
         sizes = np.zeros(len(matrix))
         np.maximum.at(sizes, matrix.rows, matrix.sizes.values)
@@ -144,14 +148,14 @@ def row_sizes(matrix: Matrix) -> Array:
 
 
 def row_counts(matrix: Matrix) -> Array:
-    """The number of entries in each row that are not zero."""
+    """Returns the number of entries in each row that are not zero."""
     if isinstance(matrix, Sparse):
         return np.bincount(matrix.rows[matrix.values != 0], minlength=len(matrix))
     return np.asarray((matrix != 0).sum(axis=1))
 
 
 def column_sizes(matrix: Matrix, weights: Array) -> Array:
-    """The largest magnitude in each column, after each row is multiplied by its weight."""
+    """Returns the largest magnitude in each column, after each row is multiplied by its weight."""
     if isinstance(matrix, Sparse):
         return row_sizes(scaled(matrix.T, None, weights))
     sizes = np.zeros(matrix.shape[1])
@@ -167,7 +171,7 @@ def row_lengths(matrix: Matrix) -> Array:
 
 
 def scaled(matrix: Matrix, rows: Array | None, columns: Array) -> Matrix:
-    """Each entry times the factors of its row and of its column."""
+    """Returns the matrix with each entry multiplied by the factors of its row and of its column."""
     if isinstance(matrix, Sparse):
         values = matrix.values * columns[matrix.columns]
         return matrix.with_values(values if rows is None else values * rows[matrix.rows])
@@ -178,7 +182,9 @@ def scaled(matrix: Matrix, rows: Array | None, columns: Array) -> Matrix:
 
 
 def part(matrix: Matrix, rows: Indices | None, columns: Indices | None = None) -> Matrix:
-    """A submatrix. None takes all; no index may be repeated."""
+    """Returns the submatrix of these rows and columns. None takes all, and no index may be
+    repeated.
+    """
     if not isinstance(matrix, Sparse):
         matrix = matrix if rows is None else matrix[rows]
         return matrix if columns is None else matrix.take(columns, axis=1)
@@ -197,7 +203,7 @@ def row_of(matrix: Matrix, i: int) -> Array:
 
 
 def joined(grid: Sequence[Sequence[Matrix | None]]) -> Matrix:
-    """A matrix of blocks, stored like the first. None is a block of zeros."""
+    """Returns the matrix of these blocks, stored as the first is. None is a block of zeros."""
     tops = [0, *accumulate(next(len(b) for b in row if b is not None) for row in grid)]
     by_columns = zip(*grid, strict=True)
     lefts = [0, *accumulate(next(b.shape[1] for b in c if b is not None) for c in by_columns)]

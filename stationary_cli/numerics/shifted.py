@@ -28,7 +28,7 @@ A solve gives zeros in the others."""
 
 
 def dense_factoriser(C: Array, Aeq: Array, A: Array, is_symmetric: bool) -> Factoriser:
-    """For the M of a mixed LCP with these blocks."""
+    """Returns the factoriser for the M of a mixed LCP with these blocks."""
     return partial(_DenseBlocks, C, Aeq, A, is_symmetric)
 
 
@@ -55,6 +55,7 @@ class _DenseBlocks(Factor):
             self._S = dense_factor(self._Aeq @ self._moves + np.diag(shift[v]), False)
 
     def solve(self, right: Array) -> Array:
+        """Solves by the eliminations that the class describes, and then substitutes back."""
         (x, v, y), solution = self._parts, np.zeros(len(right))
         on_x = self._K.solve(
             right[x] - times(self._A.T, self._weights * right[y], self._is_symmetric)
@@ -70,7 +71,7 @@ class _DenseBlocks(Factor):
 
 
 def _block(matrix: Array, rows: Indices, columns: Indices) -> Array:
-    """The matrix itself, if that is all of it."""
+    """Returns a submatrix, without a copy if that is the whole matrix."""
     matrix = matrix if len(rows) == len(matrix) else matrix[rows]
     return matrix if len(columns) == matrix.shape[1] else matrix.take(columns, axis=1)
 
@@ -117,27 +118,27 @@ class Condensed:
 
 
 class _SchurEntries:
-    """The entries of `own` - down' diag(p) across, which are a fixed linear map of p.
+    """The entries of `core` - down' diag(p) across, which are a fixed linear map of p.
 
     They are listed by `rows` and `columns`, with a place for every diagonal entry.
     """
 
-    def __init__(self, own: Sparse, down: Sparse, across: Sparse) -> None:
+    def __init__(self, core: Sparse, down: Sparse, across: Sparse) -> None:
         from scipy.sparse import csc_array
 
-        size, (starts, first, second) = len(own), _pairs(down, across)
+        size, (starts, first, second) = len(core), _pairs(down, across)
         diagonal = np.arange(size, dtype=np.intp)
-        rows = np.concatenate([diagonal, own.rows, down.columns[first]])
-        columns = np.concatenate([diagonal, own.columns, across.columns[second]])
+        rows = np.concatenate([diagonal, core.rows, down.columns[first]])
+        columns = np.concatenate([diagonal, core.columns, across.columns[second]])
         keys, places = _distinct(rows * size + columns, size * size)
         self.rows, self.columns = np.divmod(keys, size)
-        self.on_diagonal, on_own, on_terms = np.split(places, [size, size + len(own.values)])
+        self.on_diagonal, on_core, on_terms = np.split(places, [size, size + len(core.values)])
         terms = -down.values[first] * across.values[second]
         self._map = csc_array((terms, on_terms, starts), shape=(len(keys), len(down)))
-        self._own = np.bincount(on_own, own.values, len(keys))
+        self._core = np.bincount(on_core, core.values, len(keys))
 
     def values(self, p: Array) -> Array:
-        return np.asarray(self._own + self._map @ p)
+        return np.asarray(self._core + self._map @ p)
 
 
 @dataclass
@@ -181,18 +182,19 @@ def _leaves(off: Sparse) -> Array:
 
 
 def _pairs(one: Sparse, other: Sparse) -> tuple[Indices, Indices, Indices]:
-    """Each entry of one with each entry in the same row of the other: where each row's pairs
-    start, and the numbers of their two entries."""
-    own, others = (np.bincount(matrix.rows, minlength=len(one)) for matrix in (one, other))
+    """Pairs each entry of one matrix with each entry in the same row of the other. Returns where
+    each row's pairs start, and the numbers of the two entries of each pair.
+    """
+    in_row, others = (np.bincount(matrix.rows, minlength=len(one)) for matrix in (one, other))
     entries = one.rows.argsort(kind="stable")
     counts, beginnings = others[one.rows[entries]], (others.cumsum() - others)[one.rows[entries]]
     places = np.arange(counts.sum()) + np.repeat(beginnings - (counts.cumsum() - counts), counts)
-    starts = np.append(0, (own * others).cumsum())
+    starts = np.append(0, (in_row * others).cumsum())
     return starts, np.repeat(entries, counts), other.rows.argsort(kind="stable")[places]
 
 
 def _distinct(keys: Indices, bound: int) -> tuple[Indices, Indices]:
-    """The distinct keys in order, and where each key is among them."""
+    """Returns the distinct keys in order, and where each key is among them."""
     if bound > 4 * len(keys):
         return np.unique(keys, return_inverse=True)
     present = np.bincount(keys, minlength=bound) > 0

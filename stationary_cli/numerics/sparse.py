@@ -88,8 +88,8 @@ class Sparse:
 
     def row(self, i: int) -> Array:
         order, starts = self._by_rows
-        own, row = order[starts[i] : starts[i + 1]], np.zeros(self.shape[1], dtype=self.dtype)
-        row[self.columns[own]] = self.values[own]
+        stored, row = order[starts[i] : starts[i + 1]], np.zeros(self.shape[1], dtype=self.dtype)
+        row[self.columns[stored]] = self.values[stored]
         return row
 
     def dot(self, right: Array) -> Array:
@@ -116,12 +116,12 @@ class Sparse:
         return sums.T
 
     def _exact_dot(self, right: Array) -> Array:
-        """In integers, which spares a gcd for each term."""
-        (entries, own), (factors, other) = self._integers, over_common_denominator(right)
-        checkpoint(len(entries) * product_work(other.bit_length(), own.bit_length()))
+        """Returns the exact product. It is taken in integers, which spares a gcd for each term."""
+        (entries, common), (factors, other) = self._integers, over_common_denominator(right)
+        checkpoint(len(entries) * product_work(other.bit_length(), common.bit_length()))
         sums, used = np.zeros(len(self), dtype=object), (factors != 0)[self.columns]
         np.add.at(sums, self.rows[used], entries[used] * factors[self.columns[used]])
-        return sums if own * other == 1 else np.asarray(quotient(sums, own * other))
+        return sums if common * other == 1 else np.asarray(quotient(sums, common * other))
 
     @cached_property
     def _integers(self) -> tuple[Array, int]:
@@ -133,7 +133,9 @@ class Sparse:
         return order, self.rows[order].searchsorted(np.arange(len(self) + 1))
 
     def _compiled_dot(self, right: Array) -> Array:
-        """Sorted by rows, a matrix multiplies twice as fast, but sorting costs some products."""
+        """Returns the product by SciPy. Sorted by rows, a matrix multiplies twice as fast, but
+        sorting costs as much as several products, so it waits until there have been that many.
+        """
         if not self._products:
             from scipy.sparse import coo_array
 

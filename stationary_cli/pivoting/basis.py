@@ -23,7 +23,7 @@ class Point(NamedTuple):
 
 
 def residual(rows: Rows, point: Point, direction: bool = False) -> tuple[Array, Array]:
-    """What is left of system (2): Cx + c + G'y, and g - Gx - slacks + theta e.
+    """Returns what a point leaves of system (2): Cx + c + G'y, and g - Gx - slacks + theta e.
 
     A direction has no constants. Each part of `point` may hold several columns.
     """
@@ -47,13 +47,15 @@ class System(Protocol):
     values: Array
 
     def columns(self, chosen: Indices) -> Array:
-        """The chosen columns of the first tableau, one to a row."""
+        """Returns the chosen columns of the first tableau, one to a row."""
 
     def point(self, variables: Array, direction: bool = False) -> Point:
-        """Recover x and the multipliers of the equalities."""
+        """Returns the whole point for these variables, with x and the equalities' multipliers
+        recovered.
+        """
 
     def shortfall(self, point: Point) -> Array:
-        """By how much each variable of the first basis falls short of its equation."""
+        """Returns by how much each variable of the first basis falls short of its equation."""
 
 
 class Basis(ABC):
@@ -70,21 +72,21 @@ class Basis(ABC):
 
     @abstractmethod
     def blocking_row(self, driving: int) -> int | None:
-        """The row whose variable `driving` brings to zero first, or None on a ray."""
+        """Returns the row whose variable `driving` brings to zero first, or None on a ray."""
 
     @abstractmethod
     def falls(self, row: int, driving: int) -> bool:
         """Whether the variable of this row falls as `driving` grows. Follows `blocking_row`."""
 
     def turn_back(self) -> None:  # noqa: B027
-        """Is told that theta falls at this pivot."""
+        """Takes note that theta falls at this pivot."""
 
     @abstractmethod
     def mu_vanishes(self) -> bool:
         """Whether the values of mu are zero, be they basic or not."""
 
     def exchange(self, row: int, driving: int, column: Array | None = None) -> int:
-        """Pivot, and return the blocking variable."""
+        """Makes the pivot, and returns the blocking variable."""
         j, blocking = self.column_of.item(driving), self.tableau.basic.item(row)
         self.tableau.pivot(row, j, column)
         self.column_of[blocking], self.column_of[driving] = j, -1
@@ -94,7 +96,7 @@ class Basis(ABC):
         return self.system.point(self._spread(self.tableau.values()))
 
     def direction(self, driving: int, column: Array | None = None) -> Point:
-        """How everything moves as `driving` grows by 1."""
+        """Returns how everything moves as `driving` grows by 1."""
         if column is None:
             column = self.tableau.column(self.column_of[driving])
         variables = self._spread(column)
@@ -102,7 +104,7 @@ class Basis(ABC):
         return self.system.point(variables, direction=True)
 
     def estimates(self, driving: int | None = None) -> Iterator[Point]:
-        """The point, or the direction of `driving`, ever more accurately."""
+        """Yields the point, or the direction of `driving`, ever more accurately."""
         yield self.point() if driving is None else self.direction(driving)
 
     def _spread(self, by_row: Array) -> Array:

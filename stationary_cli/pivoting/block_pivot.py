@@ -20,7 +20,7 @@ class FirstTableau:
         self.zeros = np.zeros(count, dtype=values.dtype)
 
     def exchanged(self, basic: Indices) -> tuple[Indices, Indices]:
-        """The rows that have left the basis, and the columns that have entered it."""
+        """Returns the rows that have left the basis, and the columns that have entered it."""
         is_basic = np.zeros(len(self.zeros), dtype=bool)
         is_basic[basic] = True
         return (~is_basic[self.basic]).nonzero()[0], is_basic[self.nonbasic].nonzero()[0]
@@ -44,7 +44,9 @@ class FirstTableau:
 
     @cached_property
     def operator(self) -> Matrix:
-        """Exact products are quicker on a sparse matrix, which keeps its integers."""
+        """The matrix in the storage that multiplies quickest. An exact one is sparse, since that
+        keeps its integers.
+        """
         return sparse(self.matrix) if is_exact(self.values) else self.matrix
 
 
@@ -79,6 +81,10 @@ class BlockPivot(BasisFactor):
         return self.solve(self._first.zeros, constants=True)
 
     def solve(self, moves: Array, constants: bool = False) -> Array:
+        """Returns the basic variables for these values of the nonbasic ones. It solves for the
+        variables that have entered from the rows that have left, and puts them into the first
+        tableau.
+        """
         first, result = self._first, self._first.zeros.copy()
         inputs = moves[first.nonbasic]
         if len(used := (inputs != 0).nonzero()[0]) == 1:

@@ -47,7 +47,9 @@ class ExactTableau(RowTableau):
         return np.array(entries, dtype=object)
 
     def numerators(self, j: int | None = None) -> list[int]:
-        """Column j, or the values, with each row times a positive number: enough for ratios."""
+        """Returns column j, or the values, with each row multiplied by a positive number. That is
+        enough for ratios.
+        """
         return [row[-2 if j is None else j] for row in self._rows]
 
     def row(self, i: int) -> Array:
@@ -63,6 +65,9 @@ class ExactTableau(RowTableau):
         super().pivot(i, j, _UNUSED)
 
     def _eliminate(self, i: int, j: int, column: Array) -> None:
+        """Solves row i for the variable of column j, and puts that into the other rows. Each row is
+        integers over a denominator of its own, which is its last entry.
+        """
         old = self._rows[i]
         sign = 1 if old[j] > 0 else -1
         solved = [-sign * entry for entry in old]
@@ -78,7 +83,7 @@ class ExactTableau(RowTableau):
                     checkpoint(row_work)
                 shared = math.gcd(pivot, row[j])
                 keep, add = pivot // shared, row[j] // shared
-                new = [keep * own + add * term for own, term in zip(row, terms, strict=True)]
+                new = [keep * entry + add * term for entry, term in zip(row, terms, strict=True)]
                 new[j] = add * terms[j]
                 shared = math.gcd(*new)
                 rows[k] = new if shared == 1 else [entry // shared for entry in new]

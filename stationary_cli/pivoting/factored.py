@@ -73,10 +73,12 @@ class FactoredTableau(Tableau):
         return self.offset(spread)
 
     def offset(self, moves: Array) -> Array:
-        """How the basic variables make up for moves of any variables, which go by variable."""
-        own, outside = moves[self._base], moves.copy()
+        """Returns how the basic variables make up for moves of any variables, which are indexed by
+        variable.
+        """
+        in_base, outside = moves[self._base], moves.copy()
         outside[self._base] = 0
-        return self._carried(self._factor.solve(outside)[self._base] - own)
+        return self._carried(self._factor.solve(outside)[self._base] - in_base)
 
     def _eliminate(self, i: int, j: int, column: Array) -> None:
         k = self.held

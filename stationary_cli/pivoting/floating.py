@@ -102,6 +102,9 @@ class _DelayedColumns(Tableau):
         return row
 
     def _eliminate(self, i: int, j: int, column: Array) -> None:
+        """Holds the pivot back as one more column of U and row of V, and applies them all once
+        those are full.
+        """
         k, live, slot = self._pending, self._live, self._slot(j)
         U, V, factor = self._U, self._V, -1 / column.item(i)
         cached, row = self._last_row
@@ -181,8 +184,9 @@ class LazyTableau(_DelayedColumns):
         return self._slot_of.item(j)
 
     def _carry(self, first: Array, out: Array) -> Array:
-        """Take columns of the first tableau through all pivots: into `out`, but for the pivots that
-        are held back, whose share is returned."""
+        """Takes columns of the first tableau through all pivots, into `out`. The pivots that are
+        held back are left out, and their share is returned.
+        """
         live = self._live
         left = self._first_row[self.nonbasic[self._column_in[1:live]]]
         weights = first.take(left, axis=1)
@@ -195,7 +199,9 @@ class LazyTableau(_DelayedColumns):
         return np.asarray(self._V[: self._pending, 1:live] @ weights.T)
 
     def refined_values(self, shortfall: Callable[[], Array]) -> Array:
-        """The loaded columns hold the basis's inverse, so this costs next to nothing."""
+        """Returns the values after a step of refinement. The loaded columns hold the basis's
+        inverse, so this costs next to nothing.
+        """
         out = np.empty((1, len(self.basic)))
         held_back = self._carry(shortfall()[None], out)[:, 0]
         return np.asarray(self.values() + out[0] + held_back @ self._U[: self._pending])

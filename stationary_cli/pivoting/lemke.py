@@ -147,15 +147,15 @@ class LemkePath:
         column = tableau.column(self._column_of.item(driving))
         self._rates = rates = column if self._way > 0 else -column
         row, step = test.blocking(rates)
-        own = self._bounds(driving)[self._way > 0]
-        own = np.inf if abs(own) == np.inf else abs(own - self._resting[driving])
+        to_bound = self._bounds(driving)[self._way > 0]
+        to_bound = np.inf if abs(to_bound) == np.inf else abs(to_bound - self._resting[driving])
         to_end = self._step_to_end(rates)
-        is_end = to_end < np.inf and to_end <= own
+        is_end = to_end < np.inf and to_end <= to_bound
         is_end = is_end and (row is None or test.allows(rates, to_end, row, step))
         if is_end:
             row, step = None if driving == self._t else self._t_row, to_end
-        elif own <= step:
-            row, step = None, own
+        elif to_bound <= step:
+            row, step = None, to_bound
         if not self._exact:
             if np.isnan(step):
                 raise NumericalTrouble("the path ran out of the range of floats")
@@ -179,13 +179,13 @@ class LemkePath:
         return quotient(distance, speed)
 
     def state(self) -> tuple[Start, Array]:
-        """The basis with z, and w."""
+        """Returns the current basis with its z, and w."""
         values, N = self._resting.copy(), self._size
         values[self._tableau.basic] = self._values
         return Start(values[:N], self._column_of[:N] < 0), values[N:-1]
 
     def direction(self) -> tuple[Array, Array, Scalar]:
-        """The rates of z, w and t along the edge that was last looked at."""
+        """Returns the rates of z, w and t along the edge that was last looked at."""
         rates, N = np.zeros_like(self._resting), self._size
         rates[self._tableau.basic], rates[self._driving] = self._rates, self._way
         if not self._exact:

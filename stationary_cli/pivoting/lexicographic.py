@@ -46,15 +46,18 @@ class ExactRatioTest:
     tolerance = 0
 
     def perturb(self, values: Array, low: Array, high: Array) -> None:
-        """The arrays are shared with the path, which keeps them up to date."""
+        """Chooses the shifts that break ties. It keeps the arrays, which the path keeps up to
+        date."""
         self._values, self._low, self._high = values, low, high
         at_top = (values == high) | (low == -np.inf)
         self._shifts = np.where(at_top, -1, 1) * scatter(len(values), 3)
 
     def make_strict(self) -> None:
-        """It is so already."""
+        """Does nothing, since the exact test is strict already."""
 
     def blocking(self, rates: Array) -> tuple[int | None, Scalar]:
+        """Returns the row that reaches its bound first, and the step to it, or None and
+        infinity."""
         checkpoint(10 * len(rates))  # The path does several operations on each of the fractions.
         bounds = np.where(rates < 0, self._low, self._high)
         rows = ((rates != 0) & (abs(bounds) != np.inf)).nonzero()[0]
@@ -78,7 +81,7 @@ class ExactRatioTest:
         return bool(step <= blocked_at)
 
     def move(self, rates: Array, step: Scalar) -> None:
-        """The path moves the values."""
+        """Does nothing, since the path itself moves the values that this test shares."""
 
     def enter(self, row: int, below: Scalar, above: Scalar, way: int) -> None:
         delay = -self._shifts[row] / (self._rough[row] or np.inf)

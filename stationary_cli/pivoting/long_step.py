@@ -22,7 +22,9 @@ class LongStep:
         self._stalls = 0
 
     def leaving_row(self, values: Array, rates: Array, infeasible: Array) -> int | None:
-        """`infeasible` marks the negative slacks. Returns None if their sum does not rise."""
+        """Returns the row at which the sum of the negative slacks stops rising, or None if it does
+        not rise. `infeasible` marks those slacks.
+        """
         noise = self._tolerances.zero * max(1, largest(rates))
         crossing = (np.where(infeasible, rates, -rates) > noise).nonzero()[0]
         slope = rates[infeasible].sum()
@@ -57,7 +59,9 @@ class LongStep:
         return np.asarray(tied[pivots[tied] >= pivots[tied].max() * nearly])
 
     def _break_tie(self, rates: Array, tied: Array) -> int:
-        """The ratio test on perturbed slacks, which are carried through a degenerate stretch."""
+        """Returns one of the tied rows, by the ratio test on perturbed slacks. Those are carried
+        through a whole degenerate stretch, so that it cannot cycle.
+        """
         self._stalls += 1
         fresh = scatter(len(rates), self._tolerances.seed + self._stalls)
         slacks = fresh if self._perturbed is None else self._perturbed

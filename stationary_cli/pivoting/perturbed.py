@@ -60,6 +60,9 @@ class PerturbedBasis(Basis):
         self._cycles = CycleWatch()
 
     def blocking_row(self, driving: int) -> int | None:
+        """Returns the blocking row. Now and then, and before a small pivot, it checks the column
+        against the data, and rebuilds a tableau that has drifted.
+        """
         j = self.column_of.item(driving)
         self.tableau.anticipate(j, self._likely_columns)
         column = self._column = self.tableau.column(j)
@@ -100,7 +103,8 @@ class PerturbedBasis(Basis):
         return bool(largest(self._is_mu * self.tableau.values()) <= self._tolerances.feasible)
 
     def estimates(self, driving: int | None = None) -> Iterator[Point]:
-        """The tableau's own figures, then the same refined with a fresh factorisation."""
+        """Yields the tableau's own figures, and then the same refined with a fresh
+        factorisation."""
         if driving is None:
             values = self.tableau.refined_values(lambda: self.system.shortfall(self.point()))
             estimate = self.system.point(self._spread(values))
@@ -111,7 +115,7 @@ class PerturbedBasis(Basis):
         yield from equations.refinements(estimate, direction=driving is not None)
 
     def _residual(self, driving: int) -> float:
-        """Of the driving variable's direction, relative to its size."""
+        """Returns the residual of the driving variable's direction, as a share of its size."""
         direction = self.direction(driving, self._column)
         missed = residual(self.system.rows, direction, direction=True)
         return float(max(map(largest, missed)) / max(map(largest, direction)))
@@ -121,6 +125,9 @@ class PerturbedBasis(Basis):
         return FactoredTableau(partial(BasisEquations, self.system), zeros, basic, nonbasic)
 
     def _rebuild(self) -> None:
+        """Makes the tableau anew from the data, and keeps every perturbed variable within its
+        bound.
+        """
         basic, nonbasic = self.tableau.basic, self.tableau.nonbasic
         if is_sparse(self.system.rows.data.C):
             self.tableau = self._factored(basic, nonbasic)
@@ -136,7 +143,9 @@ class PerturbedBasis(Basis):
         self._rebuilt_at = self._pivots
 
     def _likely_columns(self, marked: Array) -> Indices:
-        """Those of the complements of the variables that may block soonest."""
+        """Returns the marked columns that are likely to drive soon: the complements of the
+        variables that may block first.
+        """
         count, basic = self.system.rows.count, self.tableau.basic
         columns = self.column_of[(basic + count) % (2 * count)]
         waiting = (columns >= 0) & marked[columns] & (basic != self._theta)

@@ -69,7 +69,9 @@ class RatioTest:
         return row, (room.item(row) - self.tolerance) / abs(rate)
 
     def _harris(self, rates: Array) -> tuple[int | None, float]:
-        """Harris's two passes: the largest pivot among the rows that block within the tolerance."""
+        """Returns the row with the largest pivot among those that block within the tolerance, and
+        the step to it (Harris).
+        """
         rows, rooms, speeds = self._approaching(rates)
         if not rows.size:
             return None, math.inf

@@ -42,7 +42,9 @@ class BasisEquations(BasisFactor):
         self.fill = self._factor.fill
 
     def _split(self, chosen: Indices) -> tuple[Indices, Indices, Indices]:
-        """The bounds among some rows, the other rows, and the variables without such a bound."""
+        """Returns the bounds among some rows, the other rows, and the variables that have no such
+        bound.
+        """
         rows = self._rows
         is_bound = rows.is_bound(chosen)
         bounds = chosen[is_bound] - rows.first_bound
@@ -51,9 +53,10 @@ class BasisEquations(BasisFactor):
         return bounds, chosen[~is_bound], untouched.nonzero()[0]
 
     def _correction(self, force: Array, gap: Array) -> Point:
-        """The change in the basis's unknowns that takes a `residual` to zero, or each column's:
+        """Returns the change in the basis's unknowns that takes a `residual` to zero, or each
+        column of one. It solves
 
-        Cx + G'y = -force, and Gx + slack - theta e = gap.
+            Cx + G'y = -force  and  Gx + slack - theta e = gap.
         """
         rows, C, width = self._rows, self._rows.data.C, len(self._unpinned)
         x, y, theta = np.zeros_like(force), np.zeros_like(gap), np.zeros_like(gap[:1])
@@ -75,7 +78,9 @@ class BasisEquations(BasisFactor):
         return self.solve(np.zeros(2 * self._rows.count + 1), constants=True)
 
     def solve(self, moves: Array, constants: bool = False) -> Array:
-        """The basic variables, given the nonbasic ones, or each column of them."""
+        """Returns the basic variables for these values of the nonbasic ones, or for each column of
+        them.
+        """
         count, x = self._rows.count, np.zeros((len(self._rows.data.c), *moves.shape[1:]))
         moved = Point(x, moves[:count], moves[count:-1], moves[-1:])
         return np.concatenate(self._correction(*residual(self._rows, moved, not constants))[1:])
@@ -87,7 +92,7 @@ class BasisEquations(BasisFactor):
         return self.solve(units)[self._basic], self.values()[self._basic]
 
     def refinements(self, estimate: Point, direction: bool) -> Iterator[Point]:
-        """The basic solution, or a direction, after each step of iterative refinement."""
+        """Yields the basic solution, or a direction, after each step of iterative refinement."""
         for _ in range(_REFINEMENTS):
             change = self._correction(*residual(self._rows, estimate, direction))
             estimate = Point(*(old + new for old, new in zip(estimate, change, strict=True)))

@@ -21,7 +21,7 @@ class Tableau(ABC):
 
     @abstractmethod
     def values(self) -> Array:
-        """The basic variables when the nonbasic ones are zero."""
+        """Returns the basic variables when the nonbasic ones are zero."""
 
     @abstractmethod
     def column(self, j: int) -> Array: ...
@@ -30,12 +30,12 @@ class Tableau(ABC):
     def _eliminate(self, i: int, j: int, column: Array) -> None: ...
 
     def pivot(self, i: int, j: int, column: Array | None = None) -> None:
-        """Exchange the variables of row i and column j. Pass the column if it is at hand."""
+        """Exchanges the variables of row i and column j. Pass the column if it is at hand."""
         self._eliminate(i, j, self.column(j) if column is None else column)
         self.basic[i], self.nonbasic[j] = self.nonbasic[j], self.basic[i]
 
     def matrix(self) -> Array:
-        """All of T. It may be a view, good until the next pivot."""
+        """Returns all of T. It may be a view, which is good only until the next pivot."""
         return np.array([self.column(j) for j in range(len(self.nonbasic))]).T
 
     def times(self, moves: Array) -> Array:
@@ -43,7 +43,9 @@ class Tableau(ABC):
         return product(self.matrix(), moves)
 
     def anticipate(self, j: int, likely: Callable[[Array], Indices]) -> None:  # noqa: B027
-        """Column j is wanted next. `likely` picks, of the marked columns, some that may follow."""
+        """Takes note that column j is wanted next. `likely` picks, of the marked columns, some that
+        may follow.
+        """
 
     def refined_values(self, shortfall: Callable[[], Array]) -> Array:
         """Returns the values after a step of iterative refinement, where that is cheap.
@@ -65,5 +67,5 @@ class RowTableau(Tableau):
         return rows.reshape(len(chosen), len(self.nonbasic))
 
     def combination(self, chosen: Indices, weights: Array) -> Array:
-        """The weighted sum of some rows."""
+        """Returns the weighted sum of some rows."""
         return product(self.rows(chosen).T, weights)

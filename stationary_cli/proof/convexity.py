@@ -63,7 +63,7 @@ def convexity(definition: Definition, exact: bool) -> Convexity:
 
 
 def optimality(answer: Answer, convex: Convexity) -> Literal["global", "kkt", "unbounded"] | None:
-    """What a verified answer says of a QP's optimum."""
+    """Returns what a verified answer says of a QP's optimum."""
     if answer.x is not None:
         return "kkt" if convex is Convexity.NO else "global"
     return "unbounded" if answer.ray else None

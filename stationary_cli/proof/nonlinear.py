@@ -88,12 +88,14 @@ class Candidate:
 
     @cached_property
     def errors(self) -> Array:
-        """By what share of its own terms each equation misses."""
+        """The share of its own terms by which each equation misses."""
         return _shares(self._misses, self._terms)
 
     @cached_property
     def step(self) -> Array:
-        """Newton's step for x and the rows' multipliers, with the active constraints held."""
+        """The step of Newton's method for x and the rows' multipliers, with the active constraints
+        held.
+        """
         return -self._step_for(self._misses)
 
     def _has_constraints(self, j: int) -> bool:

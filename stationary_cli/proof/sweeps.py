@@ -29,8 +29,11 @@ class Corner:
 
 
 def is_piece(family: Family, one: Corner, other: Corner, tolerance: float) -> bool:
-    """In floats, an end may keep multipliers that are negligible along the piece. The products of
-    slacks and multipliers are then largest in the middle, so that point decides."""
+    """Whether every point between two breakpoints is a solution.
+
+    In floats, an end may keep multipliers that are negligible along the piece. The products of
+    slacks and multipliers are then largest in the middle, so that point decides.
+    """
     if one.joins(other):
         return True
     middle = between(one.point, other.point, 0.5)
@@ -56,7 +59,7 @@ class Total:
         constants = np.concatenate([getattr(at_zero, key) for key in weights])
         rates = np.concatenate([family.rate(key, exact) for key in weights])
         self._constants, self._rates = (
-            own[used != 0] * used[used != 0] for own in (constants, rates)
+            vector[used != 0] * used[used != 0] for vector in (constants, rates)
         )
 
     def at(self, t: Scalar) -> Scalar:
@@ -71,7 +74,9 @@ class Total:
 
 
 def judge_gap(family: Family, gap: Gap, tolerance: float) -> Verdict:
-    """The certificate must hold at one end, and its total may not pass zero before the other."""
+    """Judges that no t of an interval has a solution. The certificate must hold at one end, and its
+    total may not pass zero before the other.
+    """
     y, exact = gap.certificate, is_exact(gap.certificate.lower)
     total, tolerance = Total(family, y, gap.direction), 0 if exact else tolerance
     surest, other = sorted((gap.first, gap.last), key=total.at)

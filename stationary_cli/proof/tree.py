@@ -63,7 +63,9 @@ class Tree:
         return not self._open
 
     def split(self, branch: Branch, pair: int) -> list[Branch]:
-        """In a solution one member of each pair is zero, so the two halves cover the branch."""
+        """Replaces a branch by its two halves, and returns them. In a solution one member of each
+        pair is zero, so the halves cover the branch.
+        """
         halves = [Branch((*branch.zeros, (pair, member))) for member in (0, 1)]
         self._open.remove(branch)
         self._open.update(halves)
@@ -71,7 +73,9 @@ class Tree:
 
     def prune(self, branch: Branch, certificate: Multipliers) -> bool:
         """Closes a branch if this Farkas certificate shows beyond doubt that it is empty."""
-        tight = Multipliers(*(np.zeros(len(own), dtype=bool) for own in vars(certificate).values()))
+        tight = Multipliers(
+            *(np.zeros(len(weights), dtype=bool) for weights in vars(certificate).values())
+        )
         for pair, member in branch.zeros:
             (tight.lower[-len(tight.A) :] if member else tight.A)[pair] = True
         verifier = self._verifier(is_exact(certificate.lower))
@@ -84,6 +88,6 @@ class Tree:
         return True
 
     def close(self, branch: Branch) -> None:
-        """For a face whose vertices have all been listed."""
+        """Closes a branch that is a face whose vertices have all been listed."""
         self._open.remove(branch)
         self.covered += 0.5 ** len(branch.zeros)

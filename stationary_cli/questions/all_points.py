@@ -28,7 +28,7 @@ def solve_all(
     max_pivots: int | None = None,
     time_limit: float | None = None,
 ) -> AllPoints:
-    """List every stationary point, or where they form a continuum, its vertices.
+    """Lists every stationary point, or where they form a continuum, its vertices.
 
     Unless C is monotone, the cost is exponential in the size. The list is made in exact arithmetic,
     unless the point is provably unique. If a limit stops it, `complete` is false and `points` has
@@ -95,7 +95,9 @@ def all_points(problem: Problem, settings: Settings, listing: Listing) -> AllPoi
 
 
 def _holds_the_optimum(problem: Problem, settings: Settings, listing: Listing) -> bool:
-    """On a bounded X a QP has an optimum, and it is a KKT point."""
+    """Whether the list surely holds a QP's global optimum. A complete list on a bounded X does,
+    since there an optimum exists and is a KKT point.
+    """
     if not isinstance(kind_of(problem), QP) or not (listing.branching and listing.is_complete):
         return False
     work = workspace_for(problem, replace(settings, arithmetic="exact"))
@@ -103,6 +105,7 @@ def _holds_the_optimum(problem: Problem, settings: Settings, listing: Listing) -
 
 
 def _findings(problem: Problem, listing: Listing, count: int, stopped: str) -> list[str]:
+    """Returns the sentences that say how many points there are, and whether those are all."""
     one, many = kind_of(problem).point, kind_of(problem).points
     sentences = [f"{counted(count, one, many)}, and the list is complete."]
     if stopped:

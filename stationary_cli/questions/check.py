@@ -45,7 +45,9 @@ class Judgement:
 
 
 def check(problem: Problem, claim: Claim, tolerance: float | None, budget: Budget) -> Judgement:
-    """Fractions must be exactly right, unless a tolerance is given; decimals may be rounded."""
+    """Returns the judgement on a claim. Fractions must be exactly right, unless a tolerance is
+    given. Decimals may have been rounded, so they are judged in floats if they fail exactly.
+    """
     if claim.status in (Status.FAILED, Status.ERROR):
         return Judgement(
             Status.FAILED, f"The status is {claim.status}: there is nothing to verify."
@@ -80,6 +82,7 @@ def _is_bare(answer: Answer) -> bool:
 
 
 def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> Judgement:
+    """Returns the judgement at one tolerance, where 0 means exactly."""
     data = data_of(problem, not tolerance)
     answer = in_floats(claim.answer) if tolerance else claim.answer
     if problem.definition.function and answer.x is not None:
@@ -176,8 +179,11 @@ def conclude(judgement: Judgement) -> Judgement:
 def _best_multipliers(
     data: Data, x: Array, verifier: Verifier, tolerance: float, budget: Budget
 ) -> Multipliers | None:
-    """Projecting -F(x) on the directions that stay in X leaves the least imbalance possible, and
-    is itself a stationary-point problem, with C the identity."""
+    """Returns the multipliers that leave the least imbalance at x, or None if a limit is reached.
+
+    They are those of projecting -F(x) on the directions that stay in X, which is itself a
+    stationary-point problem, with C the identity.
+    """
     active = verifier.active(x)
     force = data.F(x)
     if tolerance and not largest(force) < 1e150:
@@ -204,6 +210,9 @@ def _best_multipliers(
 def _stated_figures(
     problem: Problem, data: Data, answer: Answer, tolerance: float
 ) -> tuple[Condition, ...]:
+    """Judges the objective, the strategies and the payoffs that an answer states, by working them
+    out again.
+    """
     assert answer.x is not None
     true = interpret(problem, Answer(x=answer.x))
     sizes = abs(answer.x)
@@ -229,6 +238,9 @@ def _flattened(figure: object) -> Array:
 def _stated_conclusions(
     problem: Problem, claim: Claim, answer: Answer, exact: bool
 ) -> tuple[Condition, ...]:
+    """Judges what an answer says besides its numbers: `exists`, `optimality`, `defined` and
+    `downhill`.
+    """
     conditions = []
     if claim.exists is not None and not _rests_on_search(claim):
         proved = answer.x is not None if claim.exists else answer.certificate is not None
@@ -261,7 +273,9 @@ def _rests_on_search(claim: Claim) -> bool:
 
 
 def _with_search(problem: Problem, claim: Claim, judgement: Judgement, budget: Budget) -> Judgement:
-    """A search leaves no short certificate, so the only check is to repeat it."""
+    """Adds the judgement on an `exists: false` that rests on a search. A search leaves no short
+    certificate, so the only check is to repeat it.
+    """
     if not (judgement.proved and _rests_on_search(claim)):
         return judgement
     exists = run(problem, Settings(budget=budget), search=True).exists

@@ -43,15 +43,17 @@ def _check_all(
     tolerance: float | None,
     budget: Budget,
 ) -> Judgement:
-    """A complete list leaves no short certificate, so the only check is to make it again."""
+    """Judges a list of points. A complete list leaves no short certificate, so the only check of
+    that claim is to make the list again.
+    """
     first = check(problem, replace(claim, optimality=None, exists=None), tolerance, budget)
     if not first.proved:
         return first
     for k, point in enumerate(points, 1):
-        own = Claim(
+        of_point = Claim(
             Status.STATIONARY, point, in_fractions=claim.in_fractions, is_promised=claim.is_promised
         )
-        if not (judgement := check(problem, own, tolerance, budget)).proved:
+        if not (judgement := check(problem, of_point, tolerance, budget)).proved:
             return replace(judgement, message=f"Point {k}: {judgement.message}")
     xs = [point.x for point in points if point.x is not None]
     conditions = [
@@ -81,6 +83,9 @@ def _check_all(
 def _by_listing_again(
     problem: Problem, claim: Claim, xs: list[Array], settings: Settings
 ) -> list[Condition]:
+    """Judges `complete`, `continuum` and a global optimum by a new list. Raises `LimitReached` if
+    that is not finished.
+    """
     listing = Listing(problem, settings)
     if not claim.complete:
         found = run_within_limits(
@@ -102,11 +107,14 @@ def _by_listing_again(
 
 
 def _has_all(problem: Problem, xs: list[Array], listing: Listing, in_fractions: bool) -> bool:
-    """Decimals are compared entry by entry, so that a large one hides nothing."""
+    """Whether the saved points include every point of the new list. Decimals are compared entry by
+    entry, so that a large entry hides nothing.
+    """
     if listing.is_unique or len(xs) < len(listing.found):
         return len(xs) >= max(len(listing.found), 1)
     listed, found = (
-        np.array(own, dtype=object).reshape(-1, len(problem.c)) for own in (xs, [*listing.found])
+        np.array(points, dtype=object).reshape(-1, len(problem.c))
+        for points in (xs, [*listing.found])
     )
     share = 0 if in_fractions else Fraction(1, 10**12)
     if not listing.has_line:
@@ -123,14 +131,16 @@ def _has_all(problem: Problem, xs: list[Array], listing: Listing, in_fractions: 
 def _check_sweep(
     problem: Problem, claim: SweepClaim, tolerance: float | None, budget: Budget
 ) -> Judgement:
-    """Two solutions whose middle is one too are joined by solutions."""
+    """Judges a saved sweep: each breakpoint, the middle of each piece, its end and its gaps. If the
+    middle of two solutions is one too, so is every point between them.
+    """
     family, points = Family(problem, claim.vary), claim.points
     middles = [between(p, q, Fraction(1, 2)) for p, q in pairwise(points) if p.t != q.t]
     used = 0.0
     for k, point in enumerate((*points, *middles)):
-        own = Claim(Status.STATIONARY, point, in_fractions=claim.in_fractions)
-        own = replace(own, is_promised=claim.is_promised and k < len(points))
-        if not (judgement := check(family.at(point.t), own, tolerance, budget)).proved:
+        of_point = Claim(Status.STATIONARY, point, in_fractions=claim.in_fractions)
+        of_point = replace(of_point, is_promised=claim.is_promised and k < len(points))
+        if not (judgement := check(family.at(point.t), of_point, tolerance, budget)).proved:
             message = f"At t = {to_float(point.t):.6g}: {judgement.message}"
             return replace(judgement, message=message, answer=None)
         used = max(used, judgement.tolerance)

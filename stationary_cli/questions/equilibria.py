@@ -34,7 +34,7 @@ def extreme_equilibria(row: Array, column: Array, budget: Budget) -> Iterator[tu
 
     @cache
     def face_of_Q(allowed: tuple[int, ...]) -> list[_Vertex]:
-        return list(_vertices([[own[j] for j in allowed] for own in R], budget))
+        return list(_vertices([[line[j] for j in allowed] for line in R], budget))
 
     for x in _vertices(K, budget):
         played, allowed = sorted(x.weights), x.best_responses
@@ -42,8 +42,8 @@ def extreme_equilibria(row: Array, column: Array, budget: Budget) -> Iterator[tu
         if ys is None:
             ys = [y.weights for y in face_of_Q(allowed) if set(played) <= set(y.best_responses)]
         for y in ys:
-            own = {allowed[k]: weight for k, weight in y.items()}
-            yield _probabilities(x.weights, len(R)), _probabilities(own, len(K))
+            weights = {allowed[k]: weight for k, weight in y.items()}
+            yield _probabilities(x.weights, len(R)), _probabilities(weights, len(K))
 
 
 def _positive(payoffs: Array) -> list[list[int]]:
@@ -52,16 +52,16 @@ def _positive(payoffs: Array) -> list[list[int]]:
 
 
 def _vertices(payoffs: list[list[int]], budget: Budget) -> Iterator[_Vertex]:
-    """Of {z >= 0 : payoffs z <= 1}, each once, and without the origin."""
+    """Yields each vertex of {z >= 0 : payoffs z <= 1} once, apart from the origin."""
     height, width = len(payoffs), len(payoffs[0])
     rows, labels = (
-        [[*(-entry for entry in own), 1, 1] for own in payoffs],
+        [[*(-entry for entry in line), 1, 1] for line in payoffs],
         np.arange(width + height),
     )
     first, seen = ExactTableau.of_integers(rows, labels[width:], labels[:width]), set()
     for tableau, _ in feasible_bases(first, height, budget):
         pairs = zip(tableau.basic.tolist(), tableau.integers, strict=True)
-        positive = {variable: (own[-2], own[-1]) for variable, own in pairs if own[-2]}
+        positive = {variable: (line[-2], line[-1]) for variable, line in pairs if line[-2]}
         weights = {variable: value for variable, value in positive.items() if variable < width}
         if len(positive) < height:  # Only a degenerate vertex has several bases.
             if (support := frozenset(positive)) in seen:
@@ -78,14 +78,14 @@ def _indifferent(
     empty unless y lies in Q. Returns None if those equations are singular."""
     rows, solved, last = [[*(R[i][j] for j in allowed), 1] for i in played], [], 1
     while rows:  # Bareiss's elimination, which stays in integers.
-        top = next((own for own in rows if own[0]), None)
+        top = next((line for line in rows if line[0]), None)
         if top is None:
             return None
         rows.remove(top)
         pivot, *rest = top
         rows = [
-            [(pivot * a - own[0] * b) // last for a, b in zip(own[1:], rest, strict=True)]
-            for own in rows
+            [(pivot * a - line[0] * b) // last for a, b in zip(line[1:], rest, strict=True)]
+            for line in rows
         ]
         solved.append(top)
         last = pivot
@@ -94,7 +94,9 @@ def _indifferent(
         y.insert(0, (scale * side - sum(map(mul, rest, y))) // pivot)
         if y[0] < 0:
             return []
-    if any(sum(own[j] * weight for j, weight in zip(allowed, y, strict=True)) > scale for own in R):
+    if any(
+        sum(line[j] * weight for j, weight in zip(allowed, y, strict=True)) > scale for line in R
+    ):
         return []
     return [{k: (weight, scale) for k, weight in enumerate(y)}]
 

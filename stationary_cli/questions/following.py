@@ -54,6 +54,9 @@ class Following:
         self._restart: Scalar = None
 
     def follow(self) -> None:
+        """Gathers the breakpoints from the first t to the last. Wherever a branch folds or ends, it
+        starts again just beyond.
+        """
         start: _Solved | None = self._solved_at(self.first)
         if start and not start.has_solution:
             self._note_denial(start)
@@ -144,6 +147,9 @@ class Following:
         return None
 
     def _add(self, corner: Corner) -> None:
+        """Appends a breakpoint. Raises `NumericalTrouble` if the piece that leads to it is not
+        verified.
+        """
         corners = self.corners
         if corners and corners[-1].point.t == corner.point.t:
             self._add_at_same_t(corner)
@@ -162,8 +168,9 @@ class Following:
         self._settings.budget.detail = f", t = {to_float(corner.point.t):.6g}"
 
     def _add_at_same_t(self, corner: Corner) -> None:
-        """A jump keeps only the point before it and the latest one. At the very start there is no
-        point before it."""
+        """Appends a point of a jump. A jump keeps only the point before it and the latest one, and
+        at the very start there is no point before it.
+        """
         corners = self.corners
         if len(corners) == 1 or corners[-2].point.t == corner.point.t:
             corners.pop()

@@ -70,7 +70,8 @@ class Listing:
             yield from self._of_a_face(relaxation, relaxation.feasible_frame(branch, None))
 
     def _of_a_game(self, game: Game) -> Iterator[None]:
-        """Equilibria that share a strategy are joined by others."""
+        """Lists a game's extreme equilibria. Two that share a strategy are joined by a
+        continuum."""
         form = workspace_for(self._problem, self._exact_settings).fractions
         R, K = game.payoffs(form.data.C, form.data.c)
         sharing: dict[tuple[Scalar, ...], Solution] = {}
@@ -100,6 +101,9 @@ class Listing:
     def _of_a_face(
         self, relaxation: Relaxation, face: Frame, lines: list[Array] | None = None
     ) -> Iterator[None]:
+        """Lists the vertices of a face that holds only solutions, and notes whether it is more than
+        one point.
+        """
         n, corner = len(self._problem.c), None
         lines = reach_a_vertex(face) if lines is None else lines
         self.has_line |= any(line[:n].any() for line in lines)

@@ -53,7 +53,9 @@ class Follower:
         self._moving = [family.rate(side, False).nonzero()[0] for side in ("lower", "upper")]
 
     def corners(self, start: Outcome, first: Scalar, last: Scalar) -> Iterator[Corner]:
-        """From a solution at `first`. Raises `Fold`, `DeadEnd` or `NumericalTrouble`."""
+        """Yields the verified breakpoints of the branch through a solution at `first`. Raises
+        `Fold`, `DeadEnd` or `NumericalTrouble` if it does not reach `last`.
+        """
         assert isinstance(start, Solution)
         # Measured from the t of the range that is nearest to zero, every t keeps its digits.
         origin = sorted((first, 0 * first, last))[1]
@@ -72,6 +74,9 @@ class Follower:
     def _states(
         self, form: Formulation, start: Solution, origin: Scalar, first: Scalar, last: Scalar
     ) -> Iterator[_State]:
+        """Yields the start, and the point after each pivot that moves. The path measures t from
+        `origin`.
+        """
         path, unit = self._lemke_path(form, start, first - origin, last - origin)
 
         def state() -> _State:
@@ -107,6 +112,9 @@ class Follower:
         return Formulation(data, unscaled(data), self._settings, floats=floats)
 
     def _with_rows(self, data: Data) -> Data:
+        """Returns the data with the bounds that move turned into rows of A, since the path can move
+        only constants.
+        """
         below, above = self._moving
         if not (count := len(below) + len(above)):
             return data
@@ -174,7 +182,7 @@ class Follower:
             yield Corner(point, found.verdict.tight[:, k], loaded[:, k], found.verdict)
 
     def _with_bounds(self, data: Data, found: Solution) -> Solution | None:
-        """With the moving bounds' multipliers in their own places, and verified so."""
+        """Undoes `_with_rows` for a solution, and returns it if it passes the verifier so."""
         (below, above), x, y = self._moving, found.x, found.multipliers
         if not len(below) + len(above):
             return found

@@ -40,10 +40,10 @@ def sweep(
     max_pivots: int | None = None,
     time_limit: float | None = None,
 ) -> Sweep:
-    """Follow the solution as t goes from `first` to `last`, verifying every piece.
+    """Follows the solution as t goes from `first` to `last`, verifying every piece.
 
-    At t the problem has c + t dc, a + t da and so on. With `vary`, t is instead the right-hand
-    side of the constraint of that name. The other keywords are those of `solve`.
+    At t the problem has c + t dc, a + t da and so on. With `vary`, t is instead the right-hand side
+    of the constraint of that name. The other keywords are those of `solve`.
     """
     settings = checked_settings(problem, arithmetic, tolerance, max_pivots, time_limit)
     return run_sweep(problem, first, last, vary, settings)
@@ -52,6 +52,7 @@ def sweep(
 def run_sweep(
     problem: Problem, first: Any, last: Any, vary: str | None, settings: Settings
 ) -> Sweep:
+    """Does what `sweep` does, with settings that have been checked."""
     ends = [shapes.vector("t", end, 1, "end of the sweep").exact()[0] for end in (first, last)]
     run, stopped, is_rounded = _best_run(problem, vary, settings, ends)
     corners, gaps, exact = list(run.corners), tuple(run.gaps), run.exact
@@ -92,8 +93,8 @@ def _best_run(
     """Returns the run, why a limit stopped it, and whether it is a close call: a fold or an end
     that rests on the last digits of computed numbers gives way to a better run in floats."""
 
-    def followed(own: Problem, exact: bool) -> tuple[Following, str]:
-        run = Following(Family(own, vary), settings, ends, exact)
+    def followed(version: Problem, exact: bool) -> tuple[Following, str]:
+        run = Following(Family(version, vary), settings, ends, exact)
         try:
             run_within_limits(problem, settings, run.follow)
         except LimitReached as limit:
@@ -125,6 +126,8 @@ def _merit(run: Following) -> tuple[bool, float, int]:
 
 
 def _message(run: Following, stopped: str, is_rounded: bool, is_doubted: bool) -> str:
+    """Returns what the sweep covers, where it jumps or ends, and what it leaves open."""
+
     def short(t: Scalar) -> str:
         return f"{to_float(t):.6g}"
 
@@ -175,7 +178,9 @@ def _message(run: Following, stopped: str, is_rounded: bool, is_doubted: bool) -
 
 
 def _described(family: Family, corners: list[Corner], exact: bool) -> tuple[Breakpoint, ...]:
-    """With the objective or payoffs, and what becomes tight or slack."""
+    """Returns the breakpoints with their objective or payoffs, and with the constraints that become
+    tight or slack at each.
+    """
     problem, names = family.problem, Names(family.problem, by_text=False)
     starts = [0, *accumulate(map(len, (problem.a, problem.aeq, problem.c)))]
     pieces = [one.tight & other.tight for one, other in pairwise(corners)]

@@ -23,7 +23,7 @@ def _blocking(frame: Frame, j: int, way: int = 1) -> list[int]:
 
 
 def _direction(frame: Frame, j: int) -> Array:
-    """How the coordinates move with the variable of column j."""
+    """Returns how the coordinates move with the variable of column j."""
     rates = frame.by_variable(frame.tableau.column(j))
     rates[frame.tableau.nonbasic[j]] = 1
     return np.asarray(frame.sign * rates[frame.carrier])

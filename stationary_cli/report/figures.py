@@ -27,6 +27,9 @@ class Picture(NamedTuple):
 
 
 def drawn(draw: Callable[[Figure], None], size: tuple[float, float], format: str) -> Picture:
+    """Returns the picture that `draw` makes, with a warning if the font lacks any of its
+    characters.
+    """
     content = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:  # type: ignore[arg-type]
         warnings.simplefilter("always")

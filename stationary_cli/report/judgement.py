@@ -14,6 +14,7 @@ from .record import Record, answer_fields, status_record
 
 
 def judgement_view(page: Page, problem: Problem, judgement: Judgement) -> Lines:
+    """Yields the report of `check`: the verdict, and a line for each condition."""
     if judgement.proved:
         yield Text(f"Accepted: {judgement.status}", "bold green")
     else:
@@ -37,6 +38,7 @@ def judgement_view(page: Page, problem: Problem, judgement: Judgement) -> Lines:
 
 
 def judgement_record(file: str, problem: Problem, judgement: Judgement) -> Record:
+    """Returns the JSON object of `check`."""
     conditions = [
         {
             "condition": condition.name,

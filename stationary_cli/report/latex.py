@@ -75,6 +75,7 @@ def iterates(page: Page, problem: Problem, trace: Trace) -> Iterator[str]:
 
 
 def pivots(page: Page, trace: Trace) -> Iterator[str]:
+    """Yields the table of the pivots."""
     rows = [
         [
             f"${pivot.k}{'^*' * (pivot.k == trace.stationary_at)}$",
@@ -89,8 +90,10 @@ def pivots(page: Page, trace: Trace) -> Iterator[str]:
 
 
 def tableaus(page: Page, trace: Trace) -> Iterator[str]:
-    """Each tableau has a box around the pivot that leads to the next."""
-    shown = [(f"Tableau {k}", own, trace.pivots[k : k + 1]) for k, own in trace.snapshots.items()]
+    """Yields each tableau, with a box around the pivot that leads to the next."""
+    shown = [
+        (f"Tableau {k}", taken, trace.pivots[k : k + 1]) for k, taken in trace.snapshots.items()
+    ]
     if 0 in trace.snapshots and (unsolved := trace.figure_two()):
         shown.insert(0, ("System (4)", unsolved, []))
     for title, snapshot, marked in shown:
@@ -139,7 +142,9 @@ def _number(page: Page, value: Scalar) -> str:
 
 
 def _escaped(text: str) -> str:
-    """A character that plain LaTeX cannot set appears as its code point."""
+    """Returns a text as LaTeX must have it. A character that plain LaTeX cannot set appears as its
+    code point.
+    """
     parts = []
     for character in unicodedata.normalize("NFC", printable(text)):
         base, *marks = list(unicodedata.normalize("NFD", character))

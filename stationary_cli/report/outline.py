@@ -32,14 +32,18 @@ class Shadow:
         """Whether every linear program of the last polygon was solved in time."""
 
     def extremes(self, point: Array) -> list[Array]:
-        """`point` moved along each axis to as far as X reaches that way, if that is finite."""
+        """Returns the point moved along each axis as far as X reaches that way, where that is
+        finite.
+        """
         deadline = time.monotonic() + _OUTLINE_SECONDS
         found = [(way, self._furthest(way, None, deadline)) for way in _COMPASS]
         return [np.where(way, far, point) for way, far in found if far is not None]
 
     def polygon(self, window: Array, inside: Array) -> Array:
-        """The corners within a window, whose rows are its low and high corner. Each edge of the
-        hull of the points so far, at first those `inside`, is pushed out until none moves."""
+        """Returns the corners of the shadow within a window, whose rows are its low and its high
+        corner. Each edge of the hull of the points so far, at first those `inside`, is pushed out
+        until none moves.
+        """
         size, deadline = window[1] - window[0], time.monotonic() + _OUTLINE_SECONDS
         self.complete = True
         points = [point / size for point in inside]
@@ -61,6 +65,9 @@ class Shadow:
         return np.array([point * size for point in _hull(points)])
 
     def _furthest(self, direction: Array, window: Array | None, deadline: float) -> Array | None:
+        """Returns the point of the shadow that lies furthest in a direction, by an LP, or None if
+        there is none.
+        """
         problem, n = self._problem, len(self._problem.c)
         c, lower, upper = np.zeros(n), problem.lower.copy(), problem.upper.copy()
         c[self._axes] = -direction / abs(direction).max()
@@ -75,7 +82,7 @@ class Shadow:
 
 
 def _hull(points: list[Array]) -> list[Array]:
-    """Anticlockwise, by Andrew's monotone chain."""
+    """Returns the corners of the points' convex hull, anticlockwise, by Andrew's monotone chain."""
     ordered = [np.array(point) for point in sorted({tuple(point) for point in points})]
     if len(ordered) < 3:
         return ordered

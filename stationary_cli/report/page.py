@@ -48,7 +48,7 @@ class Page:
         return Cell(self.number(value), "" if value else "dim")
 
     def plain(self, text: str) -> str:
-        """In characters that the console has."""
+        """Returns a text in characters that the console has."""
         text = printable(text)
         if text.isascii() or self.encoding.lower().startswith("utf"):
             return text
@@ -57,7 +57,7 @@ class Page:
         return text.replace("\0", GLUE)
 
     def paragraph(self, text: str, style: str = "", lead: str = "") -> Lines:
-        """`lead` starts the first line, in bold, and indents the others."""
+        """Yields a wrapped text. `lead` starts the first line, in bold, and indents the others."""
         lead = self.plain(lead)
         width = max(self.width - len(lead), 20)
         lines = textwrap.wrap(
@@ -72,8 +72,9 @@ class Page:
         yield from self.paragraph(text, "bold")
 
     def table(self, header: Row, rows: Sequence[Row], align: str, labels: int = 1) -> Lines:
-        """`align` has l for each column of words and n for each of numbers; its last letter
-        repeats. A wide table wraps into blocks, each with the first `labels` columns."""
+        """Yields a table. `align` has l for each column of words and n for each of numbers, and its
+        last letter repeats. A wide table wraps into blocks, each with the first `labels` columns.
+        """
         body = [row for row in rows if row]
         columns = [
             self._column(title, [row[j] for row in body], align[min(j, len(align) - 1)])
@@ -115,7 +116,9 @@ class Page:
 
 
 def blocks(widths: Sequence[int], labels: int, room: int) -> Iterator[list[int]]:
-    """The columns of each block of a wrapped table. A block has one of its own at least."""
+    """Yields the columns of each block of a wrapped table. Each has the labels and at least one
+    further column.
+    """
     fixed = list(range(labels))
     room -= sum(widths[:labels])
     block: list[int] = []

@@ -71,6 +71,7 @@ def _listing(items: Sequence[Scalar] | Array, text: Callable[[Scalar], str]) -> 
 
 
 def choices(page: Page, problem: Problem, trace: Trace) -> Lines:
+    """Yields what Steps One to Three chose: the start, the added rows and the first basis."""
     yield Text()
     x0, x = _listing(without_noise(trace.x0), page.number), kind_of(problem).letter
     yield from page.paragraph(f"{x}⁰ = ({x0})", lead="Step One    ")
@@ -98,6 +99,7 @@ def _combination(page: Page, row: Array, names: list[str]) -> str:
 
 
 def pivots(page: Page, problem: Problem, trace: Trace) -> Lines:
+    """Yields the table of the pivots, with a gap where some have been left out."""
     yield from page.heading("Pivots")
     rows: list[Row] = []
     previous = 0
@@ -125,6 +127,7 @@ def _numbering(trace: Trace) -> str:
 
 
 def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
+    """Yields the table of the iterates, as in the paper's Figure 3, with its key."""
     yield from page.heading("Iterates")
     series = iterate_rows(problem, trace)
     named, x = any(row.name for row in series if row.letter != "x"), kind_of(problem).letter
@@ -150,7 +153,7 @@ def iterates(page: Page, problem: Problem, trace: Trace) -> Lines:
 
 
 def tableaus(page: Page, trace: Trace) -> Lines:
-    """Each tableau marks the pivot that leads to the next."""
+    """Yields each tableau, with a mark on the pivot that leads to the next."""
     if 0 in trace.snapshots and (unsolved := trace.figure_two()):
         yield from page.heading("System (4), as in Figure 2")
         yield from _tableau(page, trace, unsolved, None)
@@ -174,6 +177,7 @@ def tableaus(page: Page, trace: Trace) -> Lines:
 
 
 def _tableau(page: Page, trace: Trace, snapshot: Snapshot, mark: tuple[int, int] | None) -> Lines:
+    """Yields one tableau. `mark` is the row and the column of the pivot, counted from 1."""
     variables = [_symbol(trace.variable(j)) for j in range(1, snapshot.matrix.shape[1])]
     labels = ["row", "basic"][: 1 + bool(snapshot.basic)]
     rows: list[Row] = [

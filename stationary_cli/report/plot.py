@@ -29,6 +29,8 @@ def picture(
     file: str,
     format: str,
 ) -> Picture:
+    """Returns the picture of a path through X, or of the certificate if X is empty."""
+
     def draw(figure: Figure) -> None:
         message = textwrap.fill(printable(result.message), 120)
         figure.suptitle(f"{printable(problem.name or file)[:110]}\n{message}", fontsize=10)
@@ -44,7 +46,7 @@ def picture(
 
 
 def _telling_axes(problem: Problem, result: Result, path: Array) -> tuple[int, ...]:
-    """The variable that moves most, and the one that moves most independently of it.
+    """Returns the variable that moves most, and the one that moves most independently of it.
 
     A variable in no constraint shows nothing of X, and is the last choice.
     """
@@ -97,6 +99,9 @@ class _Scene:
         panel.set(xlim=window[:, 0], ylim=window[:, 1], xlabel=names[0], ylabel=[*names, "F"][1])
 
     def _window(self, corners: list[Array]) -> Array:
+        """Returns the low and the high corner of a view that holds the path, the ray and the nearer
+        corners of X.
+        """
         points = self._path
         reach = _FAR_CORNER * max(np.ptp(points, axis=0).max(), abs(points).max() / 2) or np.inf
         points = np.vstack([points, *(c for c in corners if abs(c - points[0]).max() <= reach)])
@@ -113,6 +118,7 @@ class _Scene:
         return np.array([low - margin, high + margin])
 
     def _draw_set(self) -> Array:
+        """Draws X as the two axes see it, and returns the window."""
         shadow = Shadow(self._problem, self._axes)
         window = self._window(shadow.extremes(self._path[0]))
         corners = shadow.polygon(_widened(window), self._path)
@@ -126,7 +132,9 @@ class _Scene:
         return window
 
     def _draw_interval(self) -> Array:
-        """X is the same seen in a plane with a second, idle variable."""
+        """Draws the X of one variable, and returns the window. A second, idle variable makes it a
+        set in the plane.
+        """
         problem = self._problem
         plane = Problem(
             C=np.eye(2),
@@ -162,6 +170,7 @@ class _Scene:
         self._panel.plot([], [], color="0.65", marker=">", markevery=[], label="direction of −F")
 
     def _draw_growing_sets(self, window: Array) -> None:
+        """Draws the outlines of the sets X_theta for three or four values of theta."""
         trace = self._trace
         thetas = sorted({to_float(iterate.theta) for iterate in trace.iterates} - {0})
         last = thetas[-1] if thetas else float((window[1] - window[0]).min()) / 4
@@ -181,6 +190,7 @@ class _Scene:
             )
 
     def _draw_path(self, window: Array) -> None:
+        """Draws the iterates, with the numbers of as many as there is room for."""
         path, size = self._path, window[1] - window[0]
         dots = 5 if len(path) < 50 else 1.5
         self._panel.plot(*path.T, "o-", color=_PATH, markersize=dots, linewidth=1.3, label="path")
@@ -208,6 +218,7 @@ class _Scene:
             )
 
     def _draw_end(self, window: Array) -> None:
+        """Draws the stationary point as a star, or the ray as an arrow."""
         panel, result = self._panel, self._result
         if result.x is not None:
             point = self._seen(result.x)
@@ -225,7 +236,9 @@ class _Scene:
 
 
 def _widened(window: Array) -> Array:
-    """Where X is cut off at this, the cut lies outside the picture."""
+    """Returns a slightly larger window, so that where X is cut off, the cut lies outside the
+    picture.
+    """
     wide: Array = window + np.outer([-0.1, 0.1], window[1] - window[0])
     return wide
 
@@ -243,7 +256,9 @@ def _draw_progress(upper: Axes, lower: Axes, trace: Trace) -> None:
 
 
 def _draw_no_path(panel: Axes, problem: Problem, result: Result) -> None:
-    """An empty X has no picture, so this shows the weights that make its rows contradict."""
+    """Draws the weights that make the rows of an empty X contradict one another, since such an X
+    has no picture.
+    """
     if result.certificate is None:
         panel.set_axis_off()
         panel.text(0.5, 0.5, "The path was not begun.", horizontalalignment="center")

@@ -27,6 +27,9 @@ def status_record(file: str, status: Status, message: str) -> Record:
 
 
 def result_record(file: str, problem: Problem, result: Result, fractions: bool) -> Record:
+    """Returns the JSON object of a result. With `fractions`, its exact numbers are texts such as
+    "5/2".
+    """
     record = status_record(file, result.status, result.message)
     record |= {
         "kind": kind_of(problem).name,
@@ -86,6 +89,7 @@ def _labels(problem: Problem) -> Record:
 
 
 def sweep_record(file: str, problem: Problem, sweep: "Sweep", fractions: bool) -> Record:
+    """Returns the JSON object of a sweep, with the evidence for its early end if it has one."""
     record = status_record(file, sweep.status, sweep.message)
     if sweep.end:
         record = result_record(file, problem, sweep.end, fractions) | record
@@ -130,6 +134,7 @@ def _gap(gap: "Gap", fractions: bool) -> Record:
 
 
 def trace_fields(trace: Trace, fractions: bool) -> Record:
+    """Returns the fields that `trace --json` adds to those of the result."""
     if not trace.started:
         return {"pivots": [], "iterates": [], "direction": None}
 

@@ -40,7 +40,7 @@ class ResultView:
         self._names, self._kind = Names(problem), kind_of(problem)
 
     def verdict(self, result: Result) -> Lines:
-        """The status alone, with its evidence only where there was no path to show."""
+        """Yields the status alone, with its evidence only where there was no path to show."""
         yield Text()
         yield from self.status(result)
         if result.status == Status.INFEASIBLE:
@@ -71,6 +71,9 @@ class ResultView:
         yield from self._page.paragraph(result.message)
 
     def answer(self, answer: Answer) -> Lines:
+        """Yields the tables for whichever of a point, a ray, a certificate and a last iterate the
+        answer has.
+        """
         page = self._page
         if answer.objective is not None:
             yield from page.paragraph(
@@ -88,7 +91,7 @@ class ResultView:
             yield from self._variables(**{"last iterate": answer.last_iterate.x})
 
     def _points(self, points: Sequence[Answer]) -> Lines:
-        """A column for each."""
+        """Yields a table with a column for each of several points."""
         page, names, players = self._page, self._names.variables, self._players()
         rows: list[Row] = [
             [*players[j : j + 1], names[j], *(page.cell(p.x[j]) for p in points if p.x is not None)]
@@ -110,13 +113,16 @@ class ResultView:
         yield from page.table(header, rows, "l" * len(labels) + "n", len(labels))
 
     def _players(self) -> list[str]:
-        """Whose strategy each variable is, in a game."""
+        """Returns, for a game, the player whose strategy each variable is."""
         if not isinstance(self._kind, Game):
             return []
         height = self._kind.row_strategies
         return ["row"] * height + ["column"] * (len(self._problem.c) - height)
 
     def _point(self, answer: Answer, x: Array, multipliers: Multipliers) -> Lines:
+        """Yields a stationary point in the terms of its kind: as strategies, as z and w, or with
+        its active constraints.
+        """
         data = data_of(self._problem, is_exact(x))
         if answer.payoffs:
             yield from self._variables("strategy", probability=x, payoff=-data.F(x))
@@ -156,6 +162,7 @@ class ResultView:
         return f"{meaning} {further}" if y.Aeq.any() else meaning
 
     def _certificate(self, y: Multipliers, with_ray: bool) -> Lines:
+        """Yields a certificate's weights, and a sentence on what they prove."""
         meaning = "With these weights, the constraints add up to 0 ≤ a negative number."
         if weights := self._names.weighted(y):
             yield from self._by_name(["certificate", "weight"], weights)

@@ -68,6 +68,7 @@ def table_header() -> Text:
 
 
 def table_row(page: Page, record: Record) -> Text:
+    """Returns a file's line in the table of a batch."""
     status, objective = record["status"], record.get("objective")
     line = Text(
         _LAYOUT.format(

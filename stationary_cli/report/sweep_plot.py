@@ -30,6 +30,7 @@ def sweep_picture(problem: Problem, sweep: Sweep, file: str, format: str) -> Pic
 
 
 def _draw(problem: Problem, sweep: Sweep, file: str, count: int, figure: Figure) -> None:
+    """Draws `count` panels against t: the variables, the multipliers and perhaps the objective."""
     message = textwrap.fill(printable(sweep.message), 120, max_lines=3)
     figure.suptitle(f"{printable(problem.name or file)[:110]}\n{message}", fontsize=10)
     panels, names = figure.subplots(count, sharex=True), Names(problem)
@@ -45,6 +46,7 @@ def _draw(problem: Problem, sweep: Sweep, file: str, count: int, figure: Figure)
 
 
 def _lines(panel: Axes, title: str, t: Array, values: Array, names: list[str]) -> None:
+    """Draws a line for each column of `values`. Those that move most get a colour and a name."""
     order = (-np.ptp(values, axis=0)).argsort(kind="stable")
     named, others = np.sort(order[:_NAMED]), order[_NAMED:_DRAWN]
     labels = [shortened(printable(names[j])) for j in named]
@@ -60,7 +62,7 @@ def _lines(panel: Axes, title: str, t: Array, values: Array, names: list[str]) -
 
 
 def _objective(panel: Axes, family: Family, sweep: Sweep) -> None:
-    """The middle of a piece fixes its parabola."""
+    """Draws the objective, which is a parabola on each piece. The middle of the piece fixes it."""
     points = sweep.points
     shares = np.linspace(0, 1, max(2, _SAMPLES // len(points)))
     for one, other in pairwise(points) if len(points) < _SAMPLES else ():

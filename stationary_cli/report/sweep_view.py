@@ -26,6 +26,7 @@ _MOST_POINTS = 30  # From each end.
 
 
 def sweep_view(page: Page, problem: Problem, sweep: Sweep) -> Lines:
+    """Yields the whole report on a sweep. Of many breakpoints it shows the first and the last."""
     view = ResultView(page, problem, abridged=True, flags="--json")
     yield Text()
     yield from view.status(sweep)
@@ -42,6 +43,7 @@ def sweep_view(page: Page, problem: Problem, sweep: Sweep) -> Lines:
 def _breakpoints(
     page: Page, problem: Problem, sweep: Sweep, points: list[tuple[int, Breakpoint]]
 ) -> Lines:
+    """Yields the table of these numbered breakpoints, with the columns that tell most."""
     all_names, is_qp = Names(problem), isinstance(kind_of(problem), QP)
     names, n = all_names.variables, len(problem.c)
     titles = [*names, *(f"multiplier of {name}" for name in all_names.stacked())]
@@ -106,6 +108,7 @@ def _columns(page: Page, ts: list[Scalar], table: Array, n: int, first_bound: in
 def _changes(
     page: Page, problem: Problem, sweep: Sweep, points: list[tuple[int, Breakpoint]]
 ) -> Lines:
+    """Yields a line for each breakpoint at which a constraint becomes tight or slack."""
     changed = [(k, point) for k, point in points if any(point.change.values())]
     typed = dict(
         zip(Names(problem, by_text=False).stacked(), Names(problem).stacked(), strict=True)

@@ -15,22 +15,29 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069
 
 
 def printable(text: str) -> str:
-    """With control characters spelt out, so that a name cannot steer the terminal."""
+    """Returns a text with its control characters spelt out, so that a name cannot steer the
+    terminal.
+    """
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def shortened(name: str) -> str:
-    """A long label with its middle left out, since labels often differ only at their ends."""
+    """Returns a long label with its middle left out, since labels often differ only at their
+    ends."""
     return name if len(name) <= 32 else f"{name[:20]}…{name[-11:]}"
 
 
 def csv_text(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula; the apostrophe stops it."""
+    """Returns a text as a CSV cell. A spreadsheet would run one that starts like a formula, so that
+    gets an apostrophe in front.
+    """
     text = printable(text)
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def number_text(value: Scalar, digits: int = DIGITS, fractions: bool = False) -> str:
+    """Returns a number with this many significant digits, or with `fractions` an exact one as
+    p/q."""
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)
     if not value:

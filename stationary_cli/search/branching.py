@@ -34,10 +34,13 @@ class Relaxation:
     pair are slacks there."""
 
     def __init__(
-        self, own: Data, relaxed: Data, tolerances: Tolerances, settings: Settings
+        self, original: Data, relaxed: Data, tolerances: Tolerances, settings: Settings
     ) -> None:
         self._tolerances, self._budget = tolerances, settings.budget
-        self._own_rows, self._own = Rows(own), Evidence(own, unscaled(own), settings)
+        self._original_rows, self._original = (
+            Rows(original),
+            Evidence(original, unscaled(original), settings),
+        )
         self._scaling = scale(relaxed, tolerances.always_scale)
         self._rows = Rows(self._scaling.data)
         self._evidence = Evidence(relaxed, self._scaling, settings)
@@ -76,8 +79,8 @@ class Relaxation:
 
     def answer(self, point: Array) -> Solution:
         """Returns a point of the polyhedron as a verified solution."""
-        x, y = np.split(point * self._scaling.x, [len(self._own_rows.data.c)])
-        found = self._own.stationary(self._own_rows, [(x, y)])
+        x, y = np.split(point * self._scaling.x, [len(self._original_rows.data.c)])
+        found = self._original.stationary(self._original_rows, [(x, y)])
         if found is None or found.doubt:
             raise NumericalTrouble("the verifier rejected a stationary point")
         return found
@@ -102,8 +105,8 @@ class Branching:
 
     def _relaxation(self, tolerances: Tolerances) -> Relaxation:
         exact = tolerances is EXACT
-        own = data_of(self._problem, exact)
-        return Relaxation(own, self.tree.relaxed(exact), tolerances, self._settings)
+        original = data_of(self._problem, exact)
+        return Relaxation(original, self.tree.relaxed(exact), tolerances, self._settings)
 
     def steps(self, leaf: Leaf) -> Iterator[None]:
         """Yields after each branch, so that the caller can stop."""

@@ -50,7 +50,9 @@ def decide_by_search(
 
 
 def _free_variables_basic(problem: Problem, settings: Settings) -> Verified | None:
-    """The paper's start moves free variables one way only, and so may miss even -x + 1 = 0."""
+    """Runs a path from the basis that holds all free variables. The paper's start moves those one
+    way only, and so may miss even -x + 1 = 0.
+    """
     data = data_of(problem, False)
     if (np.isfinite(data.lower) | np.isfinite(data.upper)).all():
         return None
@@ -64,7 +66,9 @@ def _free_variables_basic(problem: Problem, settings: Settings) -> Verified | No
 def _other_start(
     problem: Problem, settings: Settings, generator: random.Random, k: int
 ) -> Verified | None:
-    """Step One moves a seeded point into X, and the path runs from there."""
+    """Runs the path from a seeded point, which Step One moves into X. Returns its end if that
+    settles the problem.
+    """
     data = data_of(problem, False)
     sides = np.concatenate([problem.a, problem.aeq, problem.lower, problem.upper])
     sizes = np.concatenate([row_sizes(data.A), row_sizes(data.Aeq)])

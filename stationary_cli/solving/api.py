@@ -46,14 +46,14 @@ def solve(
     method: Method = "auto",
     start: Any = None,
 ) -> Result:
-    """Find a stationary point, a ray, or proof that X is empty, and verify it.
+    """Finds a stationary point, a ray, or proof that X is empty, and verifies it.
 
     `arithmetic` is "exact", "float", or "auto" for exact on small problems. `tolerance` is the
     relative error allowed in floats. `max_pivots` holds for each phase, and `time_limit`, in
     seconds, for all together. With `search`, a ray without a proof is followed by a complete
     search. `method="paper"` runs Steps One to Five from the paper's own start, where "auto" may
-    guess first. `start` is an earlier result, or a bare x. Raises `InputError` if the problem's
-    own x0, B or beta break the paper's conditions.
+    guess first. `start` is an earlier result, or a bare x. Raises `InputError` if the problem's own
+    x0, B or beta break the paper's conditions.
     """
     settings = checked_settings(problem, arithmetic, tolerance, max_pivots, time_limit)
     if method not in ("auto", "paper"):
@@ -66,6 +66,9 @@ def solve(
 def run(
     problem: Problem, settings: Settings, search: bool = False, observer: Observer | None = None
 ) -> Result:
+    """Does what `solve` does, with settings that have been checked. The observer is told of each
+    pivot.
+    """
     _refuse_nonlinear(problem, settings, search)
     check_choices(problem, settings)
     if (
@@ -142,6 +145,9 @@ def decide(
 def _decide_affine(
     problem: Problem, settings: Settings, search: bool, observer: Observer | None
 ) -> tuple[Outcome, SearchReport | None]:
+    """Returns the outcome of the strategies, after a close call or a ray without a proof has had
+    its further turn.
+    """
     work = workspace_for(problem, settings, observer)
     outcome: Outcome = work.solve(with_last_resort)
     is_system = not (len(work.data.a) or work.data.bound_count or isinstance(kind_of(problem), QP))
@@ -166,6 +172,8 @@ def _decide_affine(
 def as_result(
     problem: Problem, settings: Settings, outcome: Outcome, report: SearchReport | None = None
 ) -> Result:
+    """Returns an outcome as users get it: with its objective, its further claims and its
+    message."""
     verified = outcome if isinstance(outcome, Verified) else None
     with np.errstate(all="ignore"):
         answer = interpret(problem, outcome.answer)

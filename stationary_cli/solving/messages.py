@@ -26,6 +26,8 @@ def message(
     report: SearchReport | None,
     has_downhill: bool,
 ) -> str:
+    """Returns a result's message: what was found, any doubt about it, and notes on the way
+    there."""
     sentences = _findings(problem, outcome, convex, report)
     if has_downhill:
         sentences.append("It is not even a local one: the objective improves along 'downhill'.")
@@ -49,6 +51,7 @@ def message(
 def _findings(
     problem: Problem, outcome: Outcome, convex: Convexity, report: SearchReport | None
 ) -> list[str]:
+    """Returns the sentences that say what an outcome is and what it proves."""
     kind, certificate = kind_of(problem), outcome.answer.certificate
     noun = kind.point
     if problem.definition.function and isinstance(outcome, Unsolved):
@@ -94,6 +97,7 @@ def _missed(problem: Problem, condition: Condition) -> str:
 
 
 def _failure(problem: Problem, outcome: Failure) -> list[str]:
+    """Returns the sentences that say why nothing was verified, and what could be tried."""
     found, advice = f"No answer passed the verifier: {outcome.reason}.", []
     if (worst := outcome.condition) is not None:
         found = (

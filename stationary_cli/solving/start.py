@@ -31,10 +31,10 @@ def warm_start(problem: Problem, start: Any) -> WarmStart | None:
         return None
     sizes = [("variable", x, problem.c)]
     sizes += [("inequality", y.A, problem.a), ("equality", y.Aeq, problem.aeq)] if y else []
-    for noun, given, own in sizes:
-        if len(given) != len(own):
+    for noun, given, wanted in sizes:
+        if len(given) != len(wanted):
             found = counted(len(given), noun, noun.replace("ty", "ties") * noun.endswith("y"))
-            raise InputError(f"the start has {found}, but the problem has {len(own):,}", "start")
+            raise InputError(f"the start has {found}, but the problem has {len(wanted):,}", "start")
     return WarmStart(x, y)
 
 
@@ -47,6 +47,7 @@ def check_choices(problem: Problem, settings: Settings) -> None:
 
 
 def _check_x0(problem: Problem, data: Data) -> None:
+    """Raises unless x0 lies in X and satisfies the user's rows B."""
     assert data.x0 is not None
     enclosed = replace(data.with_matrices(A=data.B), a=data.b)
     inside = Verifier(data, VERIFY, floor=1).feasible(data.x0)

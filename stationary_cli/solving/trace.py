@@ -76,6 +76,7 @@ class Trace:
         self.stationary_at: int | None = None
 
     def start(self, system: Eliminated, path: Path, scaling: Scaling) -> None:
+        """Records the choices of Steps One to Three and the first iterate, in the user's units."""
         self.started, self._system, self._path, self._scaling = True, system, path, scaling
         rows = system.rows
         self.exact = is_exact(system.x0)
@@ -91,6 +92,8 @@ class Trace:
         self._take_snapshot()
 
     def pivot(self, row: int, driving: int, blocking: int) -> None:
+        """Records a pivot and its iterate. Of a long path, it keeps only the pivots at both
+        ends."""
         self.pivot_count += 1
         theta = self._path.basis.tableau.values()[self._path.theta_row] * self._scaling.theta
         column = self._column(driving)
@@ -127,7 +130,7 @@ class Trace:
         return B if self.exact else B * (self._scaling.theta / self._scaling.x)
 
     def variable(self, column: int) -> str:
-        """The name of a column of Figure 2, counted from 1."""
+        """Returns the name of a column of Figure 2, counted from 1."""
         side, row = divmod(column - 1, self._order)
         if side == 2:
             return "theta"
@@ -135,9 +138,10 @@ class Trace:
         return f"{letters[0]}{row + 1}" if row < self.m else f"{letters[1]}{row - self.m + 1}"
 
     def figure_two(self) -> Snapshot | None:
-        """System (4) before the first basis is solved for. Needs the snapshot at k = 0.
+        """Returns system (4) before the first basis is solved for. It needs the snapshot at k = 0.
 
-        With equalities, F's n equations are more than the basis has, and there is no such form.
+        With equalities, F has more equations than the basis has, so there is no such form and it
+        returns None.
         """
         first, rows, beta = self.snapshots[0], self._system.rows, self._system.beta
         if rows.first_A:
@@ -166,6 +170,7 @@ class Trace:
         return Iterate(x, s, t, lam, mu, nu, theta)
 
     def _take_snapshot(self) -> None:
+        """Records the whole tableau in the paper's layout, if it is wanted after this pivot."""
         if self.pivot_count not in self._snapshots_at:
             return
         tableau, order = self._path.basis.tableau, self._order

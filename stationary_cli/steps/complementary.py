@@ -34,7 +34,7 @@ class Path:
         return self.basis.blocking_row(self.driving) is None
 
     def advance(self, on_pivot: OnPivot | None = None) -> bool:
-        """Go on to the next iterate, or return False if nothing blocks the driving variable."""
+        """Goes on to the next iterate, or returns False if nothing blocks the driving variable."""
         driving = self.driving
         row = self.basis.blocking_row(driving)
         if row is None:

@@ -48,7 +48,7 @@ class Coordinates:
         return x
 
     def after(self, rows: Array) -> Array:
-        """rows . H, for one row or, if the data are dense, many."""
+        """Returns rows . H, for one row or, if the data are dense, for many."""
         result: Array = rows.take(self._variable, axis=-1)
         result *= self._sign
         if len(self._rows) and is_sparse(self._C):
@@ -59,7 +59,7 @@ class Coordinates:
         return result
 
     def forces(self, chosen: Indices) -> Array:
-        """The chosen columns of CH, one to a row, for dense data."""
+        """Returns the chosen columns of CH, one to a row, for dense data."""
         result: Array = dense(self._C).T[self._variable[chosen]]
         result *= self._sign[chosen, None]
         if len(self._rows):

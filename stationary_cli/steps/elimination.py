@@ -41,6 +41,9 @@ class Eliminated:
         self.values = np.concatenate([multipliers, tableau.values()[in_alpha]])
 
     def columns(self, chosen: Indices) -> Array:
+        """Returns the chosen columns of the first tableau, one to a row. Those of beta's slacks
+        come first, then those of the other rows' multipliers, and last theta's.
+        """
         n, order = len(self.beta), len(self.basic)
         T, in_alpha, in_beta = self._tableau.matrix().T, self._in_alpha, self._in_beta
         result = np.zeros((len(chosen), order), dtype=self.values.dtype)

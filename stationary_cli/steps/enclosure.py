@@ -13,7 +13,7 @@ from .frame import Frame
 
 
 def enclose(frame: Frame) -> None:
-    """Adjoin the user's rows, or those of system (9), to the frame."""
+    """Adjoins the user's rows, or those of system (9), to the frame."""
     if len(frame.rows.data.b):
         _adjoin_given_rows(frame)
     else:
@@ -21,7 +21,9 @@ def enclose(frame: Frame) -> None:
 
 
 def _adjoin_simplex(frame: Frame) -> None:
-    """A row -x_j for each j in delta, then the row that makes these and eta's sum to zero."""
+    """Adjoins a row -x_j for each j in delta, and then the row that makes these and eta's rows sum
+    to zero.
+    """
     rows, nonbasic, x0 = frame.rows, frame.tableau.nonbasic, frame.point()
     free = (nonbasic < 0).nonzero()[0]
     free = free[(-nonbasic[free]).argsort()]
@@ -43,6 +45,7 @@ def _adjoin_simplex(frame: Frame) -> None:
 
 
 def _adjoin_given_rows(frame: Frame) -> None:
+    """Adjoins the user's B and b. Raises `InputError` unless they leave just one point of X."""
     data = frame.rows.data
     slacks = data.b - product(data.B, frame.point())
     H = Coordinates(frame)

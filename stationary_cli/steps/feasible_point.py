@@ -28,7 +28,9 @@ class EmptySet(Exception):
 
 
 def find_feasible_point(rows: Rows, tolerances: Tolerances, budget: Budget) -> Frame:
-    """Start at the user's x0, or as near the origin as the bounds allow. Raises `EmptySet`."""
+    """Returns the frame at a point of X, which Phase I reaches from the user's x0 or from the point
+    nearest the origin within the bounds. Raises `EmptySet`.
+    """
     data = rows.data
     start = np.zeros_like(data.c) if data.x0 is None else data.x0
     start = head_start(rows, np.minimum(np.maximum(start, data.lower), data.upper))
@@ -40,7 +42,8 @@ def find_feasible_point(rows: Rows, tolerances: Tolerances, budget: Budget) -> F
 
 
 def impose_equalities(frame: Frame, slacks: Iterable[int]) -> None:
-    """Pivot these slacks out for good. One that the others determine stays basic, if it is zero."""
+    """Pivots these slacks out for good. One that the others determine stays basic, if it is
+    zero."""
     for slack in slacks:
         frame.fixed[slack] = True
         tableau = frame.tableau
@@ -59,7 +62,7 @@ def impose_equalities(frame: Frame, slacks: Iterable[int]) -> None:
 
 
 def reach_feasibility(frame: Frame) -> None:
-    """Minimise the sum of infeasibilities, stopping at the first feasible point."""
+    """Minimises the sum of infeasibilities, stopping at the first feasible point."""
     exact = is_exact(frame.start)
     if not len(frame.tableau.basic):
         return
@@ -130,7 +133,7 @@ class _Pricing:
 
 
 def absorb_active_rows(frame: Frame, least_pivot: float) -> None:
-    """Put every further independent active row into eta, so that Step Two adds the fewest rows."""
+    """Puts every further independent active row into eta, so that Step Two adds the fewest rows."""
     for i in frame.active_rows().tolist():
         free = frame.tableau.nonbasic < 0
         if not np.count_nonzero(free):
@@ -142,7 +145,9 @@ def absorb_active_rows(frame: Frame, least_pivot: float) -> None:
 
 
 def _certificate(frame: Frame, weights: Array, prices: Array) -> Array:
-    """The weighted basic slacks, less the priced nonbasic ones, add up to a negative constant."""
+    """Returns the weights of the rows that prove X empty. The weighted basic slacks, less the
+    priced nonbasic ones, add up to a negative constant.
+    """
     rows, nonbasic = frame.rows, frame.tableau.nonbasic
     y = frame.by_variable(weights.astype(prices.dtype))
     y[nonbasic] = -prices

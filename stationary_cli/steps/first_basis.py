@@ -9,7 +9,7 @@ from .frame import Frame, first_largest
 
 
 def choose_basis(frame: Frame) -> None:
-    """Pivot until the frame's nonbasic variables are the slacks of beta and of the equalities."""
+    """Pivots until the frame's nonbasic variables are the slacks of beta and of the equalities."""
     data = frame.rows.data
     if data.beta is not None:
         _pivot_to(frame, data.beta)
@@ -24,7 +24,8 @@ def choose_basis(frame: Frame) -> None:
 
 
 def minimise_over_cone(frame: Frame, prices: Array) -> bool:
-    """The simplex method at the vertex x0. Returns False if an edge leads away from it downhill.
+    """Runs the simplex method at the vertex x0. Returns False if an edge leads away from it
+    downhill.
 
     With the rows of system (9) one pivot does it: the multipliers are one solution plus tau e, and
     the row that leaves has the least of them (the last such row, on a tie). Other rows B may need
@@ -50,6 +51,9 @@ def _negative(frame: Frame, prices: Array) -> Array:
 
 
 def _pivot_to(frame: Frame, numbers: tuple[int, ...]) -> None:
+    """Pivots until the nonbasic rows are those of the user's beta. Raises `InputError` if they
+    cannot be.
+    """
     rows, tableau = frame.rows, frame.tableau
     size, total = int(frame.is_inequality(tableau.nonbasic).sum()), rows.count - rows.first_A
     if len(numbers) != size:

@@ -19,7 +19,7 @@ from ..pivoting.tableau import RowTableau
 
 
 def first_largest(scores: Array) -> int:
-    """The first of the largest scores, none of which is negative."""
+    """Returns the index of the first of the largest scores, none of which is negative."""
     if is_exact(scores):
         return int(scores.argmax())
     return int((scores >= scores[scores.argmax()] * (1 - TIE)).argmax())
@@ -75,7 +75,7 @@ class Frame:
         self.tableau.pivot(i, j, column)
 
     def pivot_prices(self, i: int, j: int, prices: Array, column: Array | None = None) -> Array:
-        """Pivot, and carry along in place one more row, `prices`. Return the pivot row."""
+        """Makes a pivot, and updates in place one more row, `prices`. Returns the pivot row."""
         row = self.tableau.row(i)
         rate = quotient(prices[j], row[j])
         prices -= rate * row
@@ -87,7 +87,7 @@ class Frame:
         return (variables >= 0) & ~self.fixed[variables]
 
     def active_rows(self) -> Indices:
-        """The tableau rows of the inequalities whose slacks are basic but zero."""
+        """Returns the tableau rows of the inequalities whose slacks are basic but zero."""
         zero = self.tableau.values() <= self.tolerances.feasible
         active = (zero & self.is_inequality(self.tableau.basic)).nonzero()[0]
         return active[self.tableau.basic[active].argsort()]
@@ -102,7 +102,7 @@ class Frame:
         return x
 
     def adjoin(self, rows: Rows, values: Array, rates: Callable[[], Array]) -> None:
-        """Go over to a longer stack of rows, whose last slacks are values + rates . nonbasic."""
+        """Goes over to a longer stack of rows, whose last slacks are values + rates . nonbasic."""
         old, new = self.tableau, np.arange(rows.count - len(values), rows.count)
         free = np.zeros(rows.count - self.rows.count, dtype=bool)
         fixed = np.concatenate([self.fixed[: self.rows.count], free, self.fixed[self.rows.count :]])
@@ -117,7 +117,7 @@ class Frame:
         self.tableau = self._tableau_for(basic, old.nonbasic)
 
     def refresh(self) -> None:
-        """Rebuild a float tableau from its first form if it has drifted."""
+        """Rebuilds a float tableau from its first form if it has drifted."""
         first, tableau = self._first, self.tableau
         if is_exact(first.values) or not len(first.values):
             return

@@ -16,9 +16,10 @@ _OVERSHOOT = 2  # Each step aims this many times the typical violation inside X.
 
 
 def head_start(rows: Rows, start: Array) -> Array:
-    """A point inside X if one is found quickly, and otherwise `start` itself.
+    """Returns a point inside X if one is found quickly, and otherwise `start` itself.
 
-    Conjugate gradients (Polak and Ribiere) on the squared distances to the rows' half-spaces.
+    It takes conjugate gradient steps (Polak and Ribiere) on the squared distances to the rows'
+    half-spaces.
     """
     data = rows.data
     if len(start) < _LEAST_FREE or is_exact(start) or rows.first_A or data.has_chosen_path:
@@ -50,7 +51,9 @@ def head_start(rows: Rows, start: Array) -> Array:
 
 
 def _best_step(missed: Array, rates: Array) -> float:
-    """A few of Newton's steps on the sum of the squares of what is still missed."""
+    """Returns the step that about minimises the sum of the squares of what is still missed, by a
+    few of Newton's steps.
+    """
     step = 0.0
     for _ in range(3):
         moved = missed + step * rates

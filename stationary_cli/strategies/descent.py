@@ -27,8 +27,11 @@ _RUN_OFF = 1e12  # Growth of x that suggests a ray, which the paper's path can f
 
 
 def proximal_steps(work: Workspace, convex_order: Order) -> Verified | None:
-    """Each step minimises a convex model of the objective over X, and goes towards that point y as
-    far as the objective falls. Once the steps gain little, the path from a basis finishes."""
+    """Returns a KKT point that is reached by going downhill, a ray, proof that X is empty, or None.
+
+    Each step minimises a convex model of the objective over X, and goes towards that point y as far
+    as the objective falls. Once the steps gain little, the path from a basis finishes.
+    """
     data, start = work.data, work.settings.start
     model = _ConvexModel(work, convex_order)
     if (y := model.first_point(start.x if start else np.zeros(len(data.c)))) is None:
@@ -119,10 +122,15 @@ class _ConvexModel:
             self.weight = min(max(weight, _WEIGHTS[0]), _WEIGHTS[2])
 
     def first_point(self, start: Array) -> WarmStart | None:
-        """A gradient step from outside X would mean little, so that start is only projected."""
+        """Returns the first iterate. A gradient step from outside X would mean little, so with a
+        diagonal model the start is only projected.
+        """
         return self.minimiser(start, 0 * start if self._is_diagonal else self._work.data.F(start))
 
     def minimiser(self, x: Array, slope: Array) -> WarmStart | None:
+        """Returns the point of X that minimises the model about x, where F is `slope`, or None if
+        none is found.
+        """
         work, data = self._work, self._work.data
         if self._is_diagonal and data.order == len(x):
             return WarmStart(np.clip(x - slope / (self.weight * self._D), data.lower, data.upper))

@@ -34,8 +34,9 @@ def downhill(data: Data, x: Array, y: Multipliers) -> Array | None:
 
 
 def _candidates(data: Data, tight: Multipliers, held: Array, loaded: Array) -> Iterator[Array]:
-    """One variable alone; then the most negative curvature that keeps the rows with a multiplier
-    tight; then that which keeps all tight rows so."""
+    """Yields directions that may curve down: one variable alone, then the most negative curvature
+    that keeps the rows with a multiplier tight, and then that which keeps all tight rows so.
+    """
     all_tight = joined([[data.Aeq], [part(data.A, tight.A.nonzero()[0])]])
     is_alone = ~held & (absolute_times(all_tight.T, np.ones(len(all_tight))) == 0)
     bends = np.where(is_alone, data.C.diagonal(), 0)
@@ -65,7 +66,9 @@ def _null_space(G: Array) -> Array:
 
 
 def longest_step(data: Data, x: Array, d: Array) -> float:
-    """How far x can go along a feasible direction before it leaves X; perhaps infinity."""
+    """Returns how far x can go along a feasible direction before it leaves X, which may be
+    infinity.
+    """
     rows = Rows(data)
     growth, slacks = (v[rows.first_A :] for v in (rows.times(d), rows.g - rows.times(x)))
     rising = growth > _RANK_NOISE * largest(growth)

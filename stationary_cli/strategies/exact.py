@@ -16,12 +16,12 @@ _QUICK_WORK = 5 * SECOND  # After this, an exact path gives way to the basis tha
 
 
 def exact_path(work: Workspace) -> Verified:
-    """The five steps in exact arithmetic."""
+    """Runs the five steps in exact arithmetic."""
     return follow_path(work, EXACT)
 
 
 def quick_exact_path(work: Workspace) -> Verified | None:
-    """The exact path, unless it is more than a few seconds' work."""
+    """Runs the five steps in exact arithmetic, and gives up after a few seconds' work."""
     with suppress(TooSlow), work.budget.at_most(_QUICK_WORK):
         return exact_path(work)
     if work.observer:
@@ -63,7 +63,7 @@ def make_exact(work: Workspace, rough: Outcome) -> Verified | None:
 
 
 def last_resort(work: Workspace) -> Verified | None:
-    """A limited amount of exact arithmetic, after all strategies in floats have failed."""
+    """Tries a limited amount of exact arithmetic, after all strategies in floats have failed."""
     found = None
     work.budget.detail = " in exact arithmetic, as a last resort"
     with suppress(TooSlow), work.budget.at_most(LAST_RESORT_WORK):

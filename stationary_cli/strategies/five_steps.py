@@ -118,7 +118,9 @@ def _step_five(
 
 
 def _at_the_end(path: Path, evidence: Evidence, observer: Observer | None) -> Verified:
-    """The Corollary: the last iterate is stationary, or the ray runs downhill."""
+    """Returns the outcome at the last ray. By the paper's Corollary, either the ray runs downhill
+    or the last iterate is stationary.
+    """
     basis = path.basis
     edges = zip(basis.estimates(), basis.estimates(path.driving), strict=False)
     if ray := evidence.ray(basis.system.rows, ((p.x, _estimate(d)) for p, d in edges)):

@@ -34,7 +34,7 @@ _WARM_PIVOTS = 300  # From a start that needs more, a guess is quicker.
 
 
 def warm_path(work: Workspace, most_pivots: int | None = None) -> Verified | None:
-    """Lemke's method from the basis of the user's start."""
+    """Runs Lemke's method from the basis of the user's start, if there is one."""
     if work.settings.start is None:
         return None
     work.budget.enter("the path from the start")
@@ -43,14 +43,17 @@ def warm_path(work: Workspace, most_pivots: int | None = None) -> Verified | Non
 
 
 def short_warm_path(work: Workspace) -> Verified | None:
-    """The same, given up early if C is monotone, since a guess is then sure to be quicker."""
+    """Runs `warm_path`, but gives up early if C is monotone, since a guess is then sure to be
+    quicker.
+    """
     if work.settings.start is None:
         return None
     return warm_path(work, _WARM_PIVOTS if work.is_monotone else None)
 
 
 def path_from_best_point(work: Workspace) -> Verified | None:
-    """Lemke's method from the best point that the verifier has rejected, if that is a new one."""
+    """Runs Lemke's method from the best point that the verifier has rejected, if that is a new
+    one."""
     closest = work.closest
     start, closest.is_new = closest.start if closest.is_new else None, False
     return continue_path(work, start, work.budget.pivots) if start else None
@@ -67,7 +70,7 @@ def continue_path(work: Workspace, start: WarmStart, pivots: int) -> Verified:
 def path_from(
     work: Workspace, form: Formulation, start: WarmStart, most: int | None = None
 ) -> Verified:
-    """Lemke's method from a point in the user's units."""
+    """Runs Lemke's method from a point in the user's units."""
     return from_basis(form, form.start_from(start), work.phase_one_for_rays(form), most)
 
 
@@ -155,7 +158,9 @@ def _follow(path: LemkePath, form: Formulation, most: int) -> Step | None:
 
 
 def _proof(form: Formulation, path: LemkePath, phase_one: PhaseOne) -> Verified | None:
-    """On a monotone problem, the multipliers' rates along a ray are a certificate."""
+    """Returns the proof that a monotone problem has no solution, from a path that has ended on a
+    ray. The multipliers' rates along that ray are the certificate.
+    """
     mixed, evidence = form.mixed, form.evidence
     dz, dw, _ = path.direction()
     direction = dz[: mixed.n], mixed.multipliers(dz, dw)

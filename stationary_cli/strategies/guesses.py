@@ -32,13 +32,14 @@ _CONVERGED = 1e-6  # With a larger error, the interior point suggests that there
 
 
 def block_pivoting(work: Workspace) -> Verified:
-    """Block principal pivoting on a dense problem."""
+    """Runs block principal pivoting on a dense problem."""
     work.budget.enter("the guess")
     return replace(_pivot_in_blocks(work.unscaled, None), method="guess")
 
 
 def warm_block_pivoting(work: Workspace) -> Verified | None:
-    """The same from the user's start, which may be an answer as it stands."""
+    """Runs block principal pivoting from the user's start, unless that is an answer as it
+    stands."""
     if work.settings.start is None:
         return None
     work.budget.enter("the path from the start")
@@ -64,7 +65,7 @@ def _as_it_stands(form: Formulation, start: Start) -> Solution | None:
 
 
 def iterative_block_pivoting(work: Workspace) -> Solution | None:
-    """Block principal pivoting without factors, from the user's start if there is one."""
+    """Runs block principal pivoting without factors, from the user's start if there is one."""
     work.budget.enter("the guess")
     form, given = work.unscaled, work.settings.start
     found = form.stationary(iterative_guess(form.mixed, form.start_from(given) if given else None))
@@ -74,7 +75,7 @@ def iterative_block_pivoting(work: Workspace) -> Solution | None:
 
 
 def warm_polishing(work: Workspace) -> Solution | None:
-    """Block principal pivoting on a sparse problem, from the user's start."""
+    """Runs block principal pivoting on a sparse problem, from the user's start."""
     if work.settings.start is None:
         return None
     work.budget.enter("the path from the start")
@@ -95,8 +96,9 @@ def _polished(form: Formulation, start: Start, rounds: int) -> Solution | None:
 
 
 def least_squares(work: Workspace) -> Verified:
-    """Levenberg and Marquardt's method on the Fischer-Burmeister function, which does not depend
-    on how the equations are paired with the variables."""
+    """Runs Levenberg and Marquardt's method on the Fischer-Burmeister function, which does not
+    depend on how the equations are paired with the variables.
+    """
     work.budget.enter("the guess")
     form, mixed = work.floats, work.floats.mixed
     start = form.start_from(work.settings.start or WarmStart(np.zeros(mixed.n)))
@@ -113,18 +115,23 @@ def least_squares(work: Workspace) -> Verified:
 
 
 def monotone_interior_point(work: Workspace) -> Verified | None:
-    """The interior point, where it is sure to converge."""
+    """Runs the interior point only if C is monotone, where it is sure to converge."""
     return interior_point(work) if work.is_monotone else None
 
 
 def interior_point(work: Workspace) -> Verified:
-    """Mehrotra's interior point method, then crossover to a basis. It is made for monotone
-    problems, but it converges on many others too, such as friction."""
+    """Runs Mehrotra's interior point method, and then crosses over to a basis. It is made for
+    monotone problems, but it converges on many others too, such as friction.
+    """
     work.budget.enter("the interior point")
     return replace(_by_interior_point(work), method="guess")
 
 
 def _by_interior_point(work: Workspace) -> Verified:
+    """Polishes each basis that the interior point suggests, until one is accurate. If the iterates
+    run off, it looks for proof that there is no solution. The path from the last basis does
+    whatever is left.
+    """
     form, phase_one = work.floats, work.phase_one_for_rays(work.floats)
     mixed, factoriser = form.mixed, _factoriser(form.mixed.data.matrices)
     method, denial = InteriorPoint(mixed, factoriser), cache(partial(_denial, work, phase_one))

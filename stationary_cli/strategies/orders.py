@@ -38,7 +38,7 @@ _PATHS = (float_path, path_from_best_point)
 
 
 def for_floats(work: Workspace) -> Iterator[Strategy]:
-    """The order for a problem in floats."""
+    """Yields the strategies for a problem in floats."""
     kind, is_small = kind_of(work.problem), len(work.data.c) < LARGE_FROM
     if _keeps_to_the_paper(work):
         yield from _PATHS
@@ -67,6 +67,9 @@ def _when_small(work: Workspace) -> Iterator[Strategy]:
 
 
 def _when_large(work: Workspace) -> Iterator[Strategy]:
+    """Yields the strategies for a large problem that is neither a nonconvex QP nor a general game.
+    Those from the user's start come first, and the whole path last.
+    """
     from . import guesses
 
     if work.problem.definition.is_loosely_paired and not work.is_monotone:
@@ -98,7 +101,7 @@ def _descent(work: Workspace) -> Verified | None:
 
 
 def exactly(work: Workspace) -> Iterator[Strategy]:
-    """The order for a problem in exact arithmetic."""
+    """Yields the strategies for a problem in exact arithmetic."""
     if not _keeps_to_the_paper(work):
         if len(work.data.c) < LARGE_FROM:
             yield from (warm_path, quick_exact_path)
@@ -107,7 +110,9 @@ def exactly(work: Workspace) -> Iterator[Strategy]:
 
 
 def for_newton(work: Workspace) -> Iterator[Strategy]:
-    """The order for a linearisation. It gives up soon, since a shifted one is easier."""
+    """Yields the strategies for the linear problem of a Newton step. They give up soon, since the
+    step with a shifted Jacobian is easier.
+    """
     from .guesses import monotone_interior_point, warm_polishing
 
     data = work.data
@@ -119,12 +124,14 @@ def for_newton(work: Workspace) -> Iterator[Strategy]:
 
 
 def in_chosen_arithmetic(work: Workspace) -> Iterator[Strategy]:
-    """The order for auxiliary problems."""
+    """Returns the strategies for the arithmetic that the settings ask for. Auxiliary problems get
+    just these.
+    """
     return exactly(work) if work.exact else for_floats(work)
 
 
 def with_last_resort(work: Workspace) -> Iterator[Strategy]:
-    """The order for the user's problem."""
+    """Yields the strategies for the user's problem, which end with some that are slow but sure."""
     yield from in_chosen_arithmetic(work)
     if not work.exact:
         yield from (last_resort, partial(new_paths, float_order=for_floats))

@@ -23,7 +23,9 @@ _NEW_PATHS = 8  # A problem that loses so many paths is beyond the range or prec
 
 
 def float_path(work: Workspace, plan: Plan = from_last_iterate) -> Verified:
-    """The five steps. If their end is not accurate, the path from its basis goes on from there."""
+    """Runs the five steps in floats. If their end is not accurate, the path from its basis goes on
+    from there.
+    """
     found = follow_path(work, STANDARD, plan)
     if isinstance(found, Solution) and not found.is_accurate:
         with suppress(NumericalTrouble):
@@ -33,7 +35,7 @@ def float_path(work: Workspace, plan: Plan = from_last_iterate) -> Verified:
 
 
 def short_path(work: Workspace) -> Verified | None:
-    """The five steps, for about as long as a few factorisations would take.
+    """Runs the five steps for about as long as a few factorisations would take.
 
     Nothing tells beforehand whether the path is short, but trying it costs little. A dense pivot
     costs the square of the order, and a factorisation its cube, so the pivots allowed grow with the
@@ -50,8 +52,9 @@ def short_path(work: Workspace) -> Verified | None:
 
 
 def short_path_to_ray(work: Workspace) -> Verified | None:
-    """The same on a nonconvex QP, if it shows that there is no minimum. A point that it finds may
-    be a saddle, and on a box it can find nothing else."""
+    """Runs `short_path` on a nonconvex QP, and keeps its end only if that shows that there is no
+    minimum. A point that it finds may be a saddle, and on a box it can find nothing else.
+    """
     found = None if work.data.bound_count == 2 * len(work.data.c) else short_path(work)
     return None if isinstance(found, Solution) else found
 
@@ -73,13 +76,15 @@ def pure_equilibrium(work: Workspace) -> Solution | None:
 
 
 def game_paths(work: Workspace) -> Verified:
-    """The five steps, from the starts that suit a large game."""
+    """Runs the five steps from the starts that suit a large game."""
     return float_path(work, for_games)
 
 
 def new_paths(work: Workspace, float_order: Order) -> Verified | None:
-    """On a bounded X the Theorem promises an answer, so a path that rounding has lost is followed
-    by some others, from other starts. Floats may never meet a tighter tolerance, though."""
+    """Runs the five steps from a few other starts, if X is bounded. There the paper's Theorem
+    promises an answer, so only rounding can have lost the path. It does not try under a tighter
+    tolerance, which floats may never meet.
+    """
     if work.settings.tolerance < VERIFY or not is_bounded(work, float_order):
         return None
     for seed in range(CAUTIOUS.seed, CAUTIOUS.seed + _NEW_PATHS):

@@ -26,9 +26,11 @@ problem's own, and the setbacks of theta after which that path is given up."""
 
 
 def from_last_iterate(problem: Problem, k: int, last: Array | None) -> tuple[Array | None, float]:
-    """The paper's own start comes first. A path chosen by x0, B or beta is never left.
+    """Plans the paper's own start first, and then each path from the last iterate of the one
+    before.
 
-    In a large problem each new path settles some more of the variables, so many short ones do best.
+    A path that the user chose by x0, B or beta is never left. In a large problem each new path
+    settles some more of the variables, so many short ones do best.
     """
     if data_of(problem, False).has_chosen_path and last is None:
         return None, math.inf
@@ -38,15 +40,17 @@ def from_last_iterate(problem: Problem, k: int, last: Array | None) -> tuple[Arr
 
 
 def for_games(problem: Problem, k: int, last: Array | None) -> tuple[Array | None, float]:
-    """An equilibrium with small supports is a few pivots from some pair of pure strategies. One
-    with large supports is nearest to a fully mixed start."""
+    """Plans starts for a game, pure and mixed in turn. An equilibrium with small supports is a few
+    pivots from some pair of pure strategies, and one with large supports is nearest to a fully
+    mixed start.
+    """
     rounds, turn = divmod(k, len(_GAME_ROUND))
     start, patience = _GAME_ROUND[turn]
     if start != "last":
         row_strategies = np.count_nonzero(problem.Aeq[0])
         players = np.split(scatter(len(problem.c), k), [row_strategies])
-        weights = [own == own.max() if start == "pure" else own ** bool(rounds) for own in players]
-        last = np.concatenate([own / own.sum() for own in weights])
+        weights = [mix == mix.max() if start == "pure" else mix ** bool(rounds) for mix in players]
+        last = np.concatenate([mix / mix.sum() for mix in weights])
     return last, patience * _PATIENCE_GROWTH**rounds
 
 
@@ -56,8 +60,11 @@ def follow_path(
     plan: Plan = from_last_iterate,
     last: Array | None = None,
 ) -> Verified:
-    """Where C is far from monotone, the length of a path can be exponential in n, and a new x0 is
-    then far quicker. Patience grows without bound, so some path is followed to its end."""
+    """Runs the five steps from one start of the plan after another, and returns the first end.
+
+    Where C is far from monotone, the length of a path can be exponential in n, and a new x0 is then
+    far quicker. The patience grows without bound, so some path is followed to its end.
+    """
     for restarts in count():
         x0, patience = plan(work.problem, restarts, last)
         problem = work.problem if x0 is None else started_at(work.problem, x0)

@@ -25,8 +25,10 @@ def is_bounded(work: Workspace, order: Order) -> bool:
 
 
 def _costs(has_lower: Array, has_upper: Array) -> Iterator[Array]:
-    """If each free variable has a least value, then every variable is bounded on one side, and one
-    cost can push them all towards the other."""
+    """Yields costs that all have a minimum only if X is bounded. If each free variable has a least
+    value, then every variable is bounded on one side, and one cost can push them all towards the
+    other.
+    """
     yield np.where(has_upper, ~has_lower, -1.0)
     for j in (~has_lower & ~has_upper).nonzero()[0].tolist():
         yield np.eye(1, len(has_lower), j)[0]

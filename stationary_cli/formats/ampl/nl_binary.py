@@ -18,6 +18,7 @@ _REAL_SUFFIX = 4
 
 
 def as_text(data: bytes) -> str:
+    """Returns a binary .nl file as the text file that says the same."""
     *lines, body = data.split(b"\n", _HEADER_LINES)
     header = [line.decode("latin-1") for line in lines]
     words = [line.partition("#")[0].split() for line in header]
@@ -54,6 +55,7 @@ class _Stream:
         return key, self._take(known[key])
 
     def lines(self, variables: int, rows: int) -> Iterator[str]:
+        """Yields the lines of text for the segments of a model of this size."""
         while self._position < len(self._data):
             key, values = self._key(_FIELDS)
             name = ""

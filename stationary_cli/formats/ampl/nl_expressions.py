@@ -44,7 +44,9 @@ class TreeReader:
         self._take, self._number, self._graph, self._known = take, number, graph, known
 
     def next(self) -> Terms:
-        """Operators come before their operands. A stack stands in for recursion."""
+        """Reads one expression, whose operators come before their operands. A stack stands in for
+        recursion, since a long sum may be nested thousands deep.
+        """
         waiting: list[tuple[int, int, list[Terms]]] = []
         while True:
             word = self._take()
@@ -124,7 +126,9 @@ class TreeReader:
         return graph.function("atan2" if code == 48 else _FUNCTIONS[code], *operands)
 
     def _if(self, test: Terms, chosen: Terms, otherwise: Terms) -> Terms:
-        """Any number but 0 is true."""
+        """Returns `chosen` where the test is true, which any number but 0 is, and `otherwise`
+        elsewhere.
+        """
         return self._graph.function(
             "if_positive", self._graph.function("abs", test), chosen, otherwise
         )

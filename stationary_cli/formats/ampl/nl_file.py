@@ -50,8 +50,9 @@ class Model:
 
 
 def read_model(source: Source) -> Model:
-    """JuMP writes parameters as fixed variables, so those are constants if the model would
-    otherwise be nonlinear."""
+    """Returns the model in a text or binary file. JuMP writes parameters as fixed variables, so
+    those are read as constants if the model would otherwise be nonlinear.
+    """
     data = read_bytes(source.path)
     text = as_text(data) if re.match(rb"b[0-9 \t#]", data) else cleaned_text(data, source)
     model = _read(text, source, {})
@@ -62,6 +63,9 @@ def read_model(source: Source) -> Model:
 
 
 def _read(text: str, source: Source, fixed: dict[int, Terms]) -> Model:
+    """Returns the model in a text, with these variables as constants and all linear rows multiplied
+    out.
+    """
     reader = _Reader(text, source, fixed)
     try:
         model = reader.model()
@@ -111,6 +115,7 @@ class _Reader:
         return index
 
     def model(self) -> Model:
+        """Reads the header and all segments, and checks that they agree."""
         if not self._words()[0].startswith("g"):
             raise InputError("this is no .nl file, whose first letter is g or b")
         header = [[*map(whole, self._words()), 0, 0, 0] for _ in range(9)]
@@ -154,6 +159,7 @@ class _Reader:
         return names[:count]
 
     def _segment(self, head: str, *rest: str) -> None:
+        """Reads the segment that begins with these words into the model."""
         model, letter = self._model, head[0]
         n, m = len(model.variables), len(model.rows)
         if head in self._seen and letter != "S":
@@ -208,6 +214,9 @@ class _Reader:
         return {key: value for key, value in terms.items() if value}
 
     def _interval(self, row: int | None) -> Interval:
+        """Reads the two sides of a row, or with None the bounds of a variable. For a
+        complementarity condition, it notes the row's variable.
+        """
         kind, *rest = self._words()
         if _BOUND_WORDS.get(kind) != 1 + len(rest) or (kind == "5" and row is None):
             raise InputError(f"{quoted(' '.join([kind, *rest]))} is not a bound")

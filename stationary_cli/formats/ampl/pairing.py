@@ -44,7 +44,7 @@ class Pairing:
         graph = model.graph
         self._uses = Counter(key for body in model.bodies.values() for key in body)
         for key in graph.reached(model.bodies[i] for i in model.nonlinear):
-            self._uses.update(2 * [own for terms in graph[key].operands for own in terms])
+            self._uses.update(2 * [used for terms in graph[key].operands for used in terms])
         self._equation_of = {key: i for i, body in self._equations.items() for key in body}
         self._eliminate_copies()
         for j in list(self.functions) if may_swap else ():
@@ -62,7 +62,9 @@ class Pairing:
         self.names[j] = name and f"({name} holds)"
 
     def _eliminate_copies(self) -> None:
-        """Pyomo writes each condition as a free variable, and an equation that defines it."""
+        """Puts each condition in place of its copy. Pyomo writes a condition as a free variable,
+        with an equation that defines it.
+        """
         for j, function in self.functions.items():
             copy = next(iter(function)) if len(function) == 1 else ONE
             is_free = copy not in self.functions and self.bounds.get(copy) == _FREE
@@ -80,8 +82,10 @@ class Pairing:
         return self.eliminated[j]
 
     def _swap(self, j: int) -> None:
-        """Pyomo may take an expression for the variable of a pair, as a copy j, and the user's
-        variable k for its function. This gives k the bound and the expression instead."""
+        """Makes the user's variable k the variable of a pair, where Pyomo has taken it for the
+        function. The pair's variable j is then only a copy of an expression, which becomes the
+        function of k.
+        """
         function, (low, high) = self.functions[j], self.bounds[j]
         others = [key for key in function if key != ONE]
         if len(others) != 1 or (k := others[0]) in self.functions or k not in self.bounds:
@@ -106,6 +110,9 @@ class Pairing:
         self._require({j: 1}, low, high, self.names[j] and f"bound of {self.names[j]}")
 
     def _pair_equations(self) -> None:
+        """Gives the equations to the variables that no condition names. Any equation that is left
+        over gets an added variable.
+        """
         spare = []
         for j, (low, high) in list(self.bounds.items()):
             if j not in self.functions and low != high:

@@ -36,6 +36,7 @@ class Translation:
         self.problem = self._complementarity(self._pairing) if self._pairing else self._program()
 
     def _complementarity(self, pairing: Pairing) -> Problem:
+        """Returns the problem of a model with complementarity conditions or nonlinear equations."""
         functions = [pairing.functions.get(j, {}) for j in self.kept]
         lower, upper = map(exact_vector, zip(*pairing.bounds.values(), strict=True))
         names = [pairing.names[j] for j in self.kept]
@@ -62,6 +63,7 @@ class Translation:
         return rows
 
     def _program(self) -> Problem:
+        """Returns the problem of a model with linear constraints and perhaps an objective."""
         model, objective = self.model, self.model.objective or {}
         problem = program(
             self._rows,
@@ -82,7 +84,7 @@ class Translation:
         return np.array([to_float(self.model.start.get(j, 0)) for j in self.kept])
 
     def start(self) -> Array | None:
-        """The model's current values, if it has any but zeros."""
+        """Returns the model's current values, if it has any but zeros."""
         return x if (x := self._values()).any() else None
 
     def primals(self, x: Array) -> list[float]:
@@ -93,8 +95,9 @@ class Translation:
         return [values[j] for j in range(len(self.model.variables))]
 
     def reduced_costs(self, y: Multipliers) -> dict[str, Array]:
-        """The objective's rates of change with the bounds, by the suffixes that Pyomo and JuMP
-        read."""
+        """Returns the objective's rates of change with the bounds, by the suffixes that Pyomo and
+        JuMP read.
+        """
         if self._pairing:
             return {}
         sign = -1 if self.model.maximise else 1
@@ -102,7 +105,8 @@ class Translation:
         return {"rc": lower + upper, "lower_bound_duals": lower, "upper_bound_duals": upper}
 
     def further_bounds(self, y: Multipliers) -> list[str]:
-        """The bounds that push, though the condition of their variable does not name them."""
+        """Returns the bounds that push, though the condition of their variable does not name
+        them."""
         model = self.model
         return [
             f"the {side} bound of {model.variables[j] or f'variable {j + 1}'}"
@@ -112,7 +116,9 @@ class Translation:
         ]
 
     def duals(self, y: Multipliers) -> list[float]:
-        """The objective's rate of change with each row's right-hand side; zeros without one."""
+        """Returns the objective's rate of change with each row's right-hand side; zeros without
+        one.
+        """
         duals = [0.0] * len(self.model.rows)
         if not self._pairing:
             unequal, equal = sides(self._rows)
@@ -126,6 +132,9 @@ def _linear(terms: Terms) -> Terms:
 
 
 def _refuse_unsupported(model: Model) -> None:
+    """Raises if the model has an objective beside complementarity, or a curved constraint that is
+    neither a condition nor an equation.
+    """
     has_objective = model.objective is None or any(model.objective)
     if has_objective and model.partners:
         raise InputError(

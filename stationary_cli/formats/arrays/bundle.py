@@ -19,7 +19,7 @@ _SPARSE = ""  # The name of the one matrix that scipy.sparse.save_npz has saved 
 
 
 def _arrays(source: Source, format: str) -> dict[str, Callable[[], Any]]:
-    """By name, each to be read when it is needed."""
+    """Returns, by name, a function that reads each array of the file when it is needed."""
     data = read_bytes(source.path)
     if format == "mat":
         from .mat import mat_arrays
@@ -38,6 +38,7 @@ def _numbers(key: str, array: Any) -> Numbers:
 
 
 def read_matrix(key: str, source: Source) -> Numbers:
+    """Returns the array that the path names after #, or the file's only one."""
     arrays, wanted = _arrays(source, extension(source.path)), split_part(source.path)[1]
     if not wanted and len(arrays) != 1:
         names = listed(map(quoted, arrays), 4)
@@ -52,6 +53,7 @@ def read_matrix(key: str, source: Source) -> Numbers:
 
 
 def read_problem(source: Source, format: str) -> Problem:
+    """Returns the problem whose keys are the names of the file's arrays."""
     arrays, fields = _arrays(source, format), dict[str, Any]()
     if split_part(source.path)[1] or (len(arrays) == 1 and not keys.key_named(next(iter(arrays)))):
         raise InputError(

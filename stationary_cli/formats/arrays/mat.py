@@ -25,6 +25,7 @@ _CHUNK = 1 << 22
 
 
 def mat_arrays(data: bytes) -> dict[str, Callable[[], Any]]:
+    """Returns, by name, a function that reads each variable of the file when it is needed."""
     if not has_scipy():
         raise InputError(needs_extra("a .mat file", "scipy", "sparse"))
     order = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}.get(data[_HEADER - 4 : _HEADER])
@@ -82,6 +83,9 @@ def _decompressed(body: memoryview, before: int) -> bytes:
 
 
 def _check(body: memoryview, order: str, is_nested: bool = False) -> None:
+    """Raises unless a variable is a real array, a text or a flat cell array, of a size within the
+    limits.
+    """
     parts = list(_elements(body, order))
     if len(parts) > 2 and parts[1][0] != 5 and bytes(parts[2][1]) == b"MCOS":
         raise InputError("it is a string or another object; save it as char(...) or cellstr(...)")
@@ -101,14 +105,16 @@ def _check(body: memoryview, order: str, is_nested: bool = False) -> None:
         )
     count = math.prod(shape) if kind == _CELL else 3 if kind == _SPARSE else 1
     allowed = {_MATRIX} if kind == _CELL else _DATA_TYPES
-    if len(parts) != 3 + count or any(own not in allowed for own, _ in parts[3:]):
+    if len(parts) != 3 + count or any(code not in allowed for code, _ in parts[3:]):
         raise _damaged()
     for _, item in parts[3:] if kind == _CELL else ():
         _check(item, order, is_nested=True)
 
 
 def _read(header: bytes, body: memoryview, order: str) -> Any:
-    """A cell array comes as the texts in it, since it is of use only for names."""
+    """Returns one variable. A cell array comes as the texts in it, since it is of use only for
+    names.
+    """
     from scipy.io import loadmat
 
     _check(body, order)

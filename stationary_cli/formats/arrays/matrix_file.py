@@ -21,7 +21,9 @@ def names_a_file(text: str) -> bool:
 
 
 def read_table(key: str, source: Source) -> Numbers | list[Reading]:
-    """The numbers, or for a text the ways to read it."""
+    """Returns the numbers in a binary file, or for a table in text or a workbook, the ways to read
+    it.
+    """
     try:
         found = Path(
             split_part(source.path)[0]
@@ -51,7 +53,9 @@ def read_table(key: str, source: Source) -> Numbers | list[Reading]:
 
 
 def read_list(key: str, text: str, length: int | None = None, titled: bool = False) -> Numbers:
-    """A vector as people type it and programs print it, with or without brackets."""
+    """Returns a vector from a text as people type it and programs print it, with or without
+    brackets.
+    """
     if bracketed := re.fullmatch(r"(?:array)?[\[(]+([^\[\]()]*)[\])]+", text.strip()):
         text = bracketed[1].replace("\n", " ").replace('"', "")
     found = readings(text, False, titled=titled)

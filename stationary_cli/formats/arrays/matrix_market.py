@@ -29,6 +29,9 @@ _MIRROR = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
 
 
 def read_market(key: str, text: str, source: Source) -> Numbers:
+    """Returns the matrix in a file: a sparse one for the layout `coordinate`, and a dense one for
+    `array`.
+    """
     lines = filled_lines(text)
     number, line = next(lines)
     if not (banner := _BANNER.fullmatch(line)):

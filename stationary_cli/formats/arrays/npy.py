@@ -12,6 +12,7 @@ from ...numerics.arithmetic import Array
 
 
 def read_array(data: bytes, kinds: str = "iuf") -> Array:
+    """Returns the array in a file, if its dtype is of one of these `kinds`."""
     stream, npy = io.BytesIO(data), np.lib.format
     try:
         old = npy.read_magic(stream) == (1, 0)

@@ -16,6 +16,7 @@ def npz_members(data: bytes) -> dict[str, bytes]:
 
 
 def sparse_matrix(key: str, members: dict[str, bytes]) -> Numbers:
+    """Returns the matrix that the arrays of an archive describe, in whichever layout they have."""
     parts = _Parts(members)
     shape = parts.indices("shape")
     if shape.shape not in ((1,), (2,)) or shape.min() < 0:

@@ -38,7 +38,9 @@ class Line(NamedTuple):
 
 
 def data_lines(text: str, source: Source) -> Iterator[Line]:
-    """Every line of data. A value on the line of NAME, OBJSENSE or OBJNAME counts as one."""
+    """Yields every line of data, with its section. A value on the line of NAME, OBJSENSE or OBJNAME
+    counts as one.
+    """
     section, lines = "", filled_lines(text)
     dollar_names: set[str] = set()
     for number, line in lines:
@@ -78,7 +80,9 @@ def _is_indented_heading(words: list[str], section: str) -> bool:
 
 
 def _without_comment(line: str, section: str, names: set[str]) -> str:
-    """A field that starts with $ begins a comment, unless it is the name of a row or a column."""
+    """Returns a line without its comment, which begins at a field that starts with $ and is not the
+    name of a row or a column.
+    """
     for position, word in enumerate(re.finditer(r"\S+", line)):
         if word[0] != "$" and position == _NAME_FIELD.get(section):
             names.add(word[0])
@@ -101,7 +105,9 @@ def _has_fields(line: Line) -> bool:
 
 
 def split_lines(lines: list[Line], fixed: bool) -> Iterator[tuple[Line, list[str]]]:
-    """With the fields that are not empty. In fixed format, a blank name repeats the one before."""
+    """Yields each line with its fields that are not empty. In fixed format, a blank name repeats
+    the one before.
+    """
     names: dict[str, str] = {}
     for line in lines:
         if not (fixed and _has_fields(line) and line.text.strip()):

@@ -18,7 +18,9 @@ _Entries = dict[tuple[int, int], Scalar]
 
 
 def read(text: str, source: Source) -> Problem:
-    """Fixed format, where names may hold blanks, is tried if every line keeps to its columns."""
+    """Returns the program in a text. Fixed format, in which names may hold blanks, is tried first
+    if every line keeps to its columns.
+    """
     lines = list(data_lines(text, source))
     failures: list[tuple[int, InputError]] = []
     for fixed in (True, False) if fits_fixed_format(lines) else (False,):
@@ -51,6 +53,7 @@ class _Model:
         self._integer = False
 
     def take(self, line: Line, words: list[str]) -> None:
+        """Adds one line, of any section, to the model."""
         match line.section, words:
             case _, []:
                 pass
@@ -109,6 +112,7 @@ class _Model:
         table[key] = value
 
     def _take_bound(self, kind: str, rest: list[str]) -> None:
+        """Adds a line of BOUNDS, whose words are an optional set, a column and perhaps a value."""
         if kind in _INTEGER_BOUNDS:
             name = rest[0] if len(rest) == 1 or (len(rest) == 2 and kind != "BV") else rest[1]
             raise _not_continuous(name, f"{_INTEGER_BOUNDS[kind]} ({kind} bound)")
@@ -161,6 +165,8 @@ class _Model:
         return low, high
 
     def problem(self, source: Source) -> Problem:
+        """Returns the program, once all lines have been taken, and gives the source its
+        warnings."""
         n = len(self._columns)
         if not n:
             raise InputError("there are no COLUMNS")

@@ -24,6 +24,7 @@ class _Block:
 
 
 def read(text: str, source: Source) -> Problem:
+    """Returns the problem in the text of a CSV file or of a sheet."""
     fields: dict[str, Any] = {}
     tables: dict[str, list[Reading]] = {}
     for key, block in _blocks(text, source).items():
@@ -57,7 +58,9 @@ def read(text: str, source: Source) -> Problem:
 
 
 def _has_label(row: Row) -> bool:
-    """A label in the first column may begin with anything, as "2nd shift" does."""
+    """Whether a row begins with a label. In the first column that may begin with anything, as "2nd
+    shift" does.
+    """
     first = "" if isinstance(row.content, str) else row.content[0]
     lead = first if row.start == 1 else first[:1]
     if row.start == 1 and row.width > 1 and could_be_label(first):
@@ -66,6 +69,7 @@ def _has_label(row: Row) -> bool:
 
 
 def _blocks(text: str, source: Source) -> dict[str, _Block]:
+    """Returns the rows under each key, and notes in the source where each key stands."""
     blocks: dict[str, _Block] = {}
     current, title = "", None
     for key, row in split_rows(text, warn=source.warn):
@@ -91,7 +95,9 @@ def _blocks(text: str, source: Source) -> dict[str, _Block]:
 
 
 def _continues_labels(current: str, block: _Block, row: Row) -> bool:
-    """A variable may be called a or q: right of the keys' column, that is a name, not a key."""
+    """Whether a word that spells a key is a name in a list of labels. A variable may be called a or
+    q, so right of the keys' column such a word is a name.
+    """
     return current in keys.LABELS and row.start - 1 > block.key_cell
 
 
@@ -108,7 +114,9 @@ def _is_unknown_key(current: str, block: _Block, row: Row) -> bool:
 
 
 def _title(row: Row, previous: Row | None) -> Row:
-    """A row before the first key, which must not be a misspelt key or a part of a matrix."""
+    """Returns a row that stands before the first key. Raises if it looks like a misspelt key or a
+    part of a matrix, and not like a title.
+    """
     first, *rest = row.cells
     if looks_like_data(first) and (rest or previous):
         if previous and previous.width == 1 and " " not in previous.cells[0]:
@@ -129,7 +137,9 @@ def _title(row: Row, previous: Row | None) -> Row:
 
 
 def _lined_up(block: _Block) -> list[Row]:
-    """Numbers stand under the key or right of it. Starting further right leaves a hole."""
+    """Returns a block's rows with their columns aligned. Numbers stand under the key or just right
+    of it, and a row that starts further right begins with a hole.
+    """
     under = block.key_cell
     beside = [row for row in block.rows if row.start > under]
     if len(beside) == len(block.rows) or beside == block.rows[:1]:

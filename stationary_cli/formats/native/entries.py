@@ -47,6 +47,7 @@ def items_of(node: Node) -> list[Node]:
 
 
 def entries_of(key: str, node: Node) -> Iterator[tuple[str, Node]]:
+    """Yields the names and values of a mapping. Raises if it is none, or has a name twice."""
     if node.kind != "mapping":
         raise InputError(
             f"{key} needs a line NAME: VALUE for each entry", place=f"line {node.line}"

@@ -109,6 +109,7 @@ class Equations:
         return list(plain.variables) or Names(plain).variables
 
     def problem(self) -> Problem:
+        """Reads all expressions, and returns the problem."""
         self._define()
         constraints = self._relations("subject_to")
         for key, absent in (("lower", -math.inf), ("upper", math.inf)):
@@ -308,7 +309,9 @@ class Equations:
         return len(sides.floats)
 
     def _for_each(self, key: str) -> dict[int, Node]:
-        """A key's entries by variable: given by name, as a list, or as one for all."""
+        """Returns a key's entries by the index of their variable. They may be given by name, as a
+        list, or as one for all.
+        """
         node = self._nodes[key]
         if node.kind != "mapping":
             items = (
@@ -323,18 +326,21 @@ class Equations:
                 )
             return dict(enumerate(items))
         entries = [(plain_name(name), entry) for name, entry in entries_of(key, node)]
-        for name, own in entries:
+        for name, entry in entries:
             if name not in self._index:
                 near = nearest(name, self._labels) or "it is not among the variables"
                 raise InputError(
-                    f"{key}: unknown variable {quoted(name)}; {near}", place=f"line {own.line}"
+                    f"{key}: unknown variable {quoted(name)}; {near}", place=f"line {entry.line}"
                 )
-        by_index = {self._index[name]: own for name, own in entries}
+        by_index = {self._index[name]: entry for name, entry in entries}
         if len(by_index) < len(entries):
             raise InputError(f"{key} has a variable twice: by its label, and by its word", key)
         return by_index
 
     def _by_variable(self, key: str, absent: Scalar) -> list[Terms]:
+        """Returns each variable's value under `lower`, `upper` or `start`, which is `absent` if it
+        has none.
+        """
         values: list[Terms] = [{ONE: absent}] * self._n
         for j, node in self._for_each(key).items():
             text, what = node.text.strip(), f"{key} of {self._labels[j]}"
@@ -374,7 +380,7 @@ def _oriented(terms: Terms) -> Terms:
 
 
 def _is_infinite(text: str, absent: float) -> bool:
-    """A bare inf means no bound, on either side."""
+    """Whether a text is the infinity that means no bound. A bare inf does so on either side."""
     return bool(_INFINITY.fullmatch(text)) and (absent < 0 or not text.startswith("-"))
 
 

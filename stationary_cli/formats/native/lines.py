@@ -12,8 +12,9 @@ _IS_OPEN = re.compile(rf"(?:{_RELATION}|[-+*/^(,])$")
 
 
 def refuse_list_dashes(key: str, node: Node, source: Source) -> None:
-    """Under | or >, a list's dashes would be minus signs. Raises if every line begins with one,
-    and warns if some do."""
+    """Raises if every line of a block under | or > begins with a dash, and warns if some do. The
+    dashes of a list would be minus signs there.
+    """
     text = node.unfolded if node.style == ">" else node.text if node.style == "|" else ""
     dashed = [line.lstrip().startswith("- ") for line in text.split("\n") if line.strip()]
     doubt = f"under '{key}: {node.style}', a dash at the start of a line is a minus sign"
@@ -25,7 +26,9 @@ def refuse_list_dashes(key: str, node: Node, source: Source) -> None:
 
 
 def refuse_folded_relations(node: Node) -> None:
-    """YAML joins lines without dashes into one, which would make two relations one range."""
+    """Raises if YAML has joined two relations without dashes into one line, where they would read
+    as a range.
+    """
     lines = [line.strip() for line in node.unfolded.split("\n") if line.strip()]
     for k in range(1, len(lines)):
         above, below = " ".join(lines[:k]), " ".join(lines[k:])

@@ -19,6 +19,8 @@ _PLAIN = re.compile(r"(?!(?i:null|true|false|yes|no|on|off)$)[^\W\d][\w .'()/-]*
 
 
 def problem_lines(problem: Problem, as_equations: bool) -> Iterator[str]:
+    """Yields the lines of a problem's file: in matrices, unless equations are asked for or
+    needed."""
     definition, data = problem.definition, problem.definition.exact
     is_large = is_sparse(data.C) and len(data.c) * data.order > _MOST_ZEROS
     sign = -1 if isinstance(definition.kind, QP) and definition.kind.maximise else 1
@@ -39,11 +41,14 @@ def problem_lines(problem: Problem, as_equations: bool) -> Iterator[str]:
 
 
 def _text(text: str) -> str:
-    """A name in quotation marks, unless every reader of YAML takes it for the same text."""
+    """Returns a name in quotation marks, unless every reader of YAML takes it for the same text
+    without them.
+    """
     if _PLAIN.fullmatch(text):
         return text
     parts = (
-        own if own.isprintable() and own not in '"\\' else f"\\U{ord(own):08x}" for own in text
+        letter if letter.isprintable() and letter not in '"\\' else f"\\U{ord(letter):08x}"
+        for letter in text
     )
     return '"' + "".join(parts).replace("\\U00000022", '\\"').replace("\\U0000005c", "\\\\") + '"'
 
@@ -69,6 +74,7 @@ def _bounds(problem: Problem) -> Iterator[str]:
 
 
 def _matrices(problem: Problem, sign: int) -> Iterator[str]:
+    """Yields the keys of a problem in matrices. `sign` is -1 for an objective that is maximised."""
     kind, numbers = problem.definition.kind, problem.definition.numbers
     C, c = (dense(numbers[key].exact()) * sign for key in "Cc")
     yield from [f"kind: {kind.name}"] * (kind.name != "avi") + ["sense: max"] * (sign < 0)
@@ -100,6 +106,7 @@ class _Equations:
         self._has_exponents = allows_exponents(self._words)
 
     def lines(self) -> Iterator[str]:
+        """Yields the variables, the objective or F, the constraints and the bounds."""
         definition, labels = self._problem.definition, self._labels
         kind = definition.kind
         yield from ["kind: lcp"] * (isinstance(kind, LCP))
@@ -134,6 +141,7 @@ class _Equations:
         return ["define:"] * bool(lines) + lines, [*map(printer.text, function.components)]
 
     def _components(self) -> Iterator[str]:
+        """Yields the key F with a line for each variable, after any definitions that those need."""
         definition = self._problem.definition
         if isinstance(definition.function, Expressions):
             lines, texts = self._printed(definition.function)
@@ -160,6 +168,7 @@ class _Equations:
         return self._sum([*squares, *zip(sign * self._data.c, words, strict=True), (constant, "")])
 
     def _relations(self) -> Iterator[str]:
+        """Yields the key subject_to with a line for each row, turned as the user had it."""
         data, definition = self._data, self._problem.definition
         rows, sides = self._rows(data.A) + self._rows(data.Aeq), [*data.a, *data.aeq]
         yield from ["subject_to:"] * bool(rows)

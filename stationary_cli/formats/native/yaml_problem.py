@@ -28,6 +28,9 @@ _NAME = re.compile(r"(?i)(?<![\w.])(?!inf|null|none)[^\W\d]|\d[^\W\ded]")
 
 
 def read(text: str, source: Source) -> Problem:
+    """Returns the problem in a text. Tables are read first, since their shapes and labels must be
+    fitted to one another, and expressions after them.
+    """
     nodes = _by_key(parse(text), source)
     fields: dict[str, Any] = {}
     tables: dict[str, list[Reading]] = {}
@@ -93,7 +96,7 @@ def _is_written_out(key: str, node: Node, nodes: dict[str, Node]) -> bool:
 
 
 def matrix_paths(path: str) -> list[Path]:
-    """The files that a problem refers to, as far as it can be read."""
+    """Returns the files that a problem refers to, as far as it can be read."""
     try:
         text = read_text(Source(path))
     except (InputError, MemoryError):
@@ -112,6 +115,7 @@ def _beside(problem: str, name: str) -> Path:
 
 
 def _by_key(root: Node, source: Source) -> dict[str, Node]:
+    """Returns the value of each key that has one, and notes in the source where the key stands."""
     if root.kind != "mapping":
         raise InputError(
             "expected keys with values, such as 'C: [[1, 0], [0, 1]]'; for another format than "
@@ -178,6 +182,7 @@ def _holds_a_row(node: Node) -> bool:
 
 
 def _text_readings(key: str, node: Node, warn: Warn | None = None) -> list[Reading]:
+    """Returns the ways to read a scalar or a block of text as a table."""
     text = node.text.strip()
     if has_inner_comma(text) and key in ("lower", "upper"):
         error = ambiguous(text, text.replace(",", "."), f"[{text.replace(',', ', ')}]")

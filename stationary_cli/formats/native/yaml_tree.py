@@ -71,7 +71,9 @@ def _revealed(node: Node) -> Node:
 
 
 def _parsed(text: str) -> Node:
-    """An event for each number would be slow, so long rows are cut out first and put back after."""
+    """Returns the tree of a text. An event for each number would be slow, so long rows are cut out
+    first and put back afterwards.
+    """
     if "\t" in text:  # YAML forbids tabs in indentation; editors do not.
         text = re.sub(r"(?m)^[ \t]*\t", lambda indent: indent[0].expandtabs(4), text)
     if text.lstrip(" \n")[:1] == "{":
@@ -98,7 +100,9 @@ def _parsed(text: str) -> Node:
 
 
 def _as_text(match: re.Match[str]) -> str:
-    """A matrix in MATLAB's or NumPy's notation is no YAML list, so it goes into quotation marks."""
+    """Returns a key with its matrix in quotation marks, if that is in MATLAB's or NumPy's notation,
+    which is no YAML list.
+    """
     key, value = match.groups()
     listed = value[0] == "[" and ";" not in value and not _NO_COMMA.search(value, 0, 2_000)
     if listed or key.partition(":")[0].lower() in (*WORDS, *LABELS):
@@ -108,7 +112,7 @@ def _as_text(match: re.Match[str]) -> str:
 
 
 def _one_escape(pair: re.Match[str]) -> str:
-    """JSON escapes a character beyond 16 bits as two halves; YAML does not."""
+    """Returns YAML's escape for a character beyond 16 bits, which JSON writes as two halves."""
     return f"\\U{0x10000 + (int(pair[1], 16) - 0xD800) * 0x400 + int(pair[2], 16) - 0xDC00:08x}"
 
 
@@ -120,6 +124,7 @@ class _Builder:
         self._events: Iterator[Any] = iter(())
 
     def document(self, text: str) -> Node:
+        """Returns the tree of the text's only document."""
         self._text = text
         self._events = iter(yaml.parse(text, Loader=_PARSER))
         documents: list[Node] = []
@@ -144,6 +149,7 @@ class _Builder:
         return documents[0]
 
     def _node(self, event: Any, depth: int) -> Node:
+        """Returns the node that begins with this event, and remembers it if it has an anchor."""
         line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
             return self._alias(str(event.anchor), line)
@@ -178,6 +184,7 @@ class _Builder:
         return not event.style and event.value.startswith(_STAND_IN)
 
     def _collection(self, start: Any, line: int, depth: int) -> Node:
+        """Returns the list or mapping that begins with this event, with any long row put back."""
         if depth >= MAX_DEPTH:
             raise InputError(
                 f"nesting is deeper than the limit of {MAX_DEPTH}", place=f"line {line}"

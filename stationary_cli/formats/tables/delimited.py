@@ -109,6 +109,8 @@ def _labels_end_in_numbers(words: list[str], rests: list[str]) -> bool:
 
 
 def _bulk_row(number: int, line: str, separator: str) -> tuple[str, Row] | None:
+    """Returns a long line of plain decimals as one string, or None if it must be split into
+    cells."""
     if separator == " ":
         line = ",".join(line.split()) if "," not in line else "?"
     elif separator != ",":
@@ -173,7 +175,9 @@ def is_title(row: Row) -> bool:
 
 
 def aligned(rows: list[Row]) -> list[Row]:
-    """A row that starts further right than the others begins with a hole, which must show."""
+    """Returns the rows with one first column. A row that starts further right gets empty cells in
+    front, so that its hole shows.
+    """
     start = min((row.start for row in rows), default=0)
     return [
         row if row.start == start else Row(row.line, start, [""] * (row.start - start) + row.cells)
@@ -182,7 +186,7 @@ def aligned(rows: list[Row]) -> list[Row]:
 
 
 def whole_rows(text: str, first_line: int, warn: Warn | None) -> list[Row]:
-    """The rows of a text that holds one table, in which no word is a key."""
+    """Returns the rows of a text that holds one table, in which no word is a key."""
     return [
         Row(row.line, row.start - 1, [key, *row.cells]) if key else row
         for key, row in split_rows(text, first_line, warn)

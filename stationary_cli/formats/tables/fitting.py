@@ -21,19 +21,27 @@ Shape = tuple[int, ...]
 def chosen_readings(
     tables: Mapping[str, list[Reading]], fields: Mapping[str, Any], source: Source
 ) -> dict[str, Reading]:
-    """The plainest that fit one another and the other `fields`, or if none do, the plain ones."""
-    settled = {key: own.floats.shape for key, own in fields.items() if isinstance(own, Numbers)}
+    """Returns a reading for each table: the plainest that fit one another and the other `fields`,
+    or the plain ones if none do.
+    """
+    settled = {
+        key: value.floats.shape for key, value in fields.items() if isinstance(value, Numbers)
+    }
     if "variables" in fields and fields.get("kind", "").lower() != "game":
         settled["variables"] = (len(fields["variables"]),)
     given = [fields[key] for key in LABELS if key in fields]
     plain = {key: found[0] for key, found in tables.items()}
     if all(len(found) == 1 for found in tables.values()):
         return plain
-    known = Counter(frozenset(own) for own in given)
+    known = Counter(frozenset(labels) for labels in given)
     for found in tables.values():
-        known.update({frozenset(own) for reading in found for own in reading[1:3] if own})
+        known.update({frozenset(labels) for reading in found for labels in reading[1:3] if labels})
     tables = {  # Ids that no other table has would only multiply the combinations.
-        key: [r for r in found if not r.has_ids or any(known[frozenset(own)] > 1 for own in r[1:3])]
+        key: [
+            r
+            for r in found
+            if not r.has_ids or any(known[frozenset(labels)] > 1 for labels in r[1:3])
+        ]
         for key, found in tables.items()
     }
     combinations = islice(product(*tables.values()), _MOST_COMBINATIONS)
@@ -43,7 +51,9 @@ def chosen_readings(
         if all(_is_regular(reading) for reading in choice.values())
         and _fit({**settled, **{key: reading.shape for key, reading in choice.items()}})
         and all(
-            _is_confirmed(own, choice.values(), given) for own in choice.values() if own.has_ids
+            _is_confirmed(reading, choice.values(), given)
+            for reading in choice.values()
+            if reading.has_ids
         )
     ]
     best = min(
@@ -60,9 +70,12 @@ def chosen_readings(
     return best
 
 
-def _is_confirmed(own: Reading, chosen: Iterable[Reading], given: list[list[str]]) -> bool:
-    others = [*given, *(labels for other in chosen if other is not own for labels in other[1:3])]
-    return any(set(labels) == set(other) for labels in own[1:3] if labels for other in others)
+def _is_confirmed(reading: Reading, chosen: Iterable[Reading], given: list[list[str]]) -> bool:
+    others = [
+        *given,
+        *(labels for other in chosen if other is not reading for labels in other[1:3]),
+    ]
+    return any(set(labels) == set(other) for labels in reading[1:3] if labels for other in others)
 
 
 def _is_regular(reading: Reading) -> bool:
@@ -70,6 +83,7 @@ def _is_regular(reading: Reading) -> bool:
 
 
 def _fit(shapes: Mapping[str, Shape]) -> bool:
+    """Whether arrays of these shapes agree on the numbers of variables and rows."""
     sizes: dict[str, int] = {}
     for key, shape in shapes.items():
         axes = AXES.get(key, "")

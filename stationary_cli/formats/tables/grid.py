@@ -46,7 +46,9 @@ class Row(NamedTuple):
 
 
 def refuse_split_thousand(text: str, line: int) -> None:
-    """Where commas separate cells, nobody writes a cell as 000."""
+    """Raises if a text has a number such as 1,000 where commas separate cells, since nobody writes
+    a cell as 000.
+    """
     if match := _SPLIT_THOUSAND.search(text):
         number = re.split(r"[^0-9]", text[max(0, match.start() - 9) : match.start()])[-1]
         if number.strip("0"):
@@ -66,7 +68,7 @@ def comma_of(rows: Iterable[Row]) -> Comma:
 
 
 def grid_numbers(key: str, rows: Sequence[Row], comma: Comma) -> Numbers:
-    """The matrix that the rows make."""
+    """Returns the matrix that the rows make."""
     if not rows:
         return Numbers.from_floats(np.zeros((0, 0)))
     lines = [_plain_line(row, comma) for row in rows]
@@ -94,7 +96,8 @@ def is_plain(line: str) -> bool:
 
 
 def _plain_line(row: Row, comma: Comma) -> str:
-    """The row with decimal points, joined by commas; or "" if it must be read cell by cell."""
+    """Returns the row with decimal points, joined by commas; or "" if it must be read cell by
+    cell."""
     line = row.content if isinstance(row.content, str) else ";".join(row.content)
     if comma == "decimal" and "." in line:
         return ""
@@ -109,6 +112,9 @@ def _plain_line(row: Row, comma: Comma) -> str:
 
 
 def _entry(key: str, cell: str, comma: Comma) -> Scalar:
+    """Returns the exact value of a cell under this key. Only a bound or a right-hand side may be
+    absent.
+    """
     absent, is_bound, text = _ABSENT.get(key), key in ("lower", "upper"), cell.strip()
     if is_bound and text.lower() in NO_BOUND:
         return absent
@@ -124,6 +130,7 @@ def _entry(key: str, cell: str, comma: Comma) -> Scalar:
 
 
 def _refuse_ragged(key: str, rows: Sequence[Row]) -> None:
+    """Raises at the first row whose length is not that of most rows."""
     widths = [row.width for row in rows]
     counts = np.bincount(widths)
     usual = max(dict.fromkeys(widths), key=lambda width: counts[width])
@@ -139,7 +146,9 @@ def _refuse_ragged(key: str, rows: Sequence[Row]) -> None:
 
 
 def _in_bulk(lines: list[str]) -> Array | None:
-    """None if anything is amiss, which the cell-by-cell reader will then pin down."""
+    """Returns the floats of plain lines, or None if anything is amiss, which reading cell by cell
+    will then pin down.
+    """
     try:
         floats = np.loadtxt(lines, delimiter=",", ndmin=2, comments=None)
     except ValueError:

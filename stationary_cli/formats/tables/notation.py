@@ -18,7 +18,7 @@ _NUMBERS = re.compile(r"[-+0-9.eE/,;\s]+")
 
 
 def bracketed_rows(text: str, is_matrix: bool, first_line: int) -> list[Row] | None:
-    """None unless the text is in square brackets."""
+    """Returns the rows of a matrix in square brackets, or None if the text is not one."""
     if not (match := _BRACKETED.fullmatch(text)):
         return None
     line, body = first_line + text.count("\n", 0, match.start(1)), match[1][1:-1]
@@ -40,7 +40,9 @@ def bracketed_rows(text: str, is_matrix: bool, first_line: int) -> list[Row] | N
 
 
 def matlab_rows(text: str, first_line: int) -> tuple[list[Row], bool]:
-    """The rows that semicolons end, if the text can be read so; and whether it must be."""
+    """Returns the rows that semicolons end, if the text can be read so, and whether it must be read
+    so.
+    """
     if ";" not in text or not _NUMBERS.fullmatch(text):
         return [], False
     lines = [line.strip() for _, line in filled_lines(text)]

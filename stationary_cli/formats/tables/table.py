@@ -56,7 +56,9 @@ def readings(
 
 
 def _first_cells_quoted(text: str) -> bool:
-    """As R's write.table marks the rows' names."""
+    """Whether each row begins with a cell in quotation marks, as R's write.table marks the rows'
+    names.
+    """
     return all(_QUOTED_INDEX.fullmatch(line) for _, line in islice(filled_lines(text), 1, 20))
 
 
@@ -113,7 +115,7 @@ def _multi_index(row: Row, what: str) -> InputError:
 
 
 def _counted(body: list[Row], labels: list[str], short: bool) -> Iterator[Reading]:
-    """The readings in which a first row or column that counts is no data."""
+    """Yields the readings in which a first row or column that counts 0, 1, 2 is no data."""
     if len(body) < 2:
         return
     if not labels and _counts(body[0].cells, (0,)):
@@ -125,7 +127,9 @@ def _counted(body: list[Row], labels: list[str], short: bool) -> Iterator[Readin
 
 
 def _with_ids(plain: Reading) -> Iterator[Reading]:
-    """The readings in which the first row, the first column or both are ids."""
+    """Yields the readings in which the first row, the first column or both are labels that look
+    like data, such as ids or dates.
+    """
     rows, down, across = plain[:3]
     if len(rows) < 2:
         return

@@ -57,7 +57,9 @@ def sheet_text(source: Source, holds_problem: bool) -> str:
 
 
 def _without_empty_cells(archive: zipfile.ZipFile) -> bytes:
-    """Formatting leaves empty cells far out, and openpyxl would fill each row up to them."""
+    """Returns the workbook without its empty cells. Formatting leaves such cells far out, and
+    openpyxl would fill each row up to them.
+    """
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as copy:
         for name in dict.fromkeys(archive.namelist()):
             content = archive.read(name)
@@ -70,14 +72,17 @@ def _without_empty_cells(archive: zipfile.ZipFile) -> bytes:
 
 
 def _chosen(sheets: list[Any], source: Source, holds_problem: bool) -> str:
+    """Returns the name of the sheet to read, and warns of any other that could have been meant."""
     if wanted := split_part(source.path)[1]:
         return part_named(wanted, [sheet.title for sheet in sheets], "sheet")
     if len(sheets) == 1:
         return str(sheets[0].title)
     marks = {sheet.title: _marks(sheet, holds_problem) for sheet in sheets}
     visible = [sheet.title for sheet in sheets if sheet.sheet_state == "visible"] or [*marks]
-    name: str = max(visible, key=lambda own: (bool(marks[own] & _MAIN_KEYS), bool(marks[own])))
-    if others := [own for own in marks if marks[own] and own != name]:
+    name: str = max(
+        visible, key=lambda title: (bool(marks[title] & _MAIN_KEYS), bool(marks[title]))
+    )
+    if others := [title for title in marks if marks[title] and title != name]:
         what = "keys" if holds_problem else "numbers"
         source.warn(
             f"only the sheet {quoted(name)} is read, but there are {what} on "
