@@ -97,7 +97,7 @@ class Verifier:
         verdict = Verdict(conditions, active)
         if self._exact or not verdict.holds:
             return verdict
-        hidden = self._hidden_constant(active, of_rows, of_balance)
+        hidden = self._hidden_constant(active, of_rows, of_balance, slack, imbalance)
         if verdict.doubt and not hidden:
             misses = np.maximum(self._excess(slack), slack * (y > 0))
             hidden = self._hidden_miss(misses, of_rows, self._norms * usual_size(x))
@@ -237,9 +237,15 @@ class Verifier:
 
     # The ways in which rounding can pass for an answer. Such a one is given only as a last resort.
 
-    def _hidden_constant(self, active: Array, rows: _Sizes, balance: _Sizes) -> Condition | None:
-        """Finds an equation whose terms so far exceed all that the constants could cause, that its
-        own constant is lost in them. So a huge x or y passes for a solution where there is none."""
+    def _hidden_constant(
+        self, active: Array, rows: _Sizes, balance: _Sizes, slack: Array, imbalance: Array
+    ) -> Condition | None:
+        """Finds an equation whose constant is lost in its other terms, so that a huge x or y passes
+        for a solution where there is none.
+
+        A tiny constant is lost anyway. So either the equation misses by a good part of a constant
+        of ordinary size, or its terms far exceed all that the constants could cause.
+        """
         g, c = abs(self._g) * active, abs(self._data.c)
         in_rows = (g > 0) & (rows.terms > CANCELLATION * g)
         in_balance = (c > 0) & (balance.terms > CANCELLATION * c)
@@ -250,8 +256,9 @@ class Verifier:
             peaks(g / np.where(norms > 0, norms, np.inf)),
             peaks(c / np.where(slopes > 0, slopes, np.inf)),
         )
-        in_rows &= rows.terms > CANCELLATION * norms * reach
-        in_balance &= balance.terms > CANCELLATION * (peaks(c) + slopes * reach)
+        in_rows &= _is_missed(g, slack) | (rows.terms > CANCELLATION * norms * reach)
+        most = CANCELLATION * (peaks(c) + slopes * reach)
+        in_balance &= _is_missed(c, imbalance) | (balance.terms > most)
         if np.count_nonzero(in_rows) or np.count_nonzero(in_balance):
             return Condition("no constant is lost among far larger terms", False)
         return None
@@ -335,6 +342,13 @@ _EXACT = _Sizes(np.zeros(1, dtype=int), np.zeros(1, dtype=int))
 def _norms_of_rows(matrices: Coefficients) -> Array:
     bounds = np.ones(2 * len(matrices.C))
     return np.concatenate([row_sizes(matrices.A), row_sizes(matrices.Aeq), bounds])
+
+
+def _is_missed(constants: Array, misses: Array) -> Array:
+    """Marks the constants of ordinary size whose equation misses by a hundredth of them or more."""
+    return np.asarray(
+        (constants > NOISE_FLOOR * usual_size(constants)) & (abs(misses) > constants / 100)
+    )
 
 
 def _is_noise(vector: Array) -> Array:

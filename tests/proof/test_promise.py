@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from stationary_cli import Problem, lcp, qp, solve, solve_all, sweep
+from stationary_cli.model.result import Multipliers
+from stationary_cli.proof.verify import Verifier
 
 exactly = np.vectorize(Fraction, otypes=[object])
 
@@ -127,3 +129,10 @@ def test_check_judges_the_promise_only_where_it_was_made(cli, write):
     older = {key: value for key, value in moved.items() if key != "backward_error"}
     answers = saved, moved, moved | {"close_call": True}, older
     assert [cli("check", path, "-", stdin=json.dumps(one)).code for one in answers] == [0, 1, 0, 0]
+
+
+def test_a_huge_point_does_not_hide_a_free_lunch_among_larger_constants():
+    problem = lcp([[1, -1, 0], [-1, 1, 0], [0, 0, 0.01]], [-2, 1, -90])
+    x = np.array([4e12 + 1.5, 4e12, 9000])
+    zeros = Multipliers(np.zeros(0), np.zeros(0), np.zeros(3), np.zeros(3))
+    assert Verifier(problem.definition.floats, 1e-9).stationary(x, zeros).artefact
