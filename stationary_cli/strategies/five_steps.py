@@ -9,7 +9,7 @@ from ..model.problem import Problem, data_of
 from ..model.rows import Rows
 from ..model.scaling import scale
 from ..numerics.arithmetic import Array, NumericalTrouble, is_exact
-from ..numerics.budget import Budget, LimitReached
+from ..numerics.budget import LimitReached, TooSlow
 from ..numerics.matrices import dense, is_sparse
 from ..numerics.tolerances import EXACT, Tolerances
 from ..pivoting.basis import Basis, Point
@@ -66,19 +66,19 @@ def five_steps(
         return _verified(evidence.infeasible(rows, empty.weights))
     if observer:
         observer.start(system, path, scaling)
-    return _step_five(problem, path, evidence, budget, observer, patience)
+    return _step_five(problem, path, evidence, settings, observer, patience)
 
 
 def _step_five(
     problem: Problem,
     path: Path,
     evidence: Evidence,
-    budget: Budget,
+    settings: Settings,
     observer: Observer | None,
     patience: float,
 ) -> Verified:
     """Pivots to the first stationary point or to the last ray, as the observer wishes."""
-    basis = path.basis
+    basis, budget = path.basis, settings.budget
     on_pivot = observer.pivot if observer else None
     found: Verified | None = None
     next_try, pause = 0, 1
@@ -98,6 +98,8 @@ def _step_five(
                     break
             if found is None and path.setbacks > patience:
                 raise Wandering(evidence.last_iterate(basis.point()).x)
+            if found is None and path.pivot_count > settings.longest_path:
+                raise TooSlow
             if not path.advance(on_pivot):
                 if observer:
                     observer.ray()

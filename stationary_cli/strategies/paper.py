@@ -1,10 +1,12 @@
 """The strategies that follow the paper's path in floats, and a shortcut past it for games."""
 
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
+from ..model.data import Data
 from ..model.kinds import Game
 from ..model.problem import kind_of
 from ..numerics.arithmetic import NumericalTrouble, scatter
@@ -19,6 +21,8 @@ from .restarts import Plan, follow_path, for_games, from_last_iterate
 
 _DENSE_PIVOTS = 3  # For each variable and row. Most paths of monotone problems are shorter.
 _SPARSE_PIVOTS, _MOST_SPARSE = 300, 10_000  # Up to this order they take under half a second.
+_FACTORISATIONS = 10  # The interior point needs 15 to 40.
+_CACHED_HEIGHT = 2_000  # In a larger tableau, pivots also wait for memory.
 _NEW_PATHS = 8  # A problem that loses so many paths is beyond the range or precision of floats.
 
 
@@ -35,20 +39,31 @@ def float_path(work: Workspace, plan: Plan = from_last_iterate) -> Verified:
 
 
 def short_path(work: Workspace) -> Verified | None:
-    """Runs the five steps for about as long as a few factorisations would take.
+    """Runs the five steps for a share of the time that the interior point would take.
 
-    Nothing tells beforehand whether the path is short, but trying it costs little. A dense pivot
-    costs the square of the order, and a factorisation its cube, so the pivots allowed grow with the
-    order. A sparse pivot costs a whole solve, so only a few are allowed.
+    Nothing tells beforehand whether the path is short, but trying it costs little. A sparse pivot
+    costs a whole solve, so only a few are allowed.
     """
-    pivots = _SPARSE_PIVOTS if is_sparse(work.data.C) else _DENSE_PIVOTS * work.data.order
-    if is_sparse(work.data.C) and work.data.order > _MOST_SPARSE:
+    data = work.data
+    if is_sparse(data.C) and data.order > _MOST_SPARSE:
         return None
+    pivots = _SPARSE_PIVOTS if is_sparse(data.C) else _DENSE_PIVOTS * data.order
+    limited = copy(work)
+    limited.settings = replace(work.settings, longest_path=_affordable_pivots(data))
     with suppress(TooSlow), work.budget.at_most(pivots * PIVOT_WORK):
-        return float_path(work)
+        return float_path(limited)
     if work.observer:
         work.observer.begin()
     return None
+
+
+def _affordable_pivots(data: Data) -> float:
+    """Returns the dense pivots of Step Five that cost as much as some factorisations. A pivot goes
+    through a square tableau, with a row for each inequality and each free variable."""
+    n, free = len(data.c), np.count_nonzero(np.isinf(data.lower) & np.isinf(data.upper))
+    height = len(data.a) + data.bound_count + free
+    factorisation = n**2 * (n / 3 + len(data.a) + len(data.aeq))
+    return float(_FACTORISATIONS * factorisation / (height**2 * max(1, height / _CACHED_HEIGHT)))
 
 
 def short_path_to_ray(work: Workspace) -> Verified | None:

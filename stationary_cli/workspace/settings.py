@@ -1,5 +1,6 @@
 """How a problem is to be solved."""
 
+import math
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Literal, NamedTuple
@@ -57,6 +58,8 @@ class Settings:
     start: WarmStart | None = None
     most_steps: int = 500
     """Of Newton's method."""
+    longest_path: float = math.inf
+    """Pivots of Step Five, after which it raises `TooSlow`."""
     wants_proof: bool = True
     """Whether an answer that is accepted is worth refining. That of a Newton step is not."""
 
