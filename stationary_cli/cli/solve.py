@@ -9,7 +9,7 @@ from . import options as shared
 from .streams import output_page, show
 
 _MOST_PIVOTS = 12  # From each end of the path.
-_MOST_ITERATE_ROWS = 80
+_MOST_ITERATE_ROWS = 80  # A longer table of iterates is left to `trace`.
 
 
 @click.command("solve", short_help="Solve problems, and show the work.")

@@ -22,7 +22,7 @@ Terms = dict[int, Scalar]
 ONE = -1
 MAX_BITS = 330_000
 """Of a number's numerator and denominator together: about 100,000 digits."""
-_LARGEST = 10**300
+_LARGEST_CONSTANT = 10**300
 _COPIED = 8  # Terms up to which a named expression is copied wherever it is used.
 
 
@@ -72,7 +72,7 @@ def checked(value: Scalar) -> Scalar:
     if (bits := top.bit_length() + bottom.bit_length()) > 990:
         if bits > MAX_BITS:
             raise InputError("a number has more digits than the limit of 100,000")
-        if abs(top) > _LARGEST * bottom:
+        if abs(top) > _LARGEST_CONSTANT * bottom:
             raise _out_of_range()
     return top if bottom == 1 else value
 

@@ -9,9 +9,8 @@ import numpy as np
 from ..numerics.arithmetic import Array
 from ..numerics.tolerances import FAINT, UNDERFLOW
 
-_TRACE = (
-    1e-150  # Stands for a value that has underflowed. Later factors cannot make it do so again.
-)
+_TRACE = 1e-150
+"""Stands for a value that has underflowed. Later factors cannot make it do so again."""
 
 
 class Operator(NamedTuple):

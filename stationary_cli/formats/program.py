@@ -15,6 +15,9 @@ from ..numerics.sparse import Sparse
 
 Terms = Mapping[int, Scalar]
 
+INFINITE = 10**20
+"""From here on, a bound in these formats means that there is none."""
+
 
 class TwoSided(NamedTuple):
     name: str

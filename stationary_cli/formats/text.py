@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..model.limits import check_entries, check_stream
 from .source import Source, split_part
 
-_CHUNK = 1 << 22
+CHUNK = 1 << 22  # Bytes that are unpacked between checks of the size limit.
 _MOST_BLANK_LINES = 2_000_000  # A sheet has about half as many rows.
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -72,7 +72,7 @@ def _decompressed(data: bytes, name: str, module: str) -> bytes:
 
 def _read_stream(stream: IO[bytes]) -> bytes:
     chunks, size = [], 0
-    while chunk := stream.read(_CHUNK):
+    while chunk := stream.read(CHUNK):
         size += len(chunk)
         check_stream(size)
         chunks.append(chunk)

@@ -14,12 +14,15 @@ from ..numerics.budget import checkpoint
 from ..numerics.krylov import gcr_solve
 from ..numerics.shifted import Factoriser
 
+MOST_SOLVES, SETBACKS = 30, 2
+"""A guess that settles takes about five solves, so these limits end one that cycles."""
+
 _POLISH_SHIFT = 1e-7  # Lets a singular basis be solved, for the solution nearest to the guess.
-_POLISH_ACCURACY, _POLISH_SOLVES = 1e-15, 20
+_POLISH_ACCURACY, _POLISH_SOLVES = 1e-15, 20  # It refines to rounding, or for so many solves.
 _SIGN_NOISE = 1e-14  # Of the largest entry of z. A smaller wrong sign is not exchanged.
 _SMALL_ROW = 1e-2  # Chasing the rounding in smaller rows would send z far along a null space.
-_PROGRESS = 0.9  # A step that leaves more than this share of the wrong signs is a setback.
-_FEW_WRONG = 3
+_SIGNS_LEFT = 0.9  # A step that leaves more than this share of the wrong signs is a setback.
+_FEW_WRONG = 3  # With so few wrong signs left, a step that gains nothing is no setback.
 
 BasisSolver = Callable[[Start], tuple[Array, Array, float]]
 """Returns z and w of a basis, and the size up to which a wrong sign is only rounding."""
@@ -47,7 +50,7 @@ def block_pivots(
         is_wrong = np.where(start.is_basic, abs(clipped - z) > noise, pulled)
         start, wrong = Start(clipped, start.is_basic ^ is_wrong), int(np.count_nonzero(is_wrong))
         yield Exchange(start, w, wrong)
-        setbacks -= wrong >= _PROGRESS * fewest and wrong > _FEW_WRONG
+        setbacks -= wrong >= _SIGNS_LEFT * fewest and wrong > _FEW_WRONG
         if not wrong or setbacks < 0:
             return
         fewest = min(fewest, wrong)

@@ -9,15 +9,12 @@ from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, Indices, NumericalTrouble, largest
 from ..numerics.factors import inverse_of, solve_linear
 from ..numerics.matrices import dense
-from .block_pivoting import BasisSolver, block_pivots
-from .gradient import projected_gradient
+from .block_pivoting import MOST_SOLVES, SETBACKS, BasisSolver, block_pivots
+from .gradient import STEPS_ON_MULTIPLIERS, STEPS_ON_X, projected_gradient
 
-_MOST_SOLVES = 20
-_SETBACKS = 2
 _FEW_ROWS = 20  # With this many bounds for each row, the exchanges are made on x itself.
-_STEPS = (14, 24)  # Projected steps before the exchanges: on x, and on the multipliers.
-_SINGULAR = 1e12  # A lower bound on the condition number, which does not depend on units.
-_CROWDED = 2  # With so many tight rows for each variable, X is likely to be empty.
+_HUGE_CONDITION = 1e12  # A lower bound on the condition number, which does not depend on units.
+_SURPLUS_ROWS = 2  # With so many tight rows for each variable, X is likely to be empty.
 _SURPLUS_SHIFT = 1e-3  # Of the diagonal, where more rows are tight than there are variables.
 
 
@@ -27,7 +24,7 @@ def dense_guess(mixed: Mixed, start: Start | None) -> tuple[Start, Array | None]
     if _FEW_ROWS * (len(mixed.q) - mixed.n) <= mixed.data.bound_count:
         M, bounds = dense(mixed.M), (mixed.lower, mixed.upper)
         if start is None and len(M) == mixed.n:
-            start = projected_gradient(mixed.w, *bounds, _positive(M.diagonal()), _STEPS[0])
+            start = projected_gradient(mixed.w, *bounds, _positive(M.diagonal()), STEPS_ON_X)
         elif start is None:
             start = Start(mixed.clipped(0 * mixed.q), mixed.lower < mixed.upper)
             start.is_basic[mixed.first_A :] = False
@@ -36,7 +33,7 @@ def dense_guess(mixed: Mixed, start: Start | None) -> tuple[Start, Array | None]
     lower = np.where(np.arange(rows.count) < rows.first_A, -np.inf, 0)
     upper = np.full(rows.count, np.inf)
     if start is None:
-        start = projected_gradient(dual.slacks, lower, upper, dual.slopes(), _STEPS[1])
+        start = projected_gradient(dual.slacks, lower, upper, dual.slopes(), STEPS_ON_MULTIPLIERS)
     else:
         y = mixed.point(start.z)[1] if mixed.data.bound_count else start.z[mixed.n :]
         start = Start(y, y > lower)
@@ -53,7 +50,7 @@ def _positive(slopes: Array) -> Array:
 def _pivot_to_solution(
     solve: BasisSolver, lower: Array, upper: Array, start: Start
 ) -> tuple[Start, Array]:
-    for step in block_pivots(solve, lower, upper, start, _MOST_SOLVES, _SETBACKS):
+    for step in block_pivots(solve, lower, upper, start, MOST_SOLVES, SETBACKS):
         if not step.wrong:
             return step.start, step.w
     raise NumericalTrouble("the guess did not settle")
@@ -65,7 +62,7 @@ def _solved(C: Array, c: Array, start: Start) -> tuple[Array, Array, float]:
     rows = C.take(basic, axis=0)
     right = c[basic] + rows.dot(z) if z.any() else c[basic]
     z[basic] = solve_linear(rows.take(basic, axis=1), -right)
-    if largest(z[basic] * C.diagonal()[basic]) > _SINGULAR * largest(right):
+    if largest(z[basic] * C.diagonal()[basic]) > _HUGE_CONDITION * largest(right):
         raise NumericalTrouble("a basis is singular")
     return z, C.dot(z) + c, 0
 
@@ -74,7 +71,7 @@ def _solved(C: Array, c: Array, start: Start) -> tuple[Array, Array, float]:
 def _inverse_of_C(matrices: Coefficients) -> Array:
     C = dense(matrices.C)
     inverse = inverse_of(C)
-    if (abs(inverse.diagonal() * C.diagonal()) > _SINGULAR).any():
+    if (abs(inverse.diagonal() * C.diagonal()) > _HUGE_CONDITION).any():
         raise NumericalTrouble("C is singular")
     return inverse
 
@@ -114,7 +111,7 @@ class _DualLCP:
     def solved(self, start: Start) -> tuple[Array, Array, float]:
         """Returns the multipliers and the slacks of a basis, as a `BasisSolver` does."""
         basic = start.is_basic.nonzero()[0]
-        if len(basic) > _CROWDED * len(self._c):
+        if len(basic) > _SURPLUS_ROWS * len(self._c):
             raise NumericalTrouble("far more rows are tight than there are variables")
         if len(wanted := basic[self._slot[basic] < 0]):
             self._form(wanted)

@@ -7,6 +7,9 @@ import numpy as np
 from ..model.mixed import Start
 from ..numerics.arithmetic import Array
 
+STEPS_ON_X, STEPS_ON_MULTIPLIERS = 14, 24
+"""Steps before block pivoting. They cost less than one of its solves, and spare several."""
+
 
 def projected_gradient(
     w_at: Callable[[Array], Array], lower: Array, upper: Array, slopes: Array, steps: int

@@ -11,8 +11,8 @@ from ..numerics.shifted import Factoriser
 from .block_pivoting import balance
 from .step_equations import Newton
 
-_MOST_ITERATIONS = 200
-_IDLE_STEPS = 25  # Steps without a new least error.
+_MOST_ITERATIONS = 200  # A limit only. A run that converges needs 10 to 100.
+_STEPS_WITHOUT_GAIN = 25  # Steps without a new least error.
 _WORTH_TRYING = 1e-9  # The error from which the tight rows are likely to be known.
 _STEP_ACCURACY, _STEP_SOLVES = 1e-3, 8  # Of a step, beside the error that it is to reduce.
 _FAR_BOUND = 1e7  # A bound this far off has no say in the first point.
@@ -20,7 +20,7 @@ _ROOMY = (0.03, 1000.0)
 """The least first slack and multiplier, if all constraints are bounds and if all are rows. Rows may
 be nearly dependent and have huge multipliers, and from a point too small every step is short."""
 _STUCK_STEPS, _RUN_OFF = 5, 10  # So many steps leave half the residuals, and z has grown so much.
-_CORRECTORS = 2
+_CORRECTORS = 2  # Gondzio's. Each costs a solve, and may spare a factorisation.
 _STALLED = 0.02  # Of a full step.
 
 
@@ -88,7 +88,7 @@ class InteriorPoint:
             history.append((self._remaining, largest(point.z)))
             if not has_warned and (has_warned := _runs_off(history)):
                 yield None
-            if idle > (_IDLE_STEPS if given is None else 4) or not error > 1e-17:
+            if idle > (_STEPS_WITHOUT_GAIN if given is None else 4) or not error > 1e-17:
                 break
             try:
                 before, point = point, self._step(point, residuals)

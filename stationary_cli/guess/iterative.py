@@ -8,13 +8,11 @@ from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, NumericalTrouble, largest
 from ..numerics.budget import checkpoint
 from ..numerics.matrices import entrywise, joined
-from .block_pivoting import block_pivots
-from .gradient import projected_gradient
+from .block_pivoting import MOST_SOLVES, SETBACKS, block_pivots
+from .gradient import STEPS_ON_X, projected_gradient
 
 _ACCURACIES = (1e-4, 1e-14)  # While the basis is sought, and at the end.
-_MOST_ITERATIONS = 1_000
-_MOST_SOLVES, _SETBACKS = 30, 3
-_GRADIENT_STEPS = 14
+_MOST_KRYLOV_STEPS = 1_000  # A basis that needs more is too ill-conditioned to do without factors.
 
 
 def iterative_guess(mixed: Mixed, start: Start | None) -> Start:
@@ -25,10 +23,10 @@ def iterative_guess(mixed: Mixed, start: Start | None) -> Start:
         raise NumericalTrouble("the diagonal is no preconditioner")
     of_rows = entrywise(np.square, joined([[data.Aeq], [data.A]])) @ (1 / diagonal)
     diagonal = np.concatenate([diagonal, np.where(of_rows > 0, of_rows, 1)])
-    start = start or projected_gradient(mixed.w, *bounds, diagonal, _GRADIENT_STEPS)
+    start = start or projected_gradient(mixed.w, *bounds, diagonal, STEPS_ON_X)
     for accuracy in _ACCURACIES:
         solve = partial(_solved, mixed, diagonal, accuracy)
-        *_, last = block_pivots(solve, *bounds, start, _MOST_SOLVES, _SETBACKS)
+        *_, last = block_pivots(solve, *bounds, start, MOST_SOLVES, SETBACKS)
         if last.wrong:
             raise NumericalTrouble("the guess did not settle")
         start = last.start
@@ -55,7 +53,7 @@ def _solved(
     # Its test for a breakdown is absolute, so the right side gets a size of about 1.
     unit = largest(right) or 1
     step, failed = bicgstab(
-        operator, right / unit, rtol=0, atol=accuracy * size / unit, maxiter=_MOST_ITERATIONS
+        operator, right / unit, rtol=0, atol=accuracy * size / unit, maxiter=_MOST_KRYLOV_STEPS
     )
     if failed:
         raise NumericalTrouble("the iterative solve did not converge")

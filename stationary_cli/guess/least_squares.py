@@ -16,9 +16,13 @@ from ..numerics.matrices import (
     scaled,
 )
 
-_MOST_STEPS = 200
-_DAMPING = (1e-14, 1e-3, 1e8)  # The least, the first and the largest, beside the residual's norm.
-_PATIENCE, _PROGRESS = 25, 0.9  # In so many steps the residual must fall to this share.
+_MOST_DAMPED_STEPS = 200  # A limit for a run that gains just enough not to count as stalled.
+_DAMPING_RANGE = (
+    1e-14,
+    1e-3,
+    1e8,
+)  # The least, the first and the largest, beside the residual's norm.
+_STALLED_STEPS, _LEAST_FALL = 25, 0.9  # In so many steps the residual must fall to this share.
 
 
 def _pair(a: Array, b: Array) -> tuple[Array, Array]:
@@ -62,9 +66,9 @@ def levenberg_marquardt(
     z: Array,
 ) -> Iterator[tuple[Array, float]]:
     """Yields each better point with its merit, until it stalls. The points may break the bounds."""
-    w, damping = w_at(z), _DAMPING[1]
+    w, damping = w_at(z), _DAMPING_RANGE[1]
     merits = [merit(z, w, lower, upper)]
-    while 0 < merits[-1] < np.inf and len(merits) < _MOST_STEPS:
+    while 0 < merits[-1] < np.inf and len(merits) < _MOST_DAMPED_STEPS:
         value, by_z, by_w = fischer_burmeister(z, w, lower, upper)
         H = plus_diagonal(scaled(jacobian_at(z), by_w, np.ones(len(z))), by_z)
         while True:
@@ -75,11 +79,11 @@ def levenberg_marquardt(
                 (t for t in found if merit(t[1], t[2], lower, upper) < merits[-1]), None
             ):
                 break
-            if (damping := damping * 30) > _DAMPING[2]:
+            if (damping := damping * 30) > _DAMPING_RANGE[2]:
                 return
         cuts, z, w = best
-        damping = max(damping * (4 if cuts else 0.25), _DAMPING[0])
+        damping = max(damping * (4 if cuts else 0.25), _DAMPING_RANGE[0])
         merits.append(merit(z, w, lower, upper))
         yield z, merits[-1]
-        if len(merits) > _PATIENCE and merits[-1] > _PROGRESS * merits[-_PATIENCE]:
+        if len(merits) > _STALLED_STEPS and merits[-1] > _LEAST_FALL * merits[-_STALLED_STEPS]:
             return

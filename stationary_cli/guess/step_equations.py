@@ -11,7 +11,7 @@ from ..numerics.shifted import Factoriser
 
 _REGULARISATION = (1e-11, 1e-5)  # On the diagonal: at first, and at most.
 _PROXIMAL = 1e-14  # What stays of it in the equations, which may be singular.
-_STABLE = 1e-4
+_STABLE = 1e-4  # Factors with a larger error in a trial solve cannot be refined.
 
 
 class Newton:

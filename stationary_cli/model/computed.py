@@ -11,8 +11,10 @@ from .data import MATRICES
 from .definition import RATES, Definition
 from .numbers import Numbers, combine
 
-_MEANT_DIGITS = 14
-_FEW = 20_000  # Entries up to which the exact values are consulted, which alone show a fraction.
+_MEANT_DIGITS = 14  # A typed decimal has no more digits, and a computed float nearly always has.
+_MOST_CONSULTED = (
+    20_000  # Entries up to which the exact values are consulted, which alone show a fraction.
+)
 _DUST = 1e-13  # Beside the typical entry of the same array.
 
 
@@ -20,7 +22,7 @@ def computed(numbers: Numbers) -> Matrix:
     """Marks the decimals with fifteen or more significant digits. Whole numbers and fractions,
     such as 1/3, are meant as they stand."""
     marks = entrywise(_is_long, numbers.floats)
-    if not entries(marks).any() or entries(marks).size > _FEW:
+    if not entries(marks).any() or entries(marks).size > _MOST_CONSULTED:
         return marks
     exact, flat = numbers.exact(), entries(marks).reshape(-1)
     if isinstance(marks, Sparse):

@@ -18,15 +18,13 @@ from ..numerics.matrices import Matrix, absolute_times, dense
 from ..numerics.tolerances import PROMISE
 from .numbers import as_numbers
 
-_SPARSE_FROM = 100  # Smaller problems do not repay the import of SciPy.
+_SPARSE_JACOBIAN_FROM = 100  # Smaller problems do not repay the import of SciPy.
 
 _SECANT, _SECANT_MARGIN = 1e-6, 100
+"""The reach of a secant, as a share of x, and the factor by which it may fall short."""
 _REACH = 1e-3  # Of each variable. A multiple root moves F within it, and a far tail does not.
-_SHRINKING = (
-    0.5,
-    1e-3,
-    1e-9,
-)  # The shares of x at which F is looked at, to see if it moves at all.
+_SHRINKING = (0.5, 1e-3, 1e-9)
+"""The shares of x at which F is looked at, to see if it moves at all."""
 
 
 class Function(ABC):
@@ -100,7 +98,7 @@ class Expressions(Function):
     def jacobian(self, x: Array, lower: Array, upper: Array) -> Matrix:
         with np.errstate(all="ignore"):
             matrix = self._tape.jacobian(x)
-        return dense(matrix) if len(x) < _SPARSE_FROM else matrix
+        return dense(matrix) if len(x) < _SPARSE_JACOBIAN_FROM else matrix
 
     def culprit(self, x: Array, component: int, names: Sequence[str]) -> str:
         if (key := self._tape.first_undefined(x, component)) is None:

@@ -24,7 +24,7 @@ from .linearisation import Iterate, System
 from .minimising import descending_steps, lower_point
 from .newton_steps import Steps, all_steps
 
-_VANISHED = 1e-10  # An entry below this share of its own peak, or of the largest, may be 0.
+_NEARLY_ZERO = 1e-10  # An entry below this share of its own peak, or of the largest, may be 0.
 _SETTLED = 1e-2  # After a larger move, a point is judged only if its merit has plunged.
 _GAIN = 0.9  # A further point replaces an accepted one if its error is at most this share.
 _POLISHING_STEPS = 4  # Steps without such a gain, after which a close call stands.
@@ -122,11 +122,11 @@ class _Run:
         """
         last, sizes, tried = self._last, abs(point.z), point.z == 0
         has_settled = everywhere(
-            abs(point.z - last.z) <= _SETTLED * sizes + _VANISHED * self._peaks
+            abs(point.z - last.z) <= _SETTLED * sizes + _NEARLY_ZERO * self._peaks
         )
         forms = [point]
         for scale in (self._peaks, max(1, largest(sizes))):
-            if ((marks := sizes <= _VANISHED * scale) != tried).any():
+            if ((marks := sizes <= _NEARLY_ZERO * scale) != tried).any():
                 forms.append(point.system.at(np.where(tried := marks, 0, point.z)))
         bound = np.inf if has_settled else _SETTLED**2 * last.merit
         forms = [form for form in forms if form.merit < bound]

@@ -21,10 +21,10 @@ FIRST_SHIFT, LARGEST_SHIFT = 1e-5, 1e3
 
 _MEMORY = 5  # A step must gain on the worst of this many iterates (Grippo, Lampariello and Lucidi).
 _PROGRESS, _IDLE_STEPS = 0.99, 12  # In so many steps the merit must fall to this share.
-_HELPER_STEPS = 60
-_STEPS_FOR_EACH_CENTRE = 6
+_HELPER_STEPS = 60  # A helper that has found nothing better by then is given up.
+_STEPS_FOR_EACH_CENTRE = 6  # If these do not solve a proximal problem, its weight is too small.
 _FACTORS = (10, 0.1, -1, 1e2, -10, 1e4, 1e-3, 1)  # On the start, for other starts.
-_GROWTH = 1.2  # A step that multiplies z by more is not yet converging.
+_RUNAWAY_STEP = 1.2  # A step that multiplies z by more is not yet converging.
 _STEADY = 1e-3  # Steps whose ratios agree so well are taken for a geometric series.
 
 Steps = Iterator[tuple[Iterate, float]]
@@ -51,7 +51,7 @@ def _while_quick(start: Iterate, steps: Steps) -> Steps:
     least, slow, last = start.merit, 0, start
     for point, length in steps:
         yield point, length
-        is_quick = point.merit < least / 2 and largest(point.z) < _GROWTH * largest(last.z)
+        is_quick = point.merit < least / 2 and largest(point.z) < _RUNAWAY_STEP * largest(last.z)
         least, slow, last = min(least, point.merit), 0 if is_quick else slow + 1, point
         if slow == _MEMORY:
             return

@@ -9,7 +9,8 @@ from .matrices import Matrix, part, product
 from .sparse import Sparse
 
 _LONGEST_SUM = 256
-_SPLITTER = 2.0**27 + 1
+"""Terms that may be added in one run, with their rounding still within the promise."""
+_SPLITTER = 2.0**27 + 1  # Dekker's, which cuts a float into two halves.
 _PRODUCTS_AT_ONCE = 1 << 14  # Products at a time, so that they stay in the cache.
 
 

@@ -14,7 +14,7 @@ SECOND = 1_000_000
 So where a limit on work ends an attempt, it does so on every machine and under any load."""
 
 PIVOT_WORK = 100  # What the calls around any pivot cost, apart from its arithmetic.
-_REPORT_SECONDS = 0.1
+_REPORT_SECONDS = 0.1  # Between reports of progress.
 
 
 class LimitReached(Exception):

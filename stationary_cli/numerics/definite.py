@@ -27,8 +27,8 @@ from .matrices import (
 from .sparse import Sparse, has_scipy
 
 _MARGIN = 8  # Times the rounding of a sum of as many terms as a row has.
-_PENALTY = 1e3
-_DENSE_ORDER = 10_000  # Up to here a matrix that fills in is factorised as a dense one.
+_PENALTY = 1e3  # On Aeq'Aeq: enough to outweigh C, and little enough to keep its digits.
+_MOST_MADE_DENSE = 10_000  # Up to here a matrix that fills in is factorised as a dense one.
 
 
 def is_monotone(C: Matrix, forgives_dust: bool = True) -> bool:
@@ -125,7 +125,7 @@ def _has_positive_pivots(symmetric: Matrix) -> bool:
         isinstance(symmetric, Sparse)
         and len(symmetric) > 100
         and has_scipy()
-        and not (len(symmetric) <= _DENSE_ORDER and fills_in(symmetric))
+        and not (len(symmetric) <= _MOST_MADE_DENSE and fills_in(symmetric))
     ):
         if (symmetric.diagonal() <= 0).any():
             return False

@@ -7,7 +7,7 @@ from .matrices import Matrix, row_counts
 from .sparse import Sparse, has_scipy
 
 _LEAST_ORDER = 1_000  # Smaller factors are quick however dense.
-_FILL_PER_ENTRY = 10
+_FILL_PER_ENTRY = 10  # Factors with more entries for each of the matrix count as filled in.
 
 
 def fills_in(matrix: Matrix) -> bool:

@@ -14,7 +14,7 @@ from .matrices import Matrix, product
 from .sparse import Sparse, has_scipy
 
 _REPAYS_SCIPY = 300  # The order from which its factors repay its import.
-_FEW_COLUMNS = 8
+_FEW_COLUMNS = 8  # Up to here, solving one column at a time is quicker than waking threads.
 
 
 def _is_for_scipy(matrix: Array) -> bool:

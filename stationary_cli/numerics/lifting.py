@@ -17,7 +17,7 @@ from .factors import Factor, factorise, trial_error
 from .matrices import Matrix, sparse
 
 _BITS = (4, 44)  # Gained in a round: the fewest that are worth it, and the most that floats hold.
-_SPARE_BITS = 5
+_SPARE_BITS = 5  # Fewer are taken from each solve than a trial suggests, since solves vary.
 _GROWTH = 1.4  # Of the number of bits, between attempts to recognise the rationals.
 
 _lengths: Any = np.frompyfunc(int.bit_length, 1, 1)

@@ -15,7 +15,7 @@ from .tolerances import SYMMETRY
 
 _THIN = 12  # Entries of the factors for each row, below which supernodes only cost time.
 _NARROW = 20  # A band up to this wide beats SuperLU on any pattern.
-_NARROW_LU = 8
+_NARROW_LU = 8  # The same without symmetry, where a band is three times as wide.
 _FULL_SHARE = 0.25  # Of all entries. With more fill, LAPACK beats SuperLU.
 _COSTLY = 1e8  # Operations of one factorisation. Some twenty such repay loading MKL.
 _BAND_ENTRIES = 5  # What a band may hold for each entry of SuperLU's factors, and be quicker.

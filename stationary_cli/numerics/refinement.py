@@ -12,7 +12,9 @@ from .krylov import conjugate_least_squares
 from .matrices import Matrix, absolute_times, diagonal_matrix, is_sparse, joined, part, scaled
 from .tolerances import PROMISE, UNDERFLOW
 
-_STEPS = 5  # One nearly always does it. A further one serves what the last has set to zero.
+_REFINING_STEPS = (
+    5  # One nearly always does it. A further one serves what the last has set to zero.
+)
 _DAMPING = 1e-10  # Rounding in the residual then moves no entry by more than a millionth.
 _VANISHED = 1e-3  # An entry that a step shrinks to this share was only the rounding of a zero.
 _NEARLY_TIGHT = 1e-9  # An inequality with less room, beside its terms, is held as it is.
@@ -36,7 +38,7 @@ def refined(matrix: Matrix, constants: Array, z: Array, on_z: Limits, on_w: Limi
     changes of the entries that are neither zero nor on a bound. So units do not matter.
     """
     best, fewest, is_held = z, np.inf, on_w.lower == on_w.upper
-    for step in range(_STEPS + 1):
+    for step in range(_REFINING_STEPS + 1):
         w = checked_product(matrix, z) + constants
         terms = absolute_times(matrix, z) + abs(constants) + UNDERFLOW
         misses = (w - np.clip(w, *on_w)) / terms
@@ -46,7 +48,12 @@ def refined(matrix: Matrix, constants: Array, z: Array, on_z: Limits, on_w: Limi
         elif step > 1:
             break
         moving = ((z != 0) & (z > on_z.lower) & (z < on_z.upper)).nonzero()[0]
-        if not missed or not len(moving) or step == _STEPS or not np.isfinite(misses).all():
+        if (
+            not missed
+            or not len(moving)
+            or step == _REFINING_STEPS
+            or not np.isfinite(misses).all()
+        ):
             break
         has_limit = (on_w.lower == 0) | (on_w.upper == 0)
         is_held = is_held | (misses != 0) | (has_limit & (abs(w) <= _NEARLY_TIGHT * terms))

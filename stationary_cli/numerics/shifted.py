@@ -19,7 +19,7 @@ from .pattern_factors import ordered_pattern
 from .sparse import Sparse
 
 _LEAF_DEGREE = 20  # A leaf with d neighbours leaves d^2 terms in the core.
-_LEAF_ROUNDS = 2
+_LEAF_ROUNDS = 2  # A later round finds few further leaves.
 
 
 Factoriser = Callable[[Array, Array], Factor]

@@ -10,7 +10,7 @@ from .arithmetic import Array, Indices, is_exact, over_common_denominator, quoti
 from .budget import checkpoint, product_work
 
 _NUMPY_ENTRIES = 2_000  # Entries up to which NumPy's own product is quick enough.
-_SORTED_AFTER = 8
+_SORTED_AFTER = 8  # Products that cost about as much as sorting the entries.
 
 
 @cache

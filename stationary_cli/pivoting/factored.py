@@ -10,7 +10,7 @@ from ..numerics.arithmetic import Array, Indices, NumericalTrouble, is_exact, qu
 from .block_pivot import BasisFactor, FirstTableau
 from .tableau import RowTableau, Tableau
 
-_MOST_HELD = 200
+_MOST_HELD = 200  # Pivots in the dense correction, beyond which new factors are cheaper.
 
 
 class FactoredTableau(Tableau):

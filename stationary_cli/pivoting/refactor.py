@@ -10,7 +10,7 @@ from ..numerics.matrices import joined, part
 from .basis import Point, System, residual
 from .block_pivot import BasisFactor
 
-_REFINEMENTS = 3
+_REFINEMENTS = 3  # The first step nearly always does it.
 
 
 class BasisEquations(BasisFactor):

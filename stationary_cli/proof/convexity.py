@@ -23,7 +23,7 @@ from ..numerics.matrices import (
 from ..numerics.tolerances import CANCELLATION
 from .verdict import Condition, Verdict
 
-_EXACT_WORK = 2 * SECOND
+_CONVEXITY_WORK = 2 * SECOND  # After this, convexity is claimed only to within rounding.
 _CHEAP_ORDER = 30  # Coupled variables up to which even an answer in floats gets an exact test.
 
 
@@ -55,7 +55,7 @@ def convexity(definition: Definition, exact: bool) -> Convexity:
     is_computed = has_computed(definition, "C")
     if is_computed and not exact:
         return Convexity.PROVED
-    with suppress(TooSlow), watching(budget := Budget()), budget.at_most(_EXACT_WORK):
+    with suppress(TooSlow), watching(budget := Budget()), budget.at_most(_CONVEXITY_WORK):
         if is_semidefinite(symmetric_part(definition.exact.C)):
             return Convexity.PROVED
         return Convexity.CLOSE_CALL if is_computed else Convexity.NO

@@ -25,7 +25,7 @@ from ..proof.verify import Verifier
 from ..solving.api import run
 from ..workspace.settings import EXACT_BY_DEFAULT, Settings
 
-_LOOSER = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
+_LOOSER = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)  # Tolerances that a rejection may suggest.
 _NEARLY_CONVEX = (Convexity.WITHIN_ROUNDING, Convexity.CLOSE_CALL)
 
 

@@ -20,9 +20,9 @@ from .pieces import DeadEnd, Fold, Follower
 
 LOOKS = (10**4, 10**6, 10**8, 10**10)
 """Parts of the range, at which to look past an end."""
-_MOST_TROUBLES = 50
-_SEARCH_WORK = 10 * SECOND
-_SAME_POINT = 1e-11
+_MOST_TROUBLES = 50  # Restarts after which a sweep counts as stuck.
+_SEARCH_WORK = 10 * SECOND  # For a ray without a proof, at one value of t.
+_SAME_POINT = 1e-11  # Points that differ by a smaller share make no jump.
 
 
 class _Solved(NamedTuple):

@@ -25,7 +25,7 @@ from ..workspace.outcome import Outcome, Solution
 from ..workspace.settings import Settings, WarmStart
 
 _SAME_T = 1e-13  # Of t, or of its unit if that is larger. Closer breakpoints are one.
-_SWEEP_TOLERANCE = 1e-15
+_SWEEP_TOLERANCE = 1e-15  # Only rounding, so that no breakpoint is passed over.
 _VERIFIED_TOGETHER = 20_000  # Entries of the breakpoints that are verified together.
 
 

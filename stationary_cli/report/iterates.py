@@ -10,7 +10,7 @@ from ..model.problem import Problem, kind_of
 from ..numerics.arithmetic import Array, is_exact
 from ..solving.trace import Trace
 
-_SHOWN_AS_ZERO = 1e-13
+_SHOWN_AS_ZERO = 1e-13  # Of the largest entry in a row. Anything smaller is rounding.
 
 
 class Series(NamedTuple):

@@ -10,7 +10,7 @@ from ..numerics.arithmetic import Array
 from ..solving.api import solve
 
 _OUTLINE_SECONDS = 5.0  # For one outline. After that it is drawn from the corners found so far.
-_MOST_CORNERS = 200
+_MOST_CORNERS = 200  # An outline with more looks no different.
 _FLAT = 1e-4  # A corner that sticks out less than this share of the window does not show.
 _COMPASS = np.array([[1.0, 0], [0, 1], [-1, 0], [0, -1]])
 

@@ -15,8 +15,8 @@ from .page import GLUE, Cell, Lines, Page, Row
 from .text import shortened
 
 _NEWTON_ROWS = 8  # From each end of a long list of iterates.
-_MOST_ENTRIES = 24
-_MOST_ROWS_OF_B = 13
+_MOST_ENTRIES = 24  # Of a vector in a sentence: about two lines.
+_MOST_ROWS_OF_B = 13  # Those of the largest problem that is exact by default.
 _STEP = " " * len("Step Three  ")
 _GREEK = {"theta": "θ", "lambda": "λ", "mu": "μ", "nu": "ν"}
 

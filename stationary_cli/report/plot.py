@@ -17,7 +17,7 @@ from .outline import Shadow
 from .text import printable
 
 _SET, _EDGE, _PATH, _END, _GROWING = "#dbe9f6", "#3b75af", "#222222", "#d1351b", "#2a9048"
-_MOST_LABELS = 16
+_MOST_LABELS = 16  # More numbers on the iterates would overlap.
 _FAR_CORNER = 8  # A corner of X more than this many path lengths away is left out of the picture.
 
 

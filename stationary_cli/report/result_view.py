@@ -26,7 +26,7 @@ STYLES = {
     Status.FAILED: "red",
     Status.ERROR: "red",
 }
-_MOST_ROWS = 30
+_MOST_ROWS = 30  # A longer table would push the result off the screen.
 _SUMMARY_DIGITS = 10
 
 

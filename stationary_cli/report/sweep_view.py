@@ -20,8 +20,8 @@ from .result_view import ResultView
 from .text import csv_text, number_text
 
 _MOST_VARIABLES, _OF_MANY = 8, 5  # All up to the first number; of more, the second.
-_MOST_MULTIPLIERS = 3
-_STILL = 1e-9
+_MOST_MULTIPLIERS = 3  # Columns of multipliers, and of defined values, that fit a terminal.
+_STILL = 1e-9  # A multiplier that moves by a smaller share of itself is not worth a column.
 _MOST_POINTS = 30  # From each end.
 
 

@@ -20,7 +20,7 @@ from ..workspace.outcome import OnRay, Solution, Verified
 from ..workspace.settings import Settings, WarmStart
 from .branching import Branching
 
-_STARTS = 8
+_STARTS = 8  # Paths from other starts. They are cheap beside the branching that they may spare.
 
 
 def decide_by_search(

@@ -23,7 +23,7 @@ from ..workspace.observer import Observer
 from ..workspace.outcome import Outcome, Solution, Verified
 from ..workspace.settings import EXACT_PATH_REACH, EXACT_REACH, Settings
 
-_EXACT_WORK = SECOND
+_EXACT_WORK = SECOND  # What settling a close call may add to a solve.
 _SHARE_IF_COMPUTED = 0.1  # Such numbers are slow in fractions, and floats have the last word.
 
 

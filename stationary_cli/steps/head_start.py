@@ -11,7 +11,7 @@ from ..numerics.arithmetic import Array, is_exact
 from ..numerics.matrices import row_lengths
 
 _LEAST_FREE = 100  # With fewer variables, floats take the same x0 as exact arithmetic.
-_MOST_STEPS = 60
+_MOST_GRADIENT_STEPS = 60  # If these do not reach X, Phase I is quicker.
 _OVERSHOOT = 2  # Each step aims this many times the typical violation inside X.
 
 
@@ -35,7 +35,7 @@ def head_start(rows: Rows, start: Array) -> Array:
     norms[norms == 0] = np.inf
     x, distance = start.copy(), excess / norms
     direction = previous = np.zeros_like(x)
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MOST_GRADIENT_STEPS):
         outside = distance[distance > 0]
         if not outside.size:
             return x if np.isfinite(x).all() else start

@@ -15,15 +15,14 @@ from ..workspace.outcome import Empty, Solution, Verified
 from ..workspace.settings import WarmStart
 from ..workspace.workspace import Order, Workspace
 from .downhill import downhill, longest_step
-from .from_basis import from_basis
+from .from_basis import FINISHING_PIVOTS, from_basis
 
-_MOST_STEPS = 2_000
+_MOST_DESCENT_STEPS = 2_000  # A limit for a descent that crawls. The paper's path then takes over.
 _WEIGHTS = (1e-4, 1e-2, 1.0)  # The least, the first and the largest, which makes every step full.
-_SHIFTS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
-_FEW = 0.1  # Of the variables.
+_SHIFTS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)  # Shares of D that may make C convex.
+_FEW_CONCAVE = 0.1  # Of the variables.
 _SMALL_GAIN = 1e-4  # Of the whole gain so far. From here the path is tried.
-_FINISHING_PIVOTS = 200
-_RUN_OFF = 1e12  # Growth of x that suggests a ray, which the paper's path can find.
+_RUNAWAY_GROWTH = 1e12  # Growth of x that suggests a ray, which the paper's path can find.
 
 
 def proximal_steps(work: Workspace, convex_order: Order) -> Verified | None:
@@ -36,8 +35,8 @@ def proximal_steps(work: Workspace, convex_order: Order) -> Verified | None:
     model = _ConvexModel(work, convex_order)
     if (y := model.first_point(start.x if start else np.zeros(len(data.c)))) is None:
         return model.proof
-    x, small, gained, reach = y.x, _SMALL_GAIN, 0.0, _RUN_OFF * (1 + largest(y.x))
-    for _ in range(_MOST_STEPS):
+    x, small, gained, reach = y.x, _SMALL_GAIN, 0.0, _RUNAWAY_GROWTH * (1 + largest(y.x))
+    for _ in range(_MOST_DESCENT_STEPS):
         work.budget.enter("the proximal steps")
         slope = data.F(x)
         y = model.minimiser(x, slope)
@@ -72,7 +71,7 @@ def _finish(work: Workspace, y: WarmStart, weight: float, x: Array) -> Solution 
     multipliers = mapped(y.multipliers, lambda values: weight * values)
     with suppress(NumericalTrouble):
         start = form.start_from(replace(y, multipliers=multipliers))
-        found = from_basis(form, start, None, _FINISHING_PIVOTS)
+        found = from_basis(form, start, None, FINISHING_PIVOTS)
         assert isinstance(found, Solution)  # Without Phase I, it looks for no proof.
         rise = inner(found.x - x, data.F((found.x + x) / 2))
         terms = inner(abs(x), absolute_times(data.C, x) + abs(data.c))
@@ -87,7 +86,7 @@ def _nearly_convex(C: Matrix, D: Array) -> Matrix | None:
     if fills_in(C):
         return None
     concave, least = C.diagonal() < 0, None
-    concave &= concave.mean() <= _FEW
+    concave &= concave.mean() <= _FEW_CONCAVE
     for shift in _SHIFTS:
         if not is_monotone(H := plus_diagonal(C, np.where(concave, 1, shift) * D)):
             break

@@ -13,7 +13,7 @@ from ..numerics.tolerances import VERIFY
 from ..proof.verify import Verifier
 
 _MOST_MOVING = 600  # Variables up to which an eigenvector is cheap.
-_RANK_NOISE = 1e-11
+_RANK_NOISE = 1e-11  # A smaller singular value, or entry of a unit vector, counts as zero.
 
 
 def downhill(data: Data, x: Array, y: Multipliers) -> Array | None:

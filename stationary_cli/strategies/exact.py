@@ -11,7 +11,7 @@ from ..workspace.workspace import Order, Workspace
 from .from_basis import path_from
 from .restarts import follow_path
 
-LAST_RESORT_WORK = 15 * SECOND
+LAST_RESORT_WORK = 15 * SECOND  # Users wait so long before they would rather hear of a failure.
 _QUICK_WORK = 5 * SECOND  # After this, an exact path gives way to the basis that floats find.
 
 

@@ -21,10 +21,13 @@ from ..workspace.outcome import Empty, Verified, better
 from ..workspace.settings import WarmStart
 from ..workspace.workspace import PhaseOne, Workspace
 
-_ROUNDS = 8
+FINISHING_PIVOTS = 200
+"""The most for the path that finishes a guess. A guess that needs more is no good."""
+
+_ROUNDS = 8  # The most. Two or three reach rounding, and the rest are for lost paths.
 _ROUND_TOLERANCE = 1e-9  # Of a round's violation. What that leaves is the next round's.
 _NEARLY = 0.1  # A path that is lost below this t is worth another, though C is not monotone.
-_LEAST_TOLERANCE = 1e-15
+_LEAST_TOLERANCE = 1e-15  # The rounding of scaled data, below which no sign means anything.
 _MONOTONE_MARGIN = 2.0**-5
 """Of a round's violation. Small margins keep what the start knows of which rows change first, and
 so shorten the path. Where C is not monotone, full ones keep it from wandering."""

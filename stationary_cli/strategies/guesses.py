@@ -22,11 +22,10 @@ from ..workspace.outcome import Empty, Solution, Verified, better
 from ..workspace.recession import steepest_ray
 from ..workspace.settings import WarmStart
 from ..workspace.workspace import PhaseOne, Workspace
-from .from_basis import from_basis
+from .from_basis import FINISHING_PIVOTS, from_basis
 
 _POLISHING_ROUNDS = 6  # Block pivots after the interior point, which has few signs wrong.
 _WARM_ROUNDS = 12  # The same from a user's start, which may have more.
-_FINISHING_PIVOTS = 100  # A guess that needs more is no good.
 _NEAR = 1e-7  # A start whose equations miss by more is not worth the verifier's time.
 _CONVERGED = 1e-6  # With a larger error, the interior point suggests that there is no solution.
 
@@ -51,9 +50,7 @@ def warm_block_pivoting(work: Workspace) -> Verified | None:
 def _pivot_in_blocks(form: Formulation, start: Start | None) -> Verified:
     start, w = dense_guess(form.mixed, start)
     found = form.stationary(start, w)
-    return (
-        found if found and found.is_accurate else from_basis(form, start, None, _FINISHING_PIVOTS)
-    )
+    return found if found and found.is_accurate else from_basis(form, start, None, FINISHING_PIVOTS)
 
 
 def _as_it_stands(form: Formulation, start: Start) -> Solution | None:
@@ -111,7 +108,7 @@ def least_squares(work: Workspace) -> Verified:
             break
     aim = z - mixed.w(z)
     z = np.where(aim <= lower, lower, np.where(aim >= upper, upper, z))
-    return replace(from_basis(form, mixed.start_at(z), None, _FINISHING_PIVOTS), method="guess")
+    return replace(from_basis(form, mixed.start_at(z), None, FINISHING_PIVOTS), method="guess")
 
 
 def monotone_interior_point(work: Workspace) -> Verified | None:
@@ -146,7 +143,9 @@ def _by_interior_point(work: Workspace) -> Verified:
             break
         if (best := better(best, _polished(form, last, _POLISHING_ROUNDS))) and best.is_accurate:
             return best
-    if best is None and (method.error > _CONVERGED or not method.has_bounds):
+    if best is None and (
+        method.error > _CONVERGED or not method.has_bounds or work.closest.fallback
+    ):
         if not work.is_monotone:
             raise NumericalTrouble("the interior point did not converge")
         if proof := denial():

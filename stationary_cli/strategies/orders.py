@@ -32,8 +32,8 @@ from .paper import (
 LARGE_FROM = 100
 """Variables. Below this the paper's path is quick, and short enough to be worth showing."""
 
-_NEWTON_PIVOTS = 100
-_NEWTON_GUESSES_FROM = 1_000
+_NEWTON_PIVOTS = 100  # With two for each variable. After more, a shifted step is quicker.
+_NEWTON_GUESSES_FROM = 1_000  # The order from which block pivots beat single sparse ones.
 _PATHS = (float_path, path_from_best_point)
 
 

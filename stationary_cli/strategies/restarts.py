@@ -16,7 +16,7 @@ from ..workspace.workspace import Workspace
 from .five_steps import Wandering, five_steps
 
 _LEAST_PATIENCE = 200  # Setbacks of theta. Any path short enough to be read is the paper's own.
-_PATIENCE_GROWTH = 1.25
+_PATIENCE_GROWTH = 1.25  # Slow, since many short paths do better than a few long ones.
 _GAME_ROUND = (("pure", 20), ("pure", 20), ("last", 40), ("pure", 20), ("mixed", 400))
 """The starts that a large game takes in turn, each with its patience."""
 

@@ -17,7 +17,7 @@ from .outcome import Solution
 from .settings import Settings, WarmStart
 
 _FAR_START = 1e30  # A start further off says nothing, and would overflow.
-_TIGHT_AT_START = 1e-7
+_TIGHT_AT_START = 1e-7  # A row of a bare start with less slack is taken to be tight.
 
 
 class Formulation:

@@ -11,6 +11,7 @@ from ...expressions.graph import Graph, Terms, added, constant
 from ...model.limits import check_sparse_size
 from ...model.numbers import parse_number
 from ...numerics.arithmetic import Scalar
+from ..program import INFINITE
 from ..source import Source
 from ..text import cleaned_text, read_bytes, read_text
 from .nl_binary import as_text
@@ -18,7 +19,6 @@ from .nl_expressions import TreeReader, whole
 
 Interval = tuple[Scalar, Scalar]
 
-_INFINITE = 10**20
 _BOUND_WORDS = {"0": 3, "1": 2, "2": 2, "3": 1, "4": 2, "5": 3}
 
 
@@ -227,6 +227,6 @@ class _Reader:
         values = [parse_number(text, any_size=True) for text in rest]
         low = values[0] if kind in "024" else -math.inf
         high = values[-1] if kind in "014" else math.inf
-        if low >= _INFINITE or high <= -_INFINITE:
+        if low >= INFINITE or high <= -INFINITE:
             raise InputError("a side is infinite, so that nothing can meet it")
-        return low if low > -_INFINITE else -math.inf, high if high < _INFINITE else math.inf
+        return low if low > -INFINITE else -math.inf, high if high < INFINITE else math.inf

@@ -15,13 +15,13 @@ import numpy as np
 from ...errors import InputError, needs_extra
 from ...model.limits import check_entries, check_sparse_size, check_stream
 from ...numerics.sparse import has_scipy
+from ..text import CHUNK
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15
 _DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _SPARSE, _PLAIN = 1, 5, range(4, 16)  # Classes: text, sparse and the kinds of numbers.
 _COMPLEX = 0x800
-_CHUNK = 1 << 22
 
 
 def mat_arrays(data: bytes) -> dict[str, Callable[[], Any]]:
@@ -73,7 +73,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 def _decompressed(body: memoryview, before: int) -> bytes:
     stream, chunks, rest = zlib.decompressobj(), [], bytes(body)
     try:
-        while chunk := stream.decompress(rest, _CHUNK):
+        while chunk := stream.decompress(rest, CHUNK):
             check_stream(before := before + len(chunk))
             chunks.append(chunk)
             rest = stream.unconsumed_tail

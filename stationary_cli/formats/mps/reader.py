@@ -8,11 +8,10 @@ from ...errors import InputError, quoted
 from ...model.problem import Problem
 from ...numerics.arithmetic import Scalar
 from ..cells import read_number
-from ..program import TwoSided, program
+from ..program import INFINITE, TwoSided, program
 from ..source import Source
 from .lines import Line, data_lines, fits_fixed_format, split_lines
 
-_INFINITE = 10**20
 _INTEGER_BOUNDS = {"BV": "binary", "LI": "integer", "UI": "integer", "SC": "semi-continuous"}
 _Entries = dict[tuple[int, int], Scalar]
 
@@ -221,7 +220,7 @@ def _extended(text: str) -> Scalar:
         if not text.lower().endswith(("e+308", "e308")):  # The largest float, written for infinity.
             raise
         value = -math.inf if text.startswith("-") else math.inf
-    return value if abs(value) < _INFINITE else math.copysign(math.inf, value)
+    return value if abs(value) < INFINITE else math.copysign(math.inf, value)
 
 
 def _finite(text: str) -> Scalar:

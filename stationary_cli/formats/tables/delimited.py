@@ -13,7 +13,7 @@ from .grid import Row, is_plain, refuse_split_thousand
 
 _BULK_LENGTH = 200  # Shorter lines gain nothing from being read in bulk.
 _TEXT_KEYS = ("name", "variables", "constraints")  # After these, # is part of the text.
-_SAMPLE = 60
+_SAMPLE = 60  # Lines from which the separator is told.
 CELL_BREAK = "\ue001"
 """Separates the cells of a workbook's sheet, whose text may hold any usual separator."""
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*', re.IGNORECASE)

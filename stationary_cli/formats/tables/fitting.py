@@ -13,7 +13,7 @@ from ..source import Source
 from .table import Reading
 
 _ONE_FOR_ALL = ("lower", "upper", "dc", "da", "daeq", "dlower", "dupper")
-_MOST_COMBINATIONS = 5_000
+_MOST_COMBINATIONS = 5_000  # Of readings. They multiply, but a real problem has a few dozen.
 
 Shape = tuple[int, ...]
 
