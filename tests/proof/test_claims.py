@@ -37,7 +37,7 @@ def test_the_margin_of_convexity_is_only_that_of_rounding():
 def test_convexity_says_when_it_is_not_proved_exactly(monkeypatch):
     problem = qp(C=[[1, 1], [1, 1]], c=[-1, -1])
     assert solve(problem).message == "A global minimum: the problem is convex."
-    monkeypatch.setattr(convexity, "_EXACT_WORK", -1)
+    monkeypatch.setattr(convexity, "_CONVEXITY_WORK", -1)
     assert "as far as floats can tell" in solve(problem).message
 
 

@@ -90,7 +90,7 @@ def test_a_point_that_is_no_local_optimum_comes_with_the_way_down(fields, downhi
 
 @pytest.mark.parametrize("change", ["none", "rescaled", "one concave variable"])
 def test_an_ill_conditioned_nearly_convex_qp_takes_few_steps(monkeypatch, change):
-    monkeypatch.setattr(descent, "_MOST_STEPS", 60)
+    monkeypatch.setattr(descent, "_MOST_DESCENT_STEPS", 60)
     rng, t = np.random.default_rng(0), np.arange(n := 200)
     C = np.exp(-(((t[:, None] - t) / 8) ** 2)).round(5)  # Rounding leaves it indefinite.
     c = -C @ np.maximum(rng.normal(size=n), 0) + 0.01 * rng.normal(size=n)

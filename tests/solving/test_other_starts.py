@@ -112,14 +112,13 @@ def test_the_papers_path_is_kept_where_it_is_asked_for_or_small(cli, write):
     assert "--method paper" in cli("solve", path).out
 
 
-def test_a_singular_guess_gives_way_to_a_short_path_and_then_to_the_interior_point(monkeypatch):
+def test_a_singular_guess_gives_way_to_the_interior_point_unless_the_path_is_short():
     R = np.random.default_rng(0).standard_normal((100, 10))
     problem = changed(dense_monotone(100, 300), C=R @ R.T)
-    assert solve(problem).method == "paper"
-    monkeypatch.setattr("stationary_cli.strategies.paper._DENSE_PIVOTS", 0.1)
     result = solve(problem)
     assert (result.status, result.method, result.pivot_count) == ("stationary", "guess", 0)
     assert_proved(problem, result)
+    assert solve(qp(C=R @ R.T, c=-abs(R[:, 0]), lower=0, upper=1e3)).method == "paper"
 
 
 def test_an_exact_answer_from_the_basis_that_floats_find():
