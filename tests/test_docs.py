@@ -13,6 +13,7 @@ from support import COMMAND, GALLERY, ROOT
 
 from stationary_cli import load, solve
 from stationary_cli.cli import stationary
+from stationary_cli.expressions.tokens import CALLED
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 needs_a_shell = pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
@@ -76,8 +77,14 @@ def test_python_examples(page, monkeypatch):
 
 @pytest.mark.parametrize(("language", "body"), blocks("yaml", "csv"))
 def test_problem_examples(language, body, write):
-    expected = [25, 15, 5] if "Alder" in body else [0.375, 0.5]
-    assert solve(load(write(f"p.{language}", body))).x.tolist() == expected
+    known = {"Alder": [25, 15, 5], "m*2x": [1, 1, 0.5], "equations": [3], "": [0.375, 0.5]}
+    expected = next(x for mark, x in known.items() if mark in body)
+    assert solve(load(write(f"p.{language}", body))).x == pytest.approx(expected)
+
+
+def test_every_function_is_listed():
+    manual = (ROOT / "docs" / "equations.md").read_text(encoding="utf-8")
+    assert [name for name in CALLED if not re.search(rf"`{name}[`(]", manual)] == []
 
 
 @needs_a_shell

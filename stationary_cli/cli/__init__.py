@@ -29,9 +29,11 @@ class _Group(click.Group):
     __version__, "--version", "-v", prog_name="stationary", message="%(prog)s %(version)s"
 )
 def stationary() -> None:
-    """Stationary points of F(x) = Cx + c on a polyhedron, by Eaves's algorithm (1977).
+    """Finds stationary points of a function F on a polyhedron, by Eaves's algorithm (1977).
 
-    Solves LCPs, QPs, LPs, bimatrix games and equilibria, and verifies every answer.
+    That solves LCPs, QPs, LPs, bimatrix games, equilibria, systems of equations and smooth
+    objectives, and every answer is verified. F may be Cx + c or nonlinear. Write a problem in
+    matrices, or in equations with the keys F, equations, minimize, maximize and subject_to.
 
     \b
     Examples:

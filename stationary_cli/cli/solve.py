@@ -60,6 +60,16 @@ def command(
     One file shows Steps One to Three, the pivots, the iterates and the result. Several files, or a
     directory, give a row for each. - is standard input.
 
+    A file has matrices (C, c, A, a) or equations. For equations, give one of these keys, and add
+    linear constraints under subject_to and bounds under lower and upper. Expressions may be
+    nonlinear, and then Newton's method is used.
+
+    \b
+      maximize: 3x + 5y                  an objective; or minimize
+      equations: [x + y = 5, x*y = 6]    as many equations as variables
+      F: {p: 10 + 2p >= 100 - 3p}        a condition for each variable, which is
+                                         an equality unless p is on a bound
+
     Exit codes: 0 stationary, 1 failed, 2 error, 3 ray, 4 infeasible, 5 limit.
 
     \b

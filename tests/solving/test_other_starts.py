@@ -7,6 +7,7 @@ import pytest
 from support import ARITHMETICS, GALLERY, assert_proved, degenerate, dense_monotone, membrane
 
 from stationary_cli import InputError, Problem, lcp, solve
+from stationary_cli.model.constructors import qp
 from stationary_cli.model.mixed import Start
 from stationary_cli.solving.api import as_result
 from stationary_cli.strategies.from_basis import from_basis
@@ -118,7 +119,9 @@ def test_a_singular_guess_gives_way_to_the_interior_point_unless_the_path_is_sho
     result = solve(problem)
     assert (result.status, result.method, result.pivot_count) == ("stationary", "guess", 0)
     assert_proved(problem, result)
-    assert solve(qp(C=R @ R.T, c=-abs(R[:, 0]), lower=0, upper=1e3)).method == "paper"
+    places = np.linspace(0, 1, 300)
+    kernel = np.exp(-((places[:, None] - places) ** 2))
+    assert solve(qp(C=kernel, c=np.sin(9 * places) - 1, lower=0, upper=1)).method == "paper"
 
 
 def test_an_exact_answer_from_the_basis_that_floats_find():
