@@ -98,13 +98,13 @@ def market(side: int, seed: int, goods: int = 3) -> Fields:
     )
     costs = rng.uniform(5, 40, local), -rng.uniform(30, 90, local), rng.uniform(1, 6, roads * goods)
     load = sp.kron(sp.eye_array(roads), np.ones((1, goods)))
-    own = sp.eye_array(local)
+    in_town = sp.eye_array(local)
     return {
         "C": C.tocsr(),
         "c": np.concatenate(costs),
         "A": sp.hstack([sp.csr_array((roads, 2 * local)), load], "csr"),
         "a": rng.uniform(2, 20, roads),
-        "Aeq": sp.hstack([own, -own, sp.kron(inflow, sp.eye_array(goods))], "csr"),
+        "Aeq": sp.hstack([in_town, -in_town, sp.kron(inflow, sp.eye_array(goods))], "csr"),
         "aeq": np.zeros(local),
         "lower": 0,
     }
@@ -128,9 +128,9 @@ def blotto(soldiers: int, seed: int) -> Fields:
 
 def ring_game(players: int, seed: int) -> Fields:
     """A polymatrix game: each player has three strategies, and meets both neighbours."""
-    own = np.arange(3 * players).repeat(6)
-    other = (own - own % 3 + np.tile([-3, -2, -1, 3, 4, 5], 3 * players)) % (3 * players)
-    C = sp.csr_array((-np.random.default_rng(seed).random(len(own)), (own, other)))
+    strategy = np.arange(3 * players).repeat(6)
+    other = (strategy - strategy % 3 + np.tile([-3, -2, -1, 3, 4, 5], 3 * players)) % (3 * players)
+    C = sp.csr_array((-np.random.default_rng(seed).random(len(strategy)), (strategy, other)))
     totals = sp.kron(sp.identity(players), [[1, 1, 1]])
     return {"C": C, "c": np.zeros(3 * players), "Aeq": totals, "aeq": np.ones(players), "lower": 0}
 

@@ -32,14 +32,14 @@ def games(seeds: range) -> None:
         for n, r in COVARIANT
     }
     for soldiers in (13, 20):
-        own = [families.blotto(soldiers, seed) for seed in seeds]
-        cases[f"Blotto, {len(own[0]['row'])}"] = own
+        games = [families.blotto(soldiers, seed) for seed in seeds]
+        cases[f"Blotto, {len(games[0]['row'])}"] = games
     with_quantecon(np.eye(2), np.eye(2))  # Compiles it.
     print("| game, strategies | ours, ms | QuantEcon, ms | its time ÷ ours |\n|---|--:|--:|--:|")
     ratios = []
-    for name, own in cases.items():
+    for name, games in cases.items():
         rows, times = [], []
-        for fields in own:
+        for fields in games:
             ours, result = best_time(lambda f: solve(game(**f), time_limit=TIME_LIMIT), fields)
             assert result.status == "stationary", result.message
             times.append(1e3 * ours)

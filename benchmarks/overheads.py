@@ -57,8 +57,8 @@ def write_problems(folder: Path, make: Callable[..., families.Fields], n: int, c
 
 def start_up(_folder: Path) -> None:
     imports = [sys.executable, "-c", "import numpy, click, yaml, rich.table"]
-    own, other = best_times(START_UP, imports, runs=20)
-    print(f"Start-up: {1e3 * own:.0f} ms, {own / other:.2f} times the imports alone")
+    ours, other = best_times(START_UP, imports, runs=20)
+    print(f"Start-up: {1e3 * ours:.0f} ms, {ours / other:.2f} times the imports alone")
 
 
 def reading(folder: Path) -> None:
@@ -75,7 +75,7 @@ def reading(folder: Path) -> None:
         for name, text in texts.items():
             (folder / name).write_text(text)
         for path in [folder / name for name in texts][1:]:
-            own, other = best_times(
+            ours, other = best_times(
                 lambda path=path: load(path),
                 lambda: np.loadtxt(folder / "matrix.csv", delimiter=","),
             )
@@ -84,7 +84,7 @@ def reading(folder: Path) -> None:
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
             print(
-                f"Reading n = {n:,} from {path.name}: {own:.2f} s, {own / other:.1f} times "
+                f"Reading n = {n:,} from {path.name}: {ours:.2f} s, {ours / other:.1f} times "
                 f"numpy.loadtxt, {peak / 1e6:.0f} MB"
             )
 
@@ -110,23 +110,25 @@ def exact(_folder: Path) -> None:
             for k, row in enumerate(table):
                 if k != i and (factor := row[j]):
                     row[j] = Fraction(0)
-                    table[k] = [own - factor * term for own, term in zip(row, solved, strict=True)]
+                    table[k] = [
+                        entry - factor * term for entry, term in zip(row, solved, strict=True)
+                    ]
         assert table[trace.pivots[0].row - 1][-1] == trace.pivots[-1].theta
 
-    own, other = best_times(
+    ours, other = best_times(
         lambda: solve(problem, arithmetic="exact", method="paper"), with_fractions
     )
     print(
-        f"Exact LCP with n = 100: {own:.2f} s for {trace.pivot_count} pivots, "
-        f"{other / own:.1f} times as fast as Fraction"
+        f"Exact LCP with n = 100: {ours:.2f} s for {trace.pivot_count} pivots, "
+        f"{other / ours:.1f} times as fast as Fraction"
     )
 
 
 def batch(folder: Path) -> None:
     for make in (families.lcp, families.with_phase_one):
         write_problems(folder, make, 10, 1000)
-        own, other = best_times([COMMAND, "solve", str(folder), "--float", "--json"], START_UP)
-        print(f"1,000 files, {make.__name__}, n = 10: {own:.1f} s, {own / other:.0f} start-ups")
+        ours, other = best_times([COMMAND, "solve", str(folder), "--float", "--json"], START_UP)
+        print(f"1,000 files, {make.__name__}, n = 10: {ours:.1f} s, {ours / other:.0f} start-ups")
 
 
 def jobs(folder: Path) -> None:

@@ -60,10 +60,12 @@ def main() -> None:
             rows = []
             for seed in range(options.seeds):
                 fields = make(n, seed)
-                (own, x), (other, y) = best_time(ours, fields), best_time(peer, fields)
+                (default, x), (other, y) = best_time(ours, fields), best_time(peer, fields)
                 assert abs(x - y).max() <= AGREEMENT * (1 + abs(x).max()), "the answers differ"
                 paper, _ = best_time(ours, fields, "paper")
-                rows.append((1e3 * own, 1e3 * paper, 1e3 * other, other / own, other / paper))
+                rows.append(
+                    (1e3 * default, 1e3 * paper, 1e3 * other, other / default, other / paper)
+                )
             medians = [*map(statistics.median, zip(*rows, strict=True))]
             cells = [f"{ms:,.2f}" for ms in medians[:3]] + [f"{r:.3g}" for r in medians[3:]]
             print(f"| {name} | {n:,} | {' | '.join(cells)} |", flush=True)

@@ -31,8 +31,10 @@ class Program(NamedTuple):
 def program_of(problem: Problem) -> Program:
     fields = {key: getattr(problem.definition.floats, key) for key in Program._fields}
     for key in ("C", "A", "Aeq"):
-        own = sparse(fields[key])
-        fields[key] = sp.csc_matrix((own.values, (own.rows, own.columns)), shape=own.shape)
+        matrix = sparse(fields[key])
+        fields[key] = sp.csc_matrix(
+            (matrix.values, (matrix.rows, matrix.columns)), shape=matrix.shape
+        )
     return Program(**fields)
 
 

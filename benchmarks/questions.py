@@ -54,11 +54,11 @@ def with_lrsnash(problem: Problem) -> int:
 def compare_games(name: str, problems: list[Problem]) -> None:
     rows = []
     for problem in problems:
-        (own, found), (other, count) = (best_time(f, problem) for f in (solve_all, with_lrsnash))
+        (ours, found), (other, count) = (best_time(f, problem) for f in (solve_all, with_lrsnash))
         assert (found.complete, len(found.points)) == (True, count)
-        rows.append((count, own, other))
-    count, own, other = map(statistics.median, zip(*rows, strict=True))
-    print(f"| {name} | {count} | {own:.2f} | {other:.3f} |", flush=True)
+        rows.append((count, ours, other))
+    count, ours, other = map(statistics.median, zip(*rows, strict=True))
+    print(f"| {name} | {count} | {ours:.2f} | {other:.3f} |", flush=True)
 
 
 def main() -> None:
@@ -69,9 +69,9 @@ def main() -> None:
     options = parser.parse_args()
     print("| assets | points | ours, ms | cvxcla, ms |\n|--:|--:|--:|--:|")
     for data in map(portfolio, options.portfolios):
-        (own, xs), (other, ys) = best_time(frontier, *data), best_time(with_cvxcla, *data)
+        (ours, xs), (other, ys) = best_time(frontier, *data), best_time(with_cvxcla, *data)
         assert all(abs(xs - y).max(axis=1).min() < 1e-6 for y in ys), "the frontiers differ"
-        print(f"| {len(data[0])} | {len(xs)} | {1e3 * own:.1f} | {1e3 * other:.1f} |", flush=True)
+        print(f"| {len(data[0])} | {len(xs)} | {1e3 * ours:.1f} | {1e3 * other:.1f} |", flush=True)
     print("\n| game | equilibria | ours, s | lrsnash, s |\n|---|--:|--:|--:|")
     for path in options.games:
         compare_games(path.stem, [load(path)])

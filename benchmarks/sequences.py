@@ -18,10 +18,11 @@ from stationary_cli import Problem, qp, solve
 from stationary_cli.model import definition
 
 
-def report(name: str, peer: str, own: tuple, other: tuple, accuracy: float) -> None:
-    assert np.allclose(own[1], other[1], accuracy, accuracy), f"{name}: the answers differ"
+def report(name: str, peer: str, our_run: tuple, other: tuple, accuracy: float) -> None:
+    assert np.allclose(our_run[1], other[1], accuracy, accuracy), f"{name}: the answers differ"
     print(
-        f"| {name} | {own[0]:.3g} | {peer} | {other[0]:.3g} | {other[0] / own[0]:.2f} |", flush=True
+        f"| {name} | {our_run[0]:.3g} | {peer} | {other[0]:.3g} | {other[0] / our_run[0]:.2f} |",
+        flush=True,
     )
 
 
@@ -85,8 +86,8 @@ def svm() -> None:
 
     for n in (1000, 3000):
         fields = families.svm(n, 0)
-        own = best_time(lambda f: solve(qp(**f)).objective, fields)
-        report(f"SVM dual, n = {n:,}", "PIQP, dense", own, best_time(with_piqp, **fields), 1e-6)
+        our_run = best_time(lambda f: solve(qp(**f)).objective, fields)
+        report(f"SVM dual, n = {n:,}", "PIQP, dense", our_run, best_time(with_piqp, **fields), 1e-6)
 
 
 def coupled() -> None:
@@ -94,10 +95,14 @@ def coupled() -> None:
         return solve(Problem(**fields)).x
 
     fields = families.randomly_coupled(4000, 0)
-    own = best_time(ours, fields)
+    our_run = best_time(ours, fields)
     with patch.object(definition, "has_scipy", lambda: False):
         report(
-            "randomly coupled LCP, n = 4,000", "our dense route", own, best_time(ours, fields), 1e-8
+            "randomly coupled LCP, n = 4,000",
+            "our dense route",
+            our_run,
+            best_time(ours, fields),
+            1e-8,
         )
     seconds, x = best_time(ours, families.randomly_coupled(50_000, 0))
     assert x is not None

@@ -48,8 +48,8 @@ def timed(solver: str, program: Program, limit: float) -> tuple[float, np.ndarra
 def draw_profile(times: dict[str, list[float]], output: str) -> None:
     figure, best = Figure((7, 3.6), layout="constrained"), np.min([*times.values()], axis=0)
     axes, factors = figure.subplots(), np.logspace(0, 3, 500)
-    for name, own in times.items():
-        within = np.isfinite(own) & (np.array(own) <= factors[:, None] * best)
+    for name, column in times.items():
+        within = np.isfinite(column) & (np.array(column) <= factors[:, None] * best)
         axes.step(factors, 100 * within.mean(axis=1), where="post", label=name)
     axes.set(xscale="log", xlim=(1, 1000), ylim=(0, 102), ylabel="problems solved, %")
     axes.set_xlabel("within this factor of the fastest solver's time")
@@ -67,15 +67,17 @@ def main() -> None:
     times: dict[str, list[float]] = {name: [] for name in ["stationary", *options.peers]}
     print(f"{'seconds':12}{'n':>8}", *(f"{name:>10}" for name in times))
     for label, program, constant, known in programs(options.folder):
-        for name, own in times.items():
+        for name, column in times.items():
             seconds, x = timed(name, program, options.time_limit)
             value = np.nan if x is None else program.objective(x) + constant
             known = value if known is None else known
-            own.append(seconds if abs(value - known) <= ACCURACY * max(1, abs(known)) else np.inf)
-        cells = (f"{own[-1]:10.3f}" for own in times.values())
+            column.append(
+                seconds if abs(value - known) <= ACCURACY * max(1, abs(known)) else np.inf
+            )
+        cells = (f"{column[-1]:10.3f}" for column in times.values())
         print(f"{label:12}{len(program.c):8}", *cells, flush=True)
-    for name, own in times.items():
-        files = np.array([own[:-2], times["stationary"][:-2]])
+    for name, column in times.items():
+        files = np.array([column[:-2], times["stationary"][:-2]])
         both = files[:, np.isfinite(files).all(axis=0)]
         mean = statistics.geometric_mean(both[0] / both[1])
         print(

@@ -26,11 +26,13 @@ def compared(name: str, n: int, cases: list[tuple[families.Fields, Result | None
     rows, methods = [], set()
     for fields, start in cases:
         paper, _ = best_time(solved, fields, method="paper")
-        own, result = best_time(solved, fields, start=start)
-        rows.append((own, paper, own / paper))
+        default, result = best_time(solved, fields, start=start)
+        rows.append((default, paper, default / paper))
         methods.add(result.method)
-    own, paper, ratio = map(statistics.median, zip(*rows, strict=True))
-    cells = f"{', '.join(sorted(methods))} | {1e3 * own:,.0f} | {1e3 * paper:,.0f} | {ratio:.2f}"
+    default, paper, ratio = map(statistics.median, zip(*rows, strict=True))
+    cells = (
+        f"{', '.join(sorted(methods))} | {1e3 * default:,.0f} | {1e3 * paper:,.0f} | {ratio:.2f}"
+    )
     print(f"| {name} | {n:,} | {cells} |", flush=True)
 
 

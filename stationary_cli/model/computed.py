@@ -7,6 +7,7 @@ import numpy as np
 from ..numerics.arithmetic import Array, usual_size
 from ..numerics.matrices import Matrix, entries, entrywise
 from ..numerics.sparse import Sparse
+from ..numerics.tolerances import DUST
 from .data import MATRICES
 from .definition import RATES, Definition
 from .numbers import Numbers, combine
@@ -15,7 +16,6 @@ _MEANT_DIGITS = 14  # A typed decimal has no more digits, and a computed float n
 _MOST_CONSULTED = (
     20_000  # Entries up to which the exact values are consulted, which alone show a fraction.
 )
-_DUST = 1e-13  # Beside the typical entry of the same array.
 
 
 def computed(numbers: Numbers) -> Matrix:
@@ -66,7 +66,7 @@ def without_dust(definition: Definition) -> Definition:
     for key in (*MATRICES, *RATES):
         numbers = definition.numbers[key]
         sizes = abs(entries(numbers.floats))
-        dust = (sizes > 0) & (sizes < _DUST * usual_size(sizes))
+        dust = (sizes > 0) & (sizes < DUST * usual_size(sizes))
         if dust.any() and entries(computed(numbers)).any():
             cleaned[key] = combine(partial(_zeroed, dust), _in_the_places_of_floats(numbers))
     return definition.changed(**cleaned) if cleaned else definition

@@ -7,17 +7,15 @@ import numpy as np
 
 from ..numerics.arithmetic import Array, Scalar, everywhere, inner, is_exact, largest
 from ..numerics.matrices import Matrix, column_sizes, entries, entrywise, joined, row_sizes, scaled
-from ..numerics.tolerances import WELL_SCALED
+from ..numerics.tolerances import DUST, WELL_SCALED
 from .coefficients import Coefficients, learnt, sizes_in_C
 from .data import Data
 from .rows import Rows
 
-_SWEEPS = 20  # The most for Curtis and Reid's scaling, which mostly settles in a few.
+_SWEEPS = 20  # The most for either way of scaling. Both mostly settle in a few.
 _SETTLED_BITS = 0.03  # Bits by which a sweep moves the units.
-_PASSES = 8  # The most for Ruiz's scaling. Each about halves the logarithms that are left.
 _NEAR_ONE = 16.0  # A common factor below this is not worth a copy of C.
 _NO_SAY = 2.0**-14  # Beside the largest entries of its row and its column.
-_NEGLIGIBLE = 1e-12  # Beside the other entries of a vector.
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +138,7 @@ def _balanced(
 @learnt
 def _has_faint_variable(matrices: Coefficients) -> bool:
     G = joined([[matrices.Aeq], [matrices.A]])
-    return bool(_variable_sizes(matrices.C, G, np.ones(len(matrices.C))).min() <= _NEGLIGIBLE)
+    return bool(_variable_sizes(matrices.C, G, np.ones(len(matrices.C))).min() <= DUST)
 
 
 def _variable_sizes(C: Matrix, G: Matrix, units: Array) -> Array:
@@ -166,11 +164,9 @@ def _ruiz_units(C: Matrix, G: Matrix, costs: Array) -> Array:
     small.
     """
     units = np.ones(len(C))
-    for _ in range(_PASSES):
+    for _ in range(_SWEEPS):
         sizes, in_c = _variable_sizes(C, G, units), costs * units
-        sizes = _or_one(
-            np.where(sizes > _NEGLIGIBLE, sizes, np.maximum(sizes, in_c / (in_c.max() or 1)))
-        )
+        sizes = _or_one(np.where(sizes > DUST, sizes, np.maximum(sizes, in_c / (in_c.max() or 1))))
         units /= sizes
         if sizes.min() > 0.5:
             break
@@ -220,9 +216,7 @@ def _typical_sizes(data: Data, slope: float) -> tuple[float, float]:
     reach = _middle(np.concatenate([data.a, data.aeq, data.lower, data.upper]))
     constant = _middle(data.c)
     guesses = [guess for guess in (reach, constant / slope if slope else 0) if guess]
-    if guesses and min(guesses) < _NEGLIGIBLE * max(
-        guesses
-    ):  # One of them comes from rounding errors.
+    if guesses and min(guesses) < DUST * max(guesses):  # One of them comes from rounding errors.
         guesses = [min(guesses, key=lambda guess: abs(np.log(guess)))]
     length = _power_of_two((guesses[0] ** 0.5 * guesses[-1] ** 0.5) if guesses else 1)
     return length, _power_of_two(max(constant, slope * length) or 1)
@@ -237,7 +231,7 @@ def _middle(array: Array) -> float:
         return 0.0
     # A huge entry, such as 1e20 for no bound, does not make the others negligible.
     reference = min(sizes[-1], max(1, sizes[len(sizes) // 2]))
-    return float(sizes[(sizes.searchsorted(_NEGLIGIBLE * reference) + len(sizes)) // 2])
+    return float(sizes[(sizes.searchsorted(DUST * reference) + len(sizes)) // 2])
 
 
 def _power_of_two(size: float) -> float:

@@ -12,7 +12,7 @@ from ..model.mixed import Mixed
 from ..model.problem import Problem, auxiliary, data_of
 from ..model.result import Multipliers
 from ..numerics.arithmetic import Array, NumericalTrouble, everywhere
-from ..numerics.factors import factorise, trial_error
+from ..numerics.factors import ACCURATE_SOLVE, factorise, trial_error
 from ..numerics.matrices import (
     Matrix,
     absolute_times,
@@ -37,7 +37,6 @@ from ..workspace.workspace import Workspace
 _INEXACT = 1e-4  # A linearisation that is solved to this residual still gives a useful step.
 _INWARD = 1e-8  # Where a derivative is infinite, it is taken this far inside the bounds.
 _ROOM_KEPT = 0.01  # Of the way to a bound that only steers. On the bound, F is often singular.
-_CONDITION = 1e-6  # The error of a trial solve up to which a basis counts as nonsingular.
 _BLOCK_PIVOTS = 4  # Changes of the active set that are tried before the path is.
 
 
@@ -151,7 +150,7 @@ def _solved(matrix: Matrix, right: Array) -> Array:
     if not rows.all():
         raise NumericalTrouble("a basis is singular")
     factor = factorise(matrix := scaled(matrix, 1 / rows, 1 / columns))
-    if not trial_error(matrix, factor) <= _CONDITION:
+    if not trial_error(matrix, factor) <= ACCURATE_SOLVE:
         raise NumericalTrouble("a basis is singular")
     return np.asarray(factor.solve(right / rows) / columns)
 

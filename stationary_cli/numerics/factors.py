@@ -25,7 +25,7 @@ _DENSE_ORDER = 60  # Up to here LAPACK is quicker than SuperLU on any matrix.
 _DIAGONAL_SHIFT = 1e-13
 """With this added, a singular matrix has factors whose pivots can be read."""
 _DEPENDENT = 1e-9  # A smaller pivot, in a scaled matrix, shows a column that depends on others.
-_ACCURATE_SOLVE = 1e-7  # The error of a trial solve up to which no column need be looked at.
+ACCURATE_SOLVE = 1e-7  # The error of a trial solve up to which a matrix counts as nonsingular.
 _CROWDED = 10  # Times the root of the order, as in the orderings AMD and COLAMD.
 _SMALL_PIVOT = 2.0**-20  # It costs a crowded row six digits at most, which refinement wins back.
 _PIVOT_THRESHOLD = 0.1  # The usual compromise between stability and fill.
@@ -184,7 +184,7 @@ def nonsingular_subset(matrix: Matrix) -> Array:
             error = trial_error(block, factorise(block))
         except NumericalTrouble:
             error = np.inf
-        if error <= _ACCURATE_SOLVE:
+        if error <= ACCURATE_SOLVE:
             break
         pivots = _pivot_sizes(block)
         if pivots.min() > threshold and error < 1e-2:  # Ill-conditioned, but no column is at fault.

@@ -24,6 +24,9 @@ tolerance that is their rounding, which an equation with tiny terms of its own m
 CANCELLATION = 1e11
 """Terms this many times a constant hide it, since `PROMISE` lets them move by a hundredth of it."""
 
+DUST = 1e-13
+"""A number below this share of the others in its array may be the rounding error of a zero."""
+
 FAINT = 1e-9
 """A term of a nonlinear F below this share of its sum keeps few digits, and the tolerance could
 hide it altogether."""
