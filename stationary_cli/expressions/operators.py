@@ -25,6 +25,10 @@ def _unary(value: Callable[..., Any], slope: Callable[[Any, Any], Any]) -> Opera
     return Operator(1, value, lambda result, a: (slope(result, a),))
 
 
+_LEVELLING = ("tanh", "erf", "atan", "atan2")  # These approach a limit that they never reach.
+SELECTING = ("abs", "min", "max", "if_positive")
+"""The operators that only choose among their operands, and so may be exactly flat."""
+
 _erf = np.vectorize(math.erf, otypes=[float])
 
 FUNCTIONS = {
@@ -71,11 +75,11 @@ def faint_part(operator: str, values: Array, operands: Array, slopes: Array) -> 
     beside 1, tanh(a) its distance from 1, and any product a result that underflows."""
     effects = slopes * operands
     is_faint = abs(effects) < FAINT * abs(values)
-    if operator in ("sin", "cos"):
-        is_faint &= abs(operands) < 1  # Further out, a small slope is only a crest.
+    if operator not in _LEVELLING:
+        is_faint &= operands**2 < FAINT  # Elsewhere, a small slope is only a crest.
     has_underflowed = np.zeros(len(values), dtype=bool)
     if operator in ("*", "/", "^", "exp"):
         has_underflowed = (abs(values) < UNDERFLOW) & operands.all(axis=0)
-    elif operator in ("tanh", "erf", "atan"):
-        has_underflowed = slopes[0] < UNDERFLOW
+    elif operator in _LEVELLING:
+        has_underflowed = ~(abs(slopes) >= UNDERFLOW).any(axis=0)
     return np.asarray(np.where(is_faint, effects, 0).sum(axis=0) + _TRACE * has_underflowed)

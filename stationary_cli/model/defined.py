@@ -9,11 +9,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..expressions.graph import ONE, Graph, Terms, constant, is_constant
-from ..expressions.operators import SHARED
+from ..expressions.operators import SELECTING, SHARED
 from ..expressions.tape import Tape
 from ..numerics.arithmetic import Array, Scalar, is_exact
-
-_SELECTING = ("abs", "min", "max", "if_positive")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +52,7 @@ class Defined:
             operator, operands, _ = graph[key]
             with suppress(KeyError, InputError):
                 given = [constant(total(terms)) for terms in operands]
-                if operator in _SELECTING:
+                if operator in SELECTING:
                     known[key] = graph.function(operator, *given).get(ONE, 0)
                 elif operator != "^" or given[1].get(ONE, 0).denominator == 1:
                     known[key] = rules[operator](*given).get(ONE, 0)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..expressions.graph import Graph, Terms
+from ..expressions.operators import SELECTING
 from ..expressions.printing import Printer
 from ..expressions.tape import Tape
 from ..numerics.arithmetic import ROUNDING, Array, scatter
@@ -23,8 +24,8 @@ _SPARSE_JACOBIAN_FROM = 100  # Smaller problems do not repay the import of SciPy
 _SECANT, _SECANT_MARGIN = 1e-6, 100
 """The reach of a secant, as a share of x, and the factor by which it may fall short."""
 _REACH = 1e-3  # Of each variable. A multiple root moves F within it, and a far tail does not.
-_SHRINKING = (0.5, 1e-3, 1e-9)
-"""The shares of x at which F is looked at, to see if it moves at all."""
+_OUTWARD, _INWARD_FACTORS = 1.1, (0.5, 1e-3, 1e-9)
+"""The factors on x at which F is looked at, to see whether it has levelled off."""
 
 
 class Function(ABC):
@@ -46,9 +47,24 @@ class Function(ABC):
         """Returns the largest terms that the values of F about x bear out. Beside a pole, or with a
         wrong Jacobian, the slopes are huge although F moves by no more than its own value."""
 
-    @abstractmethod
-    def faint(self, x: Array, lower: Array, upper: Array) -> Array:
-        """Returns, for each component, how much its faint terms add to it. See `Rounding`."""
+    def faint(self, x: Array, terms: Array, lower: Array, upper: Array) -> Array:
+        """Returns, for each component, how much its faint terms add to it; see `Rounding`.
+
+        From the values alone, this can only give a token amount to a component that has levelled
+        off: the variables between their bounds leave it unchanged but for the rounding of its
+        `terms` when they grow, and yet change it nearer to 0.
+        """
+        inner, values = np.where((x > lower) & (x < upper), x, 0), self.values(x)
+
+        def change(factor: float) -> Array:
+            return np.asarray(
+                abs(self.values(np.clip(x + (factor - 1) * inner, lower, upper)) - values)
+            )
+
+        is_level, changes = change(_OUTWARD) <= PROMISE * terms, np.zeros(len(x), dtype=bool)
+        for factor in _INWARD_FACTORS if is_level.any() else ():
+            changes |= change(factor) > PROMISE * terms
+        return np.where(is_level & changes, ROUNDING * np.where(terms > 0, terms, 1), 0)
 
     @abstractmethod
     def culprit(self, x: Array, component: int, names: Sequence[str]) -> str:
@@ -92,8 +108,13 @@ class Expressions(Function):
         moved = self.movement(x, _REACH * np.where(x, abs(x), 1), lower, upper)
         return np.where(moved > 0, _REACH / PROMISE * moved, np.inf)
 
-    def faint(self, x: Array, lower: Array, upper: Array) -> Array:
-        return self._tape.rounding(x).faint
+    def faint(self, x: Array, terms: Array, lower: Array, upper: Array) -> Array:
+        """The tape knows the faint terms. Only the values can show one that a function hides, as
+        sin(a) hides a^3 / 6 beside a, unless a min or a max could make F truly level."""
+        known = self._tape.rounding(x).faint
+        if any(self.graph[key].operator in SELECTING for key in self._tape.keys):
+            return known
+        return np.where(known != 0, known, super().faint(x, terms, lower, upper))
 
     def jacobian(self, x: Array, lower: Array, upper: Array) -> Matrix:
         with np.errstate(all="ignore"):
@@ -152,18 +173,6 @@ class PythonFunction(Function):
     def most_terms(self, x: Array, lower: Array, upper: Array) -> Array:
         """Secants measure the slopes. In a long sum they partly cancel, so they get some margin."""
         return _SECANT_MARGIN / _SECANT * self.movement(x, _SECANT * abs(x), lower, upper)
-
-    def faint(self, x: Array, lower: Array, upper: Array) -> Array:
-        """Returns a token amount for each component that seems to have lost a term: the variables
-        between their bounds leave it unchanged to the last digit about x, but change it nearer to
-        0.
-        """
-        inner = np.where((x > lower) & (x < upper), x, 0)
-        values, changes = self.values(x), np.zeros(len(x), dtype=bool)
-        is_flat = self.movement(x, _REACH * abs(inner), lower, upper) == 0
-        for share in _SHRINKING if is_flat.any() else ():
-            changes |= abs(self.values(np.clip(x - (1 - share) * inner, lower, upper)) - values) > 0
-        return np.where(is_flat & changes, ROUNDING, 0)
 
     def _differences(self, x: Array, lower: Array, upper: Array) -> Array:
         """Returns forward differences, or backward ones where an upper bound leaves less room."""
