@@ -30,7 +30,7 @@ TEXTBOOK = {
         "x[a,2] + x[b,2] = 7]\nlower: 0\nupper: {x[b, 2]: 6}",
         [5, 1, 0, 6],
     ),
-    "box": ("maximize: x*y*z\nsubject_to: [x + y + z = 12, x, y, z >= 0]", [4, 4, 4]),
+    "box": ("maximize: V(x, y, z) = x*y*z\nsubject_to: [x + y + z = 12, x, y, z >= 0]", [4, 4, 4]),
     "can": ("minimize: 2 pi*r^2 + 2000/r\nlower: 0", [(500 / math.pi) ** (1 / 3)]),
     "Cobb-Douglas": (
         "maximize: K^(1/3) * L^(2/3)\nsubject_to: 2K + 4L <= 1200\nlower: 0",
@@ -98,6 +98,7 @@ def test_textbook_models_are_solved_checked_and_shown(name, write, cli, read):
         ("minimize: lnx + x", r"could mean ln\(x\)"),
         ("minimize: e^x - 2x", "exp"),
         ("define: {k: 2}\nminimize: k[x] + x^2", r"could mean k\*\[x\]"),
+        ("maximize: z = 3x\nsubject_to: [z <= 1]", "an expression is expected"),
         ("minimize: k u", r"as in k\*u"),
         ("minimize: (x + 1)(y + 1)", r"write \* between"),
         ("minimize: x + y\nsubject_to:\n  - 0 <= x, y <= 1", "comma"),

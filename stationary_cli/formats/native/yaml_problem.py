@@ -36,6 +36,8 @@ def read(text: str, source: Source) -> Problem:
     tables: dict[str, list[Reading]] = {}
     files: dict[str, Source] = {}
     written = {key: node for key, node in nodes.items() if _is_written_out(key, node, nodes)}
+    for key in written.keys() & {"minimize", "maximize"}:
+        written[key] = _without_title(written[key], nodes)
     for key, node in nodes.items():
         if key in written:
             continue
@@ -93,6 +95,20 @@ def _is_written_out(key: str, node: Node, nodes: dict[str, Node]) -> bool:
     texts = [text for text in texts if not names_a_file(text) and not re.match(r"array|np\.", text)]
     has_names = bool(nodes.keys() & keys.EQUATIONS) and any(map(_NAME.search, texts))
     return node.kind == "mapping" or has_names or any(map(_ARITHMETIC.search, texts))
+
+
+def _without_title(objective: Node, nodes: dict[str, Node]) -> Node:
+    """Returns an objective without the `z =` or `U(x, y) =` that textbooks put before it, if that
+    name stands nowhere else in the file."""
+    from .entries import all_texts
+
+    if not (title := re.match(r"\s*([^\W\d]\w*)(?:\([\w ,]*\))? *=(?!=)", objective.text)):
+        return objective
+    words = re.findall(
+        r"\w+", " ".join(text for node in nodes.values() for text in all_texts(node))
+    )
+    blanked = " " * title.end() + objective.text[title.end() :]
+    return objective._replace(text=blanked) if words.count(title[1]) == 1 else objective
 
 
 def matrix_paths(path: str) -> list[Path]:
