@@ -77,7 +77,7 @@ def faint_part(operator: str, values: Array, operands: Array, slopes: Array) -> 
     is_faint = abs(effects) < FAINT * abs(values)
     if operator not in _LEVELLING:
         is_faint &= operands**2 < FAINT  # Elsewhere, a small slope is only a crest.
-    has_underflowed = np.zeros(len(values), dtype=bool)
+    has_underflowed: Any = False
     if operator in ("*", "/", "^", "exp"):
         has_underflowed = (abs(values) < UNDERFLOW) & operands.all(axis=0)
     elif operator in _LEVELLING:

@@ -29,7 +29,7 @@ _OUTWARD, _INWARD_FACTORS = 1.1, (0.5, 1e-3, 1e-9)
 
 
 class Function(ABC):
-    """Where F or a derivative is not defined, it has entries that are not finite."""
+    """A nonlinear F. Where it or a derivative is not defined, it gives entries that are not finite."""
 
     @abstractmethod
     def values(self, x: Array) -> Array: ...
@@ -47,24 +47,32 @@ class Function(ABC):
         """Returns the largest terms that the values of F about x bear out. Beside a pole, or with a
         wrong Jacobian, the slopes are huge although F moves by no more than its own value."""
 
-    def faint(self, x: Array, terms: Array, lower: Array, upper: Array) -> Array:
+    def faint(self, x: Array, lower: Array, upper: Array) -> Array:
         """Returns, for each component, how much its faint terms add to it; see `Rounding`.
 
         From the values alone, this can only give a token amount to a component that has levelled
-        off: the variables between their bounds leave it unchanged but for the rounding of its
-        `terms` when they grow, and yet change it nearer to 0.
+        off: the variables between their bounds leave it unchanged but for rounding when they grow,
+        and yet change it nearer to 0.
         """
-        inner, values = np.where((x > lower) & (x < upper), x, 0), self.values(x)
+        inner, values, noise = (
+            np.where((x > lower) & (x < upper), x, 0),
+            self.values(x),
+            self._noise(x),
+        )
+        level = np.where(abs(values) > noise, values, 0)
 
-        def change(factor: float) -> Array:
-            return np.asarray(
-                abs(self.values(np.clip(x + (factor - 1) * inner, lower, upper)) - values)
-            )
+        def differs(factor: float) -> Array:
+            probe = np.clip(x + (factor - 1) * inner, lower, upper)
+            return np.asarray(abs(self.values(probe) - level) > self._noise(probe))
 
-        is_level, changes = change(_OUTWARD) <= PROMISE * terms, np.zeros(len(x), dtype=bool)
+        is_level, changes = ~differs(_OUTWARD), np.zeros(len(x), dtype=bool)
         for factor in _INWARD_FACTORS if is_level.any() else ():
-            changes |= change(factor) > PROMISE * terms
-        return np.where(is_level & changes, ROUNDING * np.where(terms > 0, terms, 1), 0)
+            changes |= differs(factor)
+        return np.where(is_level & changes, np.where(noise > 0, noise, PROMISE), 0)
+
+    def _noise(self, x: Array) -> Array:
+        """Returns by how much rounding could change each value, as far as that is known."""
+        return np.zeros(len(x))
 
     @abstractmethod
     def culprit(self, x: Array, component: int, names: Sequence[str]) -> str:
@@ -84,6 +92,8 @@ class Function(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Expressions(Function):
+    """An F whose components are expressions on a graph, and so have exact derivatives."""
+
     graph: Graph
     components: Sequence[Terms]
     variables: Sequence[int]
@@ -108,13 +118,16 @@ class Expressions(Function):
         moved = self.movement(x, _REACH * np.where(x, abs(x), 1), lower, upper)
         return np.where(moved > 0, _REACH / PROMISE * moved, np.inf)
 
-    def faint(self, x: Array, terms: Array, lower: Array, upper: Array) -> Array:
+    def faint(self, x: Array, lower: Array, upper: Array) -> Array:
         """The tape knows the faint terms. Only the values can show one that a function hides, as
         sin(a) hides a^3 / 6 beside a, unless a min or a max could make F truly level."""
         known = self._tape.rounding(x).faint
         if any(self.graph[key].operator in SELECTING for key in self._tape.keys):
             return known
-        return np.where(known != 0, known, super().faint(x, terms, lower, upper))
+        return np.where(known != 0, known, super().faint(x, lower, upper))
+
+    def _noise(self, x: Array) -> Array:
+        return PROMISE * self._tape.rounding(x).terms
 
     def jacobian(self, x: Array, lower: Array, upper: Array) -> Matrix:
         with np.errstate(all="ignore"):

@@ -166,9 +166,7 @@ class Candidate:
             is_moving[self._unknowns] = ~(abs(self.step[self._unknowns]) <= tiny)
             is_moving[:n] |= is_missed & self._unmended(self._misses, -self.step)[:n]
         faint = np.zeros(len(self._z))
-        faint[:n] = self._function.faint(
-            self._x, self._terms[:n], self._data.lower, self._data.upper
-        )
+        faint[:n] = self._function.faint(self._x, self._data.lower, self._data.upper)
         is_lost = self._unmended(faint, self._step_for(faint)) if faint.any() else faint != 0
         return (
             _none_of("Newton's method has converged", is_moving[:n]),
