@@ -46,6 +46,8 @@ def is_protocol(words: list[str], commands: list[str]) -> bool:
 
 @dataclass
 class Keywords:
+    """The options that a caller has set, and the names of those that are not ours."""
+
     values: dict[str, Any] = field(default_factory=dict)
     ignored: list[str] = field(default_factory=list)
 

@@ -44,6 +44,8 @@ def polynomial(graph: Graph, terms: Terms, degree: int) -> Polynomial | None:
 
 
 class _Expansion:
+    """Multiplies expressions out, and counts the products of terms against their limit."""
+
     def __init__(self, graph: Graph) -> None:
         self._graph, self._products = graph, 0
 

@@ -82,8 +82,11 @@ def _out_of_range() -> InputError:
 
 
 class Graph:
-    """Its methods may keep the terms that they are given, and return terms that are the
-    caller's."""
+    """The nodes of all expressions of one model, with the arithmetic that makes new ones.
+
+    Its methods may keep the terms that they are given. The terms that they return are the caller's
+    to change.
+    """
 
     def __init__(self, variables: int) -> None:
         self.variables = variables

@@ -27,8 +27,11 @@ _SHOWN = 25  # Characters on each side of a fault.
 
 
 class Parser:
-    """`names` gives the terms of each variable and of each name that is defined so far. `later`
-    has those that are not yet."""
+    """Reads expressions into a graph, by recursive descent.
+
+    `names` gives the terms of each variable and of each name that is defined so far. `later` has
+    the names that will be defined further down.
+    """
 
     def __init__(self, graph: Graph, number: Callable[[str], Scalar]) -> None:
         self._graph, self._number = graph, lru_cache(maxsize=None)(number)

@@ -17,6 +17,8 @@ _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{},"]+', re.DOTALL)
 
 
 class _Tokens:
+    """The words, numbers and strings of a file, to be taken one after another."""
+
     def __init__(self, text: str) -> None:
         self._text, self._matches = text, _TOKEN.finditer(text)
         self.next, self._position, self._taken = "", 0, 0

@@ -40,6 +40,8 @@ def part_named(wanted: str, names: list[str], noun: str) -> str:
 
 @dataclass
 class Source:
+    """A file that is being read, with what its reader has to say about it."""
+
     path: str
     places: dict[str, str] = field(default_factory=dict)
     """Where each key stands."""

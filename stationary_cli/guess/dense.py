@@ -77,7 +77,9 @@ def _inverse_of_C(matrices: Coefficients) -> Array:
 
 
 class _DualLCP:
-    """x = -C^-1 (c + G'y) leaves an LCP in y, whose matrix W = G C^-1 G' is formed only for the
+    """A problem in its multipliers alone.
+
+    x = -C^-1 (c + G'y) leaves an LCP in y, whose matrix W = G C^-1 G' is formed only for the
     rows that have been tight."""
 
     def __init__(self, mixed: Mixed) -> None:

@@ -41,7 +41,9 @@ class _Residuals(NamedTuple):
 
 
 class InteriorPoint:
-    """Each finite bound k, on z_i with sign +1 if it is a lower one, has a slack and a multiplier
+    """The iterates of the method, and the bases that they suggest.
+
+    Each finite bound k, on z_i with sign +1 if it is a lower one, has a slack and a multiplier
     y:
 
         Mz + q = the sum of sign_k y_k e_i,    sign_k (z_i - bound_k) = slack_k,

@@ -15,7 +15,9 @@ _STABLE = 1e-4  # Factors with a larger error in a trial solve cannot be refined
 
 
 class Newton:
-    """(M + D) z = right, in the entries that are `moving`.
+    """Solves the equations of a step:
+
+    (M + D) z = right, in the entries that are `moving`.
 
     Elimination without row exchanges needs a further shift of the diagonal. Once a solve is
     inaccurate, the factors are put to a trial, and the shift grows until they pass.

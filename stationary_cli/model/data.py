@@ -15,7 +15,9 @@ MATRICES = ("C", "A", "Aeq", "B")
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """Absent rows are empty, and absent bounds infinite. B is stored as the other matrices are."""
+    """The arrays of a problem. Absent rows are empty, and absent bounds are infinite. B is stored
+    as the other matrices are.
+    """
 
     matrices: Coefficients
     c: Array

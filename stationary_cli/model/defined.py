@@ -16,7 +16,9 @@ from ..numerics.arithmetic import Array, Scalar, is_exact
 
 @dataclass(frozen=True, eq=False)
 class Defined:
-    """In a sweep of a defined number, that number is the graph's last variable."""
+    """The defined names with their expressions. In a sweep of a defined number, that number is the
+    graph's last variable.
+    """
 
     graph: Graph
     entries: Mapping[str, Terms]

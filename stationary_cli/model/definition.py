@@ -35,6 +35,10 @@ RATES = {"c": "dc", "a": "da", "aeq": "daeq", "lower": "dlower", "upper": "duppe
 
 @dataclass(frozen=True, eq=False)
 class Definition:
+    """The contents of a `Problem`, which have been validated. Each arithmetic's `Data` are made
+    from them on demand.
+    """
+
     numbers: Mapping[str, Numbers]
     """The arrays by key. x0 and the rates are there only if they were given."""
     asked: Kind = field(default_factory=Kind)

@@ -22,7 +22,9 @@ _exactly: Any = np.frompyfunc(Fraction, 1, 1)
 
 
 class Family:
-    """With `vary`, t is the right-hand side of that constraint, in place of the problem's rates."""
+    """The problems for all values of t. With `vary`, t is that defined number or the right-hand
+    side of that constraint, in place of the problem's rates.
+    """
 
     def __init__(self, problem: Problem, vary: str | None) -> None:
         problem.definition.require_affine("a sweep", "solve for each value with --set and --start")

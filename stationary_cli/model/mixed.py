@@ -26,7 +26,9 @@ class Start(NamedTuple):
 
 
 class Mixed:
-    """lower <= z <= upper and w = Mz + q, where w > 0 only on a lower bound and w < 0 only on an
+    """A problem as a mixed LCP.
+
+    lower <= z <= upper and w = Mz + q, where w > 0 only on a lower bound and w < 0 only on an
     upper one. z is x, then the multipliers of Aeq, then those of A:
 
         M = [ C    Aeq'  A' ]      q = [ c   ]

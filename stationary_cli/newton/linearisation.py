@@ -41,10 +41,10 @@ _BLOCK_PIVOTS = 4  # Changes of the active set that are tried before the path is
 
 
 class System:
-    """z is x and then the multipliers of the rows, as in `Mixed`.
+    """A nonlinear problem with its settings, which makes iterates and solves their linearisations.
 
-    `lower` and `upper` are the bounds on z that may exert a force. Every iterate also keeps to
-    those that only steer.
+    z is x and then the multipliers of the rows, as in `Mixed`. `lower` and `upper` are the bounds
+    on z that may exert a force. Every iterate also keeps to those that only steer.
     """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:

@@ -26,7 +26,9 @@ class TooSlow(Exception):
 
 
 class Budget:
-    """Each phase may make `max_pivots` pivots, over all its attempts; they all share the clock."""
+    """The limits on one run, and what has been spent of them. Each phase may make `max_pivots`
+    pivots over all its attempts, and all phases share the clock.
+    """
 
     def __init__(
         self,

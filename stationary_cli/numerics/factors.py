@@ -81,8 +81,11 @@ def _singular() -> NumericalTrouble:
 
 
 class DenseFactor(Factor):
-    """NumPy keeps no LU factors. So the first solves each factorise anew, and once they have cost
-    as much as the inverse would, that takes over, with a step of refinement."""
+    """Solves with a dense matrix, by NumPy alone.
+
+    NumPy keeps no LU factors. So the first solves each factorise anew, and once they have cost as
+    much as the inverse would, that takes over, with a step of refinement.
+    """
 
     def __init__(self, matrix: Array, direct_solves: int = 3) -> None:
         self._matrix, self._direct_solves = matrix, direct_solves

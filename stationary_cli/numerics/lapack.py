@@ -57,6 +57,8 @@ def times(matrix: Matrix, vector: Array, is_symmetric: bool) -> Array:
 
 
 class _Cholesky(Factor):
+    """Cholesky's factors of a symmetric positive definite matrix."""
+
     def __init__(self, matrix: Array) -> None:
         try:
             self._upper = np.linalg.cholesky(matrix.T).T

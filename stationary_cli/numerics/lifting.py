@@ -24,7 +24,7 @@ _lengths: Any = np.frompyfunc(int.bit_length, 1, 1)
 
 
 class ExactFactor(Factor):
-    """Raises `NumericalTrouble` unless the matrix is far enough from singular for floats."""
+    """Solves exact equations by iterative refinement with factors in floats."""
 
     def __init__(self, matrix: Matrix) -> None:
         """Scales the matrix to integers, and factorises it in floats. Raises `NumericalTrouble` if

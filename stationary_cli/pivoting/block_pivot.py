@@ -11,7 +11,9 @@ from ..numerics.matrices import Matrix, dense, part, product, row_of, sparse
 
 
 class FirstTableau:
-    """basic = values + matrix . nonbasic. `count` is the number of variables."""
+    """The tableau from which all later ones are worked out: basic = values + matrix . nonbasic.
+    `count` is the number of variables.
+    """
 
     def __init__(
         self, matrix: Matrix, values: Array, basic: Indices, nonbasic: Indices, count: int
@@ -62,7 +64,9 @@ class BasisFactor(Factor):
 
 
 class BlockPivot(BasisFactor):
-    """Only the block of the exchanged rows and columns is factorised."""
+    """The factors of a basis, taken as one block pivot on the first tableau. Only the block of the
+    exchanged rows and columns is factorised.
+    """
 
     def __init__(self, first: FirstTableau, basic: Indices) -> None:
         self._first = first

@@ -13,7 +13,9 @@ _MANY_BITS = 2_000  # In a row. Shorter ones are quicker to update than the cloc
 
 
 class ExactTableau(RowTableau):
-    """Each row is a list of integers over its own denominator, in lowest terms.
+    """A tableau in exact arithmetic.
+
+    Each row is a list of integers over its own denominator, in lowest terms.
 
     A row holds T's entries, then the value, then the denominator. Beside one denominator for the
     whole tableau, this keeps the integers short for decimal data and leaves alone every row with

@@ -14,8 +14,11 @@ _MOST_HELD = 200  # Pivots in the dense correction, beyond which new factors are
 
 
 class FactoredTableau(Tableau):
-    """Pivot k turns a column c into c + c[row_k] U[k]. All of them together add (L c[rows]) U,
-    where L is small and triangular."""
+    """A tableau that is never formed. It holds the factors of one basis, and the pivots made since.
+
+    Pivot k turns a column c into c + c[row_k] U[k]. All of them together add (L c[rows]) U, where L
+    is small and triangular.
+    """
 
     def __init__(
         self,
@@ -103,6 +106,8 @@ class FactoredTableau(Tableau):
 
 
 class FactoredRows(FactoredTableau, RowTableau):
+    """A factored tableau that also gives its rows, as Phase I needs."""
+
     def __init__(self, first: FirstTableau, basic: Indices, nonbasic: Indices) -> None:
         super().__init__(first.solved_for, first.zeros, basic, nonbasic)
 

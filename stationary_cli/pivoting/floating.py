@@ -132,6 +132,8 @@ class _DelayedColumns(Tableau):
 
 
 class DelayedTableau(_DelayedColumns, RowTableau):
+    """A whole tableau in floats, whose pivots are held back and applied in blocks."""
+
     def __init__(self, matrix: Array, values: Array, basic: Indices, nonbasic: Indices) -> None:
         super().__init__(basic, nonbasic)
         self._slots[0], self._slots[1:] = values, matrix.T

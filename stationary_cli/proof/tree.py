@@ -47,7 +47,9 @@ class Branch:
 
 
 class Tree:
-    """Every solution lies in one of the open branches, or in one that was taken as a face."""
+    """The cases of a search. Every solution lies in one of the open branches, or in one that was
+    taken as a face.
+    """
 
     def __init__(self, definition: Definition, tolerance: float) -> None:
         self.root = Branch()

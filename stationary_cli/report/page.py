@@ -36,6 +36,8 @@ Row = Sequence[Cell | str]
 
 @dataclass(frozen=True)
 class Page:
+    """Lays out text, numbers and tables for one terminal's width and encoding."""
+
     width: int = 80
     encoding: str = "utf-8"
     digits: int = DIGITS

@@ -31,7 +31,9 @@ _SUMMARY_DIGITS = 10
 
 
 class ResultView:
-    """With `abridged`, a long table is cut short, with a line on the `flags` for the rest."""
+    """Yields the lines that show a result. With `abridged`, a long table is cut short, with a line
+    on the `flags` that give the rest.
+    """
 
     def __init__(
         self, page: Page, problem: Problem, abridged: bool, flags: str = "--quiet or --json"

@@ -92,8 +92,11 @@ once it has done with the whole face."""
 
 
 class Branching:
-    """Depth first. A branch starts from its parent's tableau. Where floats fail on it or leave a
-    doubt, it starts afresh with the next of `attempts`, the last of which is exact."""
+    """Goes through the cases of a search, depth first.
+
+    A branch starts from its parent's tableau. Where floats fail on it or leave a doubt, it starts
+    afresh with the next of `attempts`, the last of which is exact.
+    """
 
     def __init__(
         self, problem: Problem, settings: Settings, attempts: Sequence[Tolerances]

@@ -49,8 +49,10 @@ class Snapshot:
 
 
 class Trace:
-    """Observes the solver. With `most`, it keeps only that many pivots from each end of the path,
-    and no iterates once there are more of them or the problem has over `most_rows` rows."""
+    """Records the paper's path, as the solver's observer. With `most`, it keeps only that many
+    pivots from each end. It keeps no iterates once there are more of them, or if the problem has
+    over `most_rows` rows.
+    """
 
     def __init__(
         self,

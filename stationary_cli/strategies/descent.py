@@ -95,7 +95,9 @@ def _nearly_convex(C: Matrix, D: Array) -> Matrix | None:
 
 
 class _ConvexModel:
-    """F(x) . (y - x) + w (y - x)'H(y - x) / 2, as a function of y in X.
+    """A convex model of the objective about x:
+
+    F(x) . (y - x) + w (y - x)'H(y - x) / 2, as a function of y in X.
 
     D holds the row sums of |C|, taken in balanced units. If C is nearly convex, H is C with a small
     multiple of D added, and w = 1: the proximal point method, which ill-conditioning does not slow.

@@ -49,7 +49,8 @@ class Closest:
 
 
 class Evidence:
-    """Each method returns an outcome that the verifier has accepted, or None.
+    """Turns estimates into outcomes. Each method returns one that the verifier has accepted, or
+    None.
 
     An estimate in floats is judged with its noise set to zero, then as it is, and then refined,
     until it is proved.

@@ -14,7 +14,9 @@ from .settings import WarmStart
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outcome:
-    """`reason` explains a limit or a failure, and `notes` tell of the way there."""
+    """What all endings have in common. `reason` explains a limit or a failure, and `notes` tell of
+    the way there.
+    """
 
     status: ClassVar[Status]
 

@@ -49,6 +49,8 @@ class WarmStart:
 
 @dataclass(frozen=True)
 class Settings:
+    """The user's choices for one run, and a few that the solver makes for its auxiliary problems."""
+
     arithmetic: Arithmetic = "auto"
     tolerance: float = VERIFY
     budget: Budget = field(default_factory=Budget)

@@ -28,6 +28,10 @@ _MANY_ENTRIES = 250_000  # A dense matrix this large is balanced only if it is b
 
 
 class Workspace:
+    """One problem with its settings, its formulations in both arithmetics, and the best attempts so
+    far.
+    """
+
     def __init__(
         self,
         problem: Problem,

@@ -33,6 +33,8 @@ def as_text(data: bytes) -> str:
 
 
 class _Stream:
+    """Reads the numbers of a binary file's body, one after another."""
+
     def __init__(self, data: bytes, order: str, offset: int) -> None:
         self._data, self._order, self._offset, self._position = data, order, offset, 0
 

@@ -33,6 +33,8 @@ _JUMPING = {
 
 
 class TreeReader:
+    """Reads the expression trees of a file, word by word."""
+
     def __init__(
         self,
         take: Callable[[], str],

@@ -24,7 +24,7 @@ _BOUND_WORDS = {"0": 3, "1": 2, "2": 2, "3": 1, "4": 2, "5": 3}
 
 @dataclass
 class Model:
-    """Names are empty where no .col or .row file gives them."""
+    """A model as the file states it. Its names are empty where no .col or .row file gives them."""
 
     variables: list[str]
     rows: list[str]
@@ -85,6 +85,8 @@ def _read(text: str, source: Source, fixed: dict[int, Terms]) -> Model:
 
 
 class _Reader:
+    """Reads the text of a file line by line. `line` is the number of the last line read."""
+
     def __init__(self, text: str, source: Source, fixed: dict[int, Terms]) -> None:
         self._lines, self._source, self.line = text.rstrip().split("\n"), source, 0
         self._known: dict[str, Scalar] = {}

@@ -35,6 +35,8 @@ def sparse_matrix(key: str, members: dict[str, bytes]) -> Numbers:
 
 
 class _Parts:
+    """The arrays in which SciPy has saved one sparse matrix."""
+
     def __init__(self, members: dict[str, bytes]) -> None:
         self._members = members
 

@@ -36,6 +36,8 @@ def read(text: str, source: Source) -> Problem:
 
 
 class _Model:
+    """Gathers the lines of a file into a program."""
+
     def __init__(self) -> None:
         self._name, self._sense, self._objective = "", "min", ""
         self._row_types: dict[str, str] = {}

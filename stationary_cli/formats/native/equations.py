@@ -50,8 +50,11 @@ _INFINITY = re.compile(r"(?i)[-+]?\.?(?:inf|infinity|∞)")
 
 
 class Equations:
-    """With `parameter`, that defined number is one more variable, whose coefficients become the
-    rates of a sweep."""
+    """Reads the keys of a file that hold expressions, and joins them with its other fields.
+
+    With `parameter`, that defined number is one more variable, whose coefficients become the rates
+    of a sweep.
+    """
 
     def __init__(
         self, fields: dict[str, Any], nodes: dict[str, Node], source: Source, parameter: str = ""

@@ -99,6 +99,8 @@ def _matrices(problem: Problem, sign: int) -> Iterator[str]:
 
 
 class _Equations:
+    """Writes a problem in equations."""
+
     def __init__(self, problem: Problem, sign: int) -> None:
         self._problem, self._sign, self._data = problem, sign, problem.definition.exact
         self._labels = list(problem.variables) or Names(problem).variables
