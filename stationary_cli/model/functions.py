@@ -29,7 +29,7 @@ _OUTWARD, _INWARD_FACTORS = 1.1, (0.5, 1e-3, 1e-9)
 
 
 class Function(ABC):
-    """A nonlinear F. Where it or a derivative is not defined, it gives entries that are not finite."""
+    """A nonlinear F. Where it or a derivative is not defined, its entries are not finite."""
 
     @abstractmethod
     def values(self, x: Array) -> Array: ...

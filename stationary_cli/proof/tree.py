@@ -55,10 +55,10 @@ class Tree:
         self.root = Branch()
         self.pruned, self.ruled_out, self.covered = 0, 0.0, 0.0
         self._open = {self.root}
-        self.relaxed = cache(
+        self.relaxed = polyhedron = cache(
             lambda exact: relaxed(definition.exact if exact else definition.floats)
         )
-        self._verifier = cache(lambda exact: Verifier(self.relaxed(exact), tolerance))
+        self._verifier = cache(lambda exact: Verifier(polyhedron(exact), tolerance))
 
     @property
     def is_complete(self) -> bool:

@@ -63,7 +63,7 @@ def _telling_axes(problem: Problem, result: Result, path: Array) -> tuple[int, .
 
 
 class _Scene:
-    """The panel that shows X and the path on two axes. With one variable, the second axis shows F."""
+    """The panel that shows X and the path. With one variable, its second axis shows F."""
 
     def __init__(
         self,

@@ -31,8 +31,8 @@ def message(
     sentences = _findings(problem, outcome, convex, report)
     if has_downhill:
         sentences.append(
-            "It is not even a local one: the objective improves along 'downhill'. --all lists every "
-            "KKT point, the best first."
+            "It is not even a local one: the objective improves along 'downhill'. --all lists "
+            "every KKT point, the best first."
         )
     doubt = outcome.doubt if isinstance(outcome, Verified) else None
     if isinstance(outcome, Verified) and outcome.is_up_to_rounding:

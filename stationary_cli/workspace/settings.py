@@ -49,7 +49,7 @@ class WarmStart:
 
 @dataclass(frozen=True)
 class Settings:
-    """The user's choices for one run, and a few that the solver makes for its auxiliary problems."""
+    """The user's choices for one run, and a few that we make for auxiliary problems."""
 
     arithmetic: Arithmetic = "auto"
     tolerance: float = VERIFY

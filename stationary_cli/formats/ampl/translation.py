@@ -26,7 +26,7 @@ def read(source: Source) -> Problem:
 
 
 class Translation:
-    """A model as a `Problem`, with the way back from an answer to the model's variables and rows."""
+    """A model as a `Problem`, with the way back from an answer to the model's own terms."""
 
     def __init__(self, model: Model, may_swap: bool) -> None:
         """`may_swap` is that of `Pairing`. It changes which variables the problem has."""

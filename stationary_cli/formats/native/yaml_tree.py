@@ -117,7 +117,7 @@ def _one_escape(pair: re.Match[str]) -> str:
 
 
 class _Builder:
-    """Builds the tree from PyYAML's events. `rows` are the long rows that were cut out of the text."""
+    """Builds the tree from PyYAML's events. `rows` are the long rows that were cut out."""
 
     def __init__(self, rows: list[str]) -> None:
         self._rows = rows
