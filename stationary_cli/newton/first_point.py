@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..model.names import Names
 from ..model.problem import Problem, auxiliary, kind_of
 from ..model.result import in_floats
 from ..numerics.arithmetic import Array, to_floats
-from ..numerics.matrices import diagonal_matrix, row_sizes
+from ..numerics.matrices import diagonal_matrix, joined, natural_units, row_sizes, scaled
 from ..workspace.outcome import Failure, Outcome, Solution
 from ..workspace.settings import Settings
 from .linearisation import Iterate, System
@@ -28,9 +29,8 @@ def first_point(system: System, solve_linear: Solver) -> Iterate | Outcome:
     """
     problem, data, given = system.problem, system.data, system.settings.start
     x = given.x if given else problem.definition.start if data.x0 is None else data.x0
-    nearest = _projection(
-        system, np.zeros(len(data.c)) if x is None else to_floats(x), 0, solve_linear
-    )
+    wanted = np.zeros(len(data.c)) if x is None else to_floats(x)
+    nearest = _projection(system, wanted, 0, np.ones(len(wanted)), solve_linear)
     if isinstance(nearest, Outcome):
         return nearest
     y = in_floats(given.multipliers) if given else None
@@ -47,22 +47,33 @@ def first_point(system: System, solve_linear: Solver) -> Iterate | Outcome:
 
 
 def _inner_points(system: System, solve_linear: Solver) -> Iterator[Array]:
-    for level in _LEVELS:
-        found = _projection(system, np.full(len(system.data.c), level, float), level, solve_linear)
+    """Yields points well inside X: first in the user's units, and then in the units of X, in which
+    a variable is 1 where it alone uses up a constraint."""
+    data = system.data
+    rows, limits = joined([[data.Aeq], [data.A]]), abs(np.concatenate([data.aeq, data.a]))
+    choices = [np.ones(len(data.c))]
+    if limits.any():
+        choices.append(natural_units(rows, limits, np.zeros(len(data.c)))[1])
+    for units, level in product(choices, _LEVELS):
+        found = _projection(system, level * units, level, units, solve_linear)
         if not isinstance(found, Outcome):
             yield found
 
 
-def _projection(system: System, x: Array, margin: float, solve_linear: Solver) -> Array | Outcome:
-    """Returns the point nearest to x that keeps this margin from every inequality and bound."""
+def _projection(
+    system: System, x: Array, margin: float, units: Array, solve_linear: Solver
+) -> Array | Outcome:
+    """Returns the point nearest to x that keeps this margin from every inequality and bound.
+    Distances and margins count each variable in its own unit."""
     data = system.data
-    inward = np.clip((data.upper - data.lower) / 3, 0, margin)
+    inward = np.clip((data.upper - data.lower) / 3, 0, margin * units)
     lower, upper = data.lower + inward, data.upper - inward
     if data.order == len(x) and not (lower > upper).any():
         return np.clip(x, lower, upper)
-    # The projection on a set is the stationary point of F(y) = y - x there.
-    region = {"a": data.a - margin * row_sizes(data.A), "lower": lower, "upper": upper}
-    projection = auxiliary(system.problem, C=diagonal_matrix(np.ones(len(x))), c=-x, **region)
+    # The projection on a set is the stationary point of F(y) = (y - x) / units^2 there.
+    a = data.a - margin * row_sizes(scaled(data.A, None, units))
+    C, c = diagonal_matrix(units**-2), -x / units**2
+    projection = auxiliary(system.problem, C=C, c=c, a=a, lower=lower, upper=upper)
     found = solve_linear(projection, replace(system.settings, arithmetic="float", start=None))
     return to_floats(found.x) if isinstance(found, Solution) else found
 

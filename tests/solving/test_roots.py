@@ -183,3 +183,11 @@ def test_a_branch_that_is_not_taken_does_not_spoil_the_derivative():
 def test_a_condition_that_is_not_defined_chooses_no_branch(read):
     result = solve(read("F:\n  x: if_positive(log(x), 1, x + 1)\nstart: -1"))
     assert "not defined at the start" in result.message
+
+
+@pytest.mark.parametrize("unit", [1, 1e-6, 1e6])
+def test_a_start_inside_x_is_found_in_any_units(read, unit):
+    utility = f"ln(x/{unit}) + 2*ln(y*{unit})"
+    budget = f"{1 / unit}*x + {unit}*y <= 3"
+    result = solve(read(f"maximize: {utility}\nsubject_to: [{budget}]\nlower: 0"))
+    assert result.x == pytest.approx([unit, 2 / unit], rel=1e-9)
