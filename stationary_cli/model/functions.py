@@ -120,9 +120,11 @@ class Expressions(Function):
 
     def faint(self, x: Array, lower: Array, upper: Array) -> Array:
         """The tape knows the faint terms. Only the values can show one that a function hides, as
-        sin(a) hides a^3 / 6 beside a, unless a min or a max could make F truly level."""
-        known = self._tape.rounding(x).faint
-        if any(self.graph[key].operator in SELECTING for key in self._tape.keys):
+        sin(a) hides a^3 / 6 beside a. They are not asked about polynomials, which hide nothing, or
+        where a min or a max could make F truly level."""
+        known, nodes = self._tape.rounding(x).faint, [self.graph[key] for key in self._tape.keys]
+        is_polynomial = all(node.degree < np.inf for node in nodes)
+        if is_polynomial or any(node.operator in SELECTING for node in nodes):
             return known
         return np.where(known != 0, known, super().faint(x, lower, upper))
 

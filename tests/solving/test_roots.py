@@ -191,3 +191,9 @@ def test_a_start_inside_x_is_found_in_any_units(read, unit):
     budget = f"{1 / unit}*x + {unit}*y <= 3"
     result = solve(read(f"maximize: {utility}\nsubject_to: [{budget}]\nlower: 0"))
     assert result.x == pytest.approx([unit, 2 / unit], rel=1e-9)
+
+
+def test_a_homogeneous_polynomial_has_not_levelled_off(read):
+    function = read("F: {x: x*y - y^2, y: x - y}").definition.function
+    lower, upper = np.array([0.9, 0]), np.full(2, np.inf)
+    assert not function.faint(np.ones(2), lower, upper).any()
