@@ -11,7 +11,15 @@ from ..model.names import Names
 from ..model.problem import Problem, auxiliary, kind_of
 from ..model.result import in_floats
 from ..numerics.arithmetic import Array, to_floats
-from ..numerics.matrices import diagonal_matrix, joined, natural_units, row_sizes, scaled
+from ..numerics.matrices import (
+    diagonal_matrix,
+    joined,
+    natural_units,
+    part,
+    row_counts,
+    row_sizes,
+    scaled,
+)
 from ..workspace.outcome import Failure, Outcome, Solution
 from ..workspace.settings import Settings
 from .linearisation import Iterate, System
@@ -19,13 +27,14 @@ from .linearisation import Iterate, System
 Solver = Callable[[Problem, Settings], Outcome]
 
 _LEVELS = (1, 0.1, 10, 1e-2, 1e2, 1e-4, 1e4)  # Of every variable, in starts that we choose.
+_STRETCHES = (2, 0.5, 10, 0.1)  # For the variables of a given start that lies outside F's domain.
 
 
 def first_point(system: System, solve_linear: Solver) -> Iterate | Outcome:
     """Returns the point of X that is nearest to the start, or why there is none that will do.
 
     Without a start that is 0. But an objective is often flat there, and F undefined, so then a
-    point well inside X is taken.
+    point well inside X is taken. A given start at which F is not defined is moved.
     """
     problem, data, given = system.problem, system.data, system.settings.start
     x = given.x if given else problem.definition.start if data.x0 is None else data.x0
@@ -36,14 +45,25 @@ def first_point(system: System, solve_linear: Solver) -> Iterate | Outcome:
     y = in_floats(given.multipliers) if given else None
     weights = np.concatenate([y.Aeq, y.A]) if y else np.zeros(data.order - len(data.c))
     start = system.at(np.concatenate([nearest, weights]))
-    if x is None and (isinstance(kind_of(problem), Smooth) or _undefined(start)):
-        inner = (
-            system.at(np.concatenate([x, weights])) for x in _inner_points(system, solve_linear)
-        )
-        start = next((point for point in inner if not _undefined(point)), start)
+    if _undefined(start) or (x is None and isinstance(kind_of(problem), Smooth)):
+        others = _inner_points(system, solve_linear) if x is None else _moved(start, solve_linear)
+        points = (system.at(np.concatenate([other, weights])) for other in others)
+        start = next((point for point in points if not _undefined(point)), start)
     if cause := _undefined(start):
         return Failure(exact=False, best_x=start.x, reason=f"{cause}. Give a start at which it is.")
     return start
+
+
+def _moved(start: Iterate, solve_linear: Solver) -> Iterator[Array]:
+    """Yields points of X in which the variables of F's undefined components are larger or smaller
+    than at the start. A start that is a rough guess may lie just below a level of subsistence."""
+    system, undefined = start.system, (~np.isfinite(start.values)).nonzero()[0]
+    is_involved = row_counts(part(start.jacobian, undefined).T) > 0
+    for stretch in _STRETCHES if is_involved.any() else ():
+        wanted = np.where(is_involved, stretch * start.x, start.x)
+        found = _projection(system, wanted, 0, np.ones(len(wanted)), solve_linear)
+        if not isinstance(found, Outcome):
+            yield found
 
 
 def _inner_points(system: System, solve_linear: Solver) -> Iterator[Array]:

@@ -197,3 +197,9 @@ def test_a_homogeneous_polynomial_has_not_levelled_off(read):
     function = read("F: {x: x*y - y^2, y: x - y}").definition.function
     lower, upper = np.array([0.9, 0]), np.full(2, np.inf)
     assert not function.faint(np.ones(2), lower, upper).any()
+
+
+@pytest.mark.parametrize(("F", "root"), [("(x - 40)^0.5 - 3", 49), ("1 - sqrt(30 - x)", 29)])
+def test_a_start_just_outside_the_domain_is_moved(read, F, root):
+    result = solve(read(f"F: {{x: {F}, y: y - x}}\nstart: {{x: 35, y: 1}}"))
+    assert result.x == pytest.approx([root, root])
