@@ -105,12 +105,13 @@ def _best_run(
     if exact and settings.forgives_rounding and convexity(definition, True) is Convexity.CLOSE_CALL:
         return *followed(defined_by(without_dust(definition)), False), True
     run, stopped = followed(problem, exact)
-    if stopped or not settings.forgives_rounding or not has_computed(definition):
+    is_whole = not (run.denials or run.is_stuck or run.folds)
+    is_beyond_doubt = stopped or not settings.forgives_rounding or (is_whole and not exact)
+    if is_beyond_doubt or not has_computed(definition):
         return run, stopped, False
     cleaned = without_dust(definition)
     family, points = Family(defined_by(cleaned), vary), (c.point for c in run.corners if exact)
     is_agreed = all(floats_agree(family.data_at(point.t, False), point) for point in points)
-    is_whole = not (run.denials or run.is_stuck or run.folds)
     if not (is_whole and is_agreed) and (exact or cleaned is not definition):
         other, stopped = followed(defined_by(cleaned), False)
         if not stopped and (_merit(other), not is_agreed) > (_merit(run), False):
