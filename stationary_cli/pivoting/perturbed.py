@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..numerics.arithmetic import Array, Indices, NumericalTrouble, largest, scatter
+from ..numerics.budget import PIVOT_WORK, checkpoint
 from ..numerics.matrices import is_sparse
 from ..numerics.tolerances import CHECK_EVERY, SAFE_PIVOT, Tolerances
 from .basis import Basis, Point, System, residual
@@ -22,6 +23,7 @@ _UNREST = 0.05  # Of the mean rate, when guessing which variables block next.
 _SLACK_SHARE = 1 / 32  # Appendix 1: the constraints must be perturbed less than F.
 _DRIFT_ORDER = 40  # Above this order, the drift that does no harm grows with the order.
 _DRIFT_MARGIN = 10  # Over the residual of a fresh tableau.
+_REBUILD_PIVOTS = 2  # For each row. Rebuilding a dense tableau takes about as long as these.
 _MU_REACH = 1e5  # How far an ill-conditioned basis may magnify the perturbation of a zero mu.
 
 
@@ -132,6 +134,7 @@ class PerturbedBasis(Basis):
         if is_sparse(self.system.rows.data.C):
             self.tableau = self._factored(basic, nonbasic)
         else:
+            checkpoint(_REBUILD_PIVOTS * len(basic) * PIVOT_WORK)
             table = BasisEquations(self.system, basic).tableau(nonbasic)
             self.tableau = float_tableau(*table, basic, nonbasic)
         room = self.tableau.values() + self._shift[basic]
