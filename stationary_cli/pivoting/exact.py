@@ -9,6 +9,7 @@ from ..numerics.arithmetic import Array, Indices, fraction, over_common_denomina
 from ..numerics.budget import checkpoint, product_work
 from .tableau import RowTableau
 
+_ENTRY_WORK = 0.8  # Of the loops and common divisors around each entry's products.
 _MANY_BITS = 2_000  # In a row. Shorter ones are quicker to update than the clock is to read.
 
 
@@ -76,9 +77,9 @@ class ExactTableau(RowTableau):
         solved[j], solved[-1] = sign * old[-1], sign * old[j]
         pivot, terms = solved[-1], [*solved[:-1], 0]
         rows = self._rows.copy()  # A time limit must not leave the pivot half made.
-        row_work = 2 * len(terms) * product_work(pivot.bit_length())
+        row_work = len(terms) * (_ENTRY_WORK + 2 * product_work(pivot.bit_length()))
         if not (is_slow := len(terms) * pivot.bit_length() > _MANY_BITS):
-            checkpoint(len(rows) * row_work)
+            checkpoint(sum(1 for row in rows if row[j]) * row_work)
         for k, row in enumerate(rows):
             if row[j] and k != i:
                 if is_slow:
