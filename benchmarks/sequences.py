@@ -15,7 +15,7 @@ from scipy.linalg import solve_banded
 from timing import best_time, parser_for
 
 from stationary_cli import Problem, qp, solve
-from stationary_cli.model import definition
+from stationary_cli.model import storage
 
 
 def report(name: str, peer: str, our_run: tuple, other: tuple, accuracy: float) -> None:
@@ -96,7 +96,7 @@ def coupled() -> None:
 
     fields = families.randomly_coupled(4000, 0)
     our_run = best_time(ours, fields)
-    with patch.object(definition, "has_scipy", lambda: False):
+    with patch.object(storage, "has_scipy", lambda: False):
         report(
             "randomly coupled LCP, n = 4,000",
             "our dense route",
