@@ -12,7 +12,7 @@ from stationary_cli.strategies import orders, presolve
 def with_bounds_as_rows(rng, ending, n=160):
     """Returns the keys of a program with rows of one entry, empty rows and fixed variables."""
     x = rng.integers(1, 4, n) * 1.0
-    G = sp.random_array((60, n), density=0.04, random_state=rng).ceil()
+    G = sp.random_array((60, n), density=0.04, random_state=rng).ceil().tocsr()
     scales = rng.choice([0.3, 2, 7], n)
     upper = sp.diags_array(scales).tocsr()[: n - 10 * (ending == "ray")]
     A = sp.vstack([-sp.diags_array(scales), upper, 3 * upper[:9], sp.csr_array((2, n)), -G[:30]])
