@@ -112,7 +112,11 @@ def test_a_python_function_that_only_rounds_to_zero_has_no_root(F, start):
 
 
 def test_a_noisy_function_gives_a_close_call():
-    result = solve(nonlinear(lambda x: x**3 - 7 + 1e-10 * np.sin(1e15 * x), [1]))
+    def noisy(x):
+        value = x**3 - 7 + 1e-10 * np.sin(1e15 * x)
+        return value + np.copysign(1e-11, value)  # Or the noise might cancel by luck.
+
+    result = solve(nonlinear(noisy, [1]))
     assert (result.x, result.close_call) == (pytest.approx([7 ** (1 / 3)]), True)
 
 
