@@ -36,9 +36,10 @@ def settle(
             first, verdict=with_objective(data_of(problem, False), first.x, first.verdict)
         )
     found = _exactly(problem, settings, first) if first.doubt else first
-    if not settings.forgives_rounding or (isinstance(found, Solution) and not found.exact):
+    is_float_point = isinstance(found, Solution) and not found.exact
+    if is_float_point and not found.verdict.artefact:  # Floats agree with it already.
         return found
-    if not has_computed(problem.definition):
+    if not (settings.forgives_rounding and has_computed(problem.definition)):
         return found
     meant = defined_by(without_dust(problem.definition))
     has_dust = meant.definition is not problem.definition

@@ -67,7 +67,7 @@ class Settings:
 
     @property
     def forgives_rounding(self) -> bool:
-        """Whether a denial that rests on the last digits of computed numbers gives way."""
+        """Whether an answer that rests on the last digits of computed numbers gives way."""
         return self.arithmetic != "exact"
 
     def is_exact_for(self, problem: Problem) -> bool:

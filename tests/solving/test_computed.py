@@ -8,7 +8,11 @@ from scipy.linalg import expm
 from support import assert_proved, network
 
 from stationary_cli import Problem, game, lcp, qp, solve
+from stationary_cli.model.problem import data_of
+from stationary_cli.model.result import Multipliers
+from stationary_cli.proof.verify import Verifier
 from stationary_cli.strategies import exact
+from stationary_cli.workspace.outcome import Solution
 
 MATRICES, VECTORS = ("C", "A", "Aeq"), ("c", "a", "aeq")
 
@@ -102,3 +106,15 @@ def test_a_failure_names_its_condition_and_gives_the_best_point(monkeypatch):
     assert result.unverified_x == pytest.approx(solve(problem).x)
     advised = float(result.message.split("--tolerance ")[1].split()[0])
     assert solve(problem, tolerance=advised).status == "stationary"
+
+
+def test_a_huge_point_in_floats_gives_way_to_the_answer_without_dust(monkeypatch):
+    """Minimise z >= x - y with x - y = 1. Rounding lets x = y = 1e18 and z = 0 pass."""
+    problem = qp(c=[0, 0, 1], A=[[1, -1, -1]], a=[0], Aeq=[[1, -1, 1e-17 / 3]], aeq=[1], lower=0)
+    x, y = np.array([1e18, 1e18, 0]), Multipliers(np.ones(1), -np.ones(1), *np.zeros((2, 3)))
+    verdict = Verifier(data_of(problem, False), 1e-9).stationary(x, y)
+    assert verdict.holds
+    huge = Solution(exact=False, verdict=verdict, x=x, multipliers=y)
+    monkeypatch.setattr("stationary_cli.solving.api.with_last_resort", lambda _: [lambda _: huge])
+    result = solve(problem, arithmetic="float")
+    assert (result.objective, result.close_call) == (pytest.approx(1), True)
