@@ -6,6 +6,7 @@ from ..errors import counted, listed
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
 from ..model.result import SearchReport, Status
+from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity
 from ..proof.verdict import Condition
 from ..workspace.outcome import Failure, Outcome, Unsolved, Verified
@@ -96,6 +97,8 @@ def _findings(
 def _missed(problem: Problem, condition: Condition) -> str:
     where = condition.group and f" at {Names(problem).row(condition.group, condition.index)}"
     how = f"is off by {condition.violation:.2g}" if condition.violation else "fails"
+    if 0 < condition.violation < VERIFY and condition.backward_error >= 0.01:
+        how += " (among terms that are tiny too)"  # Or the number would look like a success.
     return f"the condition that {condition.name} {how}{where}"
 
 

@@ -88,6 +88,11 @@ def test_a_model_without_a_solution_is_never_solved(read, text):
     assert "another start" in result.message
 
 
+def test_a_tiny_miss_is_not_reported_like_a_success(read):
+    result = solve(read("F: {x: 1e-20 * (x^2 + 1)}"))
+    assert "is off by 1e-20 (among terms that are tiny too) at x" in result.message
+
+
 def test_solutions_that_are_not_isolated_are_accepted(read):
     result = solve(read("F: {x: x^2 + y^2 - 2, y: 3*x^2 + 3*y^2 - 6}\nstart: [3, 1]"))
     assert (result.x @ result.x, result.close_call) == (pytest.approx(2), False)
