@@ -190,6 +190,9 @@ class InteriorPoint:
             if (longer := length(other)) < 1.02 * share:
                 break
             move, share, target = other, longer, target + pull
+        if share < _STALLED and self._newton.has_missed:  # The factors are at fault, not the point.
+            self._newton.regularise()
+            return point
         if share < _STALLED:
             return _unjam(point, move, mean)
         self._remaining *= 1 - 0.995 * share * cut

@@ -27,29 +27,34 @@ class Newton:
         self._mixed, self._factoriser, self._moving = mixed, factoriser, moving
         self._probe = (scatter(len(moving), 0) - 1.5) * moving
         self._regularisation = _REGULARISATION[0]
+        self.has_missed = False
+        """Whether a solve with the present factors has missed its goal, although refined."""
 
     def factorise(self, diagonal: Array, shares: Array) -> None:
         """Factorises for this D, with a regularisation in proportion to `shares`."""
         self._diagonal, self._shares, self._is_tried = diagonal + _PROXIMAL * shares, shares, False
+        self.has_missed = False
         while True:
             self._shift = diagonal + self._regularisation * shares
             with suppress(NumericalTrouble):
                 self._solve = self._factoriser(self._shift, self._moving).solve
                 return
-            self._regularise()
+            self.regularise()
 
     def solve(self, right: Array, sizes: Array, goal: float, most: int) -> Array:
         """Returns z, refined by up to `most` steps until its residual is `goal` times `sizes`."""
         while not self._is_tried:
             z, left = gcr_solve(self._times, self._solve, right, sizes, goal, 0)
             if not left <= goal and not self._is_stable():
-                self._regularise()
+                self.regularise()
                 self.factorise(self._diagonal, self._shares)
                 continue
             self._is_tried = True
             if left <= goal or not most:
                 return z
-        return gcr_solve(self._times, self._solve, right, sizes, goal, most)[0]
+        z, left = gcr_solve(self._times, self._solve, right, sizes, goal, most)
+        self.has_missed |= not left <= goal
+        return z
 
     def _times(self, z: Array) -> Array:
         return np.asarray((self._mixed.times(z) + self._diagonal * z) * self._moving)
@@ -61,7 +66,8 @@ class Newton:
         sizes = np.maximum(units, mixed.terms(known))  # A long row adds up more rounding.
         return bool(largest((mixed.times(error) + shift * error) * self._moving / sizes) < _STABLE)
 
-    def _regularise(self) -> None:
+    def regularise(self) -> None:
+        """Makes the next factors more stable, or raises `NumericalTrouble` if it cannot."""
         if self._regularisation >= _REGULARISATION[1]:
             raise NumericalTrouble("the interior point's equations are too ill-conditioned")
         self._regularisation *= 10
