@@ -109,6 +109,8 @@ class _Handle:
         self._columns = (keys % size).astype(np.int64)
         self._memory, self._settings = np.zeros((2, 64), dtype=np.int64)
         self._settings[list(_SETTINGS)] = list(_SETTINGS.values())
+        # Naming the number of threads fixes the order of the sums, so that runs repeat exactly.
+        self._settings[33] = library().MKL_Get_Max_Threads()
 
     @property
     def fill(self) -> int:
