@@ -13,9 +13,7 @@ from .definition import RATES, Definition
 from .numbers import Numbers, combine
 
 _MEANT_DIGITS = 14  # A typed decimal has no more digits, and a computed float nearly always has.
-_MOST_CONSULTED = (
-    20_000  # Entries up to which the exact values are consulted, which alone show a fraction.
-)
+_MOST_CONSULTED = 20_000  # Entries up to which exact values are consulted, to tell fractions.
 
 
 def computed(numbers: Numbers) -> Matrix:

@@ -12,13 +12,12 @@ from .krylov import conjugate_least_squares
 from .matrices import Matrix, absolute_times, diagonal_matrix, is_sparse, joined, part, scaled
 from .tolerances import PROMISE, UNDERFLOW
 
-_REFINING_STEPS = (
-    5  # One nearly always does it. A further one serves what the last has set to zero.
-)
+_REFINING_STEPS = 5  # One nearly always does it. A further one serves what the last set to zero.
 _DAMPING = 1e-10  # Rounding in the residual then moves no entry by more than a millionth.
 _VANISHED = 1e-3  # An entry that a step shrinks to this share was only the rounding of a zero.
 _NEARLY_TIGHT = 1e-9  # An inequality with less room, beside its terms, is held as it is.
 _ITERATIONS = 50  # Of conjugate gradients, before factors are worth their cost.
+_EQUATIONS_PER_ITERATION = 100  # Larger systems get more, since their factors cost far more.
 _DIRECT = 150  # Equations up to which factors cost less than the iterations.
 _MOST_DENSE = 1_500  # Equations beyond which dense factors cost more than the solve did.
 
@@ -69,7 +68,8 @@ def refined(matrix: Matrix, constants: Array, z: Array, on_z: Limits, on_w: Limi
 def _least_squares(matrix: Matrix, right: Array) -> Array:
     """Returns a short x with matrix x near `right`: by iterations, or if need be by factors."""
     if len(matrix) > _DIRECT:
-        x, left = conjugate_least_squares(matrix, right, PROMISE / 20, _ITERATIONS)
+        most = max(_ITERATIONS, len(matrix) // _EQUATIONS_PER_ITERATION)
+        x, left = conjugate_least_squares(matrix, right, PROMISE / 20, most)
         is_cheap = len(matrix) <= _MOST_DENSE or (is_sparse(matrix) and not _fills_in(matrix))
         if left <= PROMISE / 4 or not is_cheap:
             return x
