@@ -26,6 +26,7 @@ _SETTINGS = {
     1: 2,  # Order by METIS's nested dissection.
     9: 100,  # Perturb no pivot above 1e-100: the callers regularise and refine themselves.
     17: -1,  # Report the number of entries of the factors.
+    23: 1,  # Use the two-level algorithm, whose solves stay quick when runs must repeat.
     34: 1,  # Indices count from 0.
 }
 
