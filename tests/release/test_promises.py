@@ -29,7 +29,7 @@ from stationary_cli import (
 from stationary_cli.cli import stationary
 from stationary_cli.cli.options import EXIT_CODES
 
-RELEASES = [Path(__file__).with_name(version) for version in ("0.1.0", "0.2.0", "0.3.0")]
+RELEASES = [Path(__file__).with_name(version) for version in ("0.1.0", "0.2.0", "0.3.0", "0.4.0")]
 COMMANDS = [
     pytest.param(folder, old, id=" ".join([folder.name, *old["args"]]))
     for folder in RELEASES
@@ -39,8 +39,9 @@ ANSWERS = sorted(answer for folder in RELEASES for answer in (folder / "answers"
 SOLVING = "--exact --float --x0 --tolerance --max-pivots --time-limit --format --set"
 FLAGS = {
     "solve": f"{SOLVING} --search --fractions --digits --json --csv --quiet -q --jobs -j "
-    "--method --start --warm --all --wide",
-    "sweep": f"{SOLVING} --from --to --vary --output -o --csv --json --fractions --digits --method",
+    "--method --start --warm --all --wide --defined",
+    "sweep": f"{SOLVING} --from --to --vary --output -o --csv --json --fractions --digits "
+    "--method --defined",
     "trace": f"{SOLVING} --table --pivots --tableau --iteration --csv --latex --json --fractions "
     "--digits",
     "check": "--tolerance --time-limit --format --json --set",
@@ -90,7 +91,8 @@ def test_commands_print_what_they_did(folder, old, cli, monkeypatch):
 @pytest.mark.parametrize("answer", ANSWERS, ids=lambda p: f"{p.parents[1].name} {p.name}")
 def test_saved_answers_pass_check(answer, cli):
     problem = json.loads(answer.read_text())["file"]
-    assert cli("check", answer.parents[1] / problem, answer).code == 0
+    changes = ["--set", "capacity=30"] if answer.name == "scenario.json" else []
+    assert cli("check", answer.parents[1] / problem, answer, *changes).code == 0
 
 
 @pytest.mark.parametrize("name", SIGNATURES)
@@ -109,7 +111,7 @@ def test_classes_keep_their_attributes():
     attributes = (
         "x multipliers ray certificate last_iterate objective strategies payoffs status message "
         "arithmetic pivot_count seconds residual exists optimality search exact method "
-        "close_call unverified_x downhill newton_iterates"
+        "close_call unverified_x downhill newton_iterates backward_error"
     )
     assert {field.name for field in fields(Result)} >= set(attributes.split())
     problem = Problem(C=[[1]], c=[2], name="p", variables=["u"])
