@@ -21,7 +21,7 @@ __all__ = [
 _HOMES = {
     "InputError": "errors",
     "Problem": "model.problem",
-    **dict.fromkeys(("Result", "Status"), "model.result"),
+    **dict.fromkeys(("Result", "Status"), "results.result"),
     **dict.fromkeys(("game", "lcp", "nonlinear", "qp"), "model.constructors"),
     "load": "formats",
     "solve": "solving.api",
@@ -34,9 +34,9 @@ if TYPE_CHECKING:
     from .formats import load
     from .model.constructors import game, lcp, nonlinear, qp
     from .model.problem import Problem
-    from .model.result import Result, Status
     from .questions.all_points import solve_all
     from .questions.sweeps import sweep
+    from .results.result import Result, Status
     from .solving.api import solve
 else:
     # Imported on first use, so that the command can catch Ctrl-C while NumPy loads.

@@ -7,28 +7,9 @@ from support import ROOT
 
 PACKAGE = ROOT / "stationary_cli"
 LAYERS = [
-    *(
-        "errors",
-        "numerics",
-        "expressions",
-        "model",
-        "formats",
-        "proof",
-        "pivoting",
-        "steps",
-        "guess",
-    ),
-    *(
-        "workspace",
-        "strategies",
-        "newton",
-        "search",
-        "solving",
-        "questions",
-        "report",
-        "cli",
-        "__main__",
-    ),
+    *("errors", "numerics", "expressions", "inputs", "results", "model", "forms", "formats"),
+    *("proof", "pivoting", "steps", "guess", "workspace", "strategies", "newton", "search"),
+    *("solving", "questions", "report", "cli", "__main__"),
 ]
 """Each may import those before it."""
 

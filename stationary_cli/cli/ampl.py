@@ -16,9 +16,9 @@ from ..formats.ampl.translation import Translation
 from ..formats.source import Source
 from ..model.kinds import QP
 from ..model.problem import Problem, data_of, kind_of
-from ..model.result import Result, Status
 from ..numerics.tolerances import VERIFY
 from ..report.text import printable
+from ..results.result import Result, Status
 from ..solving.api import run
 from ..solving.start import warm_start
 from ..strategies.downhill import longest_step

@@ -7,11 +7,11 @@ from contextlib import closing
 
 from ..errors import InputError
 from ..formats import holds_no_problem
-from ..model.result import Status
 from ..report import summary
 from ..report.export import csv_line
 from ..report.record import Record, json_line
 from ..report.text import printable
+from ..results.result import Status
 from .discovery import joining_file, problem_files
 from .options import EXIT_CODES, Options
 from .streams import ProgressLine, complain, output_page, show, write

@@ -83,7 +83,7 @@ def command(
 
 
 def _number(text: str, flag: str) -> Any:
-    from ..model.numbers import parse_number
+    from ..inputs.numbers import parse_number
 
     try:
         if isinstance(value := parse_number(text.strip()), float):

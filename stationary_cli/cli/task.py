@@ -8,10 +8,10 @@ from ..errors import InputError
 from ..formats import read
 from ..formats.source import Source
 from ..model.problem import Problem, defined_by, started_at
-from ..model.result import AllPoints, Result, Status
 from ..numerics.budget import Budget, Progress
 from ..numerics.tolerances import VERIFY
 from ..report.record import Record, json_line, result_record, status_record
+from ..results.result import AllPoints, Result, Status
 from ..solving.api import run
 from ..solving.start import warm_start
 from ..workspace.observer import Observer
@@ -52,7 +52,7 @@ def prepared(
             start = warm_start(problem, previous.result)
     if options.start is not None and start is None:
         from ..formats.answer import read_claim
-        from ..model.claim import Claim
+        from ..results.claim import Claim
 
         claim = read_claim(options.start, problem, path)
         points = [claim.answer] if isinstance(claim, Claim) else claim.points

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, quoted
-from ..model import shapes
-from ..model.claim import Claim, SweepClaim
-from ..model.numbers import Numbers, as_numbers, parse_number
+from ..inputs import shapes
+from ..inputs.numbers import Numbers, as_numbers, parse_number
 from ..model.problem import Problem
-from ..model.result import (
+from ..numerics.arithmetic import Array
+from ..results.claim import Claim, SweepClaim
+from ..results.result import (
     ANSWER_VERSION,
     GROUPS,
     Answer,
@@ -23,8 +24,7 @@ from ..model.result import (
     Ray,
     Status,
 )
-from ..model.sweep import Breakpoint, Gap
-from ..numerics.arithmetic import Array
+from ..results.sweep import Breakpoint, Gap
 from .arrays.matrix_file import read_list
 from .arrays.npy import read_array
 from .source import Source, extension

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..errors import InputError
-from ..model.limits import check_stream
+from ..inputs.limits import check_stream
 
 _DAMAGE = (
     zipfile.BadZipFile,

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from ..errors import InputError, quoted
-from ..model.numbers import parse_number
+from ..inputs.numbers import parse_number
 from ..numerics.arithmetic import Scalar
 
 Comma = Literal["decimal", "thousands", "unknown"]

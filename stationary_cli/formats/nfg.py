@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from ..errors import InputError, counted, quoted
+from ..inputs.limits import check_size
+from ..inputs.numbers import Numbers
 from ..model import constructors
-from ..model.limits import check_size
-from ..model.numbers import Numbers
 from ..model.problem import Problem
 from ..numerics.arithmetic import Scalar
 from .cells import read_number

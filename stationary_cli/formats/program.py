@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..inputs.numbers import Numbers
 from ..model import constructors
-from ..model.numbers import Numbers
 from ..model.problem import Problem, defined_by
 from ..numerics.arithmetic import Scalar
 from ..numerics.sparse import Sparse

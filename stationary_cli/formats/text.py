@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import IO
 
 from ..errors import InputError
-from ..model.limits import check_entries, check_stream
+from ..inputs.limits import check_entries, check_stream
 from .source import Source, split_part
 
 CHUNK = 1 << 22  # Bytes that are unpacked between checks of the size limit.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.mixed import Mixed, Start
+from ..forms.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, NumericalTrouble, largest
 from ..numerics.budget import checkpoint
 from ..numerics.krylov import gcr_solve

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from ..forms.mixed import Mixed, Start
 from ..model.coefficients import Coefficients, learnt
-from ..model.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, Indices, NumericalTrouble, largest
 from ..numerics.factors import inverse_of, solve_linear
 from ..numerics.matrices import dense

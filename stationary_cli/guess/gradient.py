@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..model.mixed import Start
+from ..forms.mixed import Start
 from ..numerics.arithmetic import Array
 
 STEPS_ON_X, STEPS_ON_MULTIPLIERS = 14, 24

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.mixed import Mixed, Start
+from ..forms.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, NumericalTrouble, inner, largest
 from ..numerics.shifted import Factoriser
 from .block_pivoting import balance

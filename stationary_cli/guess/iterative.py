@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ..model.mixed import Mixed, Start
+from ..forms.mixed import Mixed, Start
 from ..numerics.arithmetic import Array, NumericalTrouble, largest
 from ..numerics.budget import checkpoint
 from ..numerics.matrices import entrywise, joined

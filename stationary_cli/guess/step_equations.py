@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..model.mixed import Mixed
+from ..forms.mixed import Mixed
 from ..numerics.arithmetic import Array, NumericalTrouble, largest, scatter
 from ..numerics.krylov import gcr_solve
 from ..numerics.shifted import Factoriser

@@ -1,1 +1,1 @@
-"""What is asked, and what is answered."""
+"""The problem: its set X, its map F, its kinds and its names."""

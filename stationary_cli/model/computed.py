@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
+from ..inputs.numbers import Numbers, combine
 from ..numerics.arithmetic import Array, usual_size
 from ..numerics.matrices import Matrix, entries, entrywise
 from ..numerics.sparse import Sparse
 from ..numerics.tolerances import DUST
 from .data import MATRICES
 from .definition import RATES, Definition
-from .numbers import Numbers, combine
 
 _MEANT_DIGITS = 14  # A typed decimal has no more digits, and a computed float nearly always has.
 _MOST_CONSULTED = 20_000  # Entries up to which exact values are consulted, to tell fractions.

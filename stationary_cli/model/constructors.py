@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError
+from ..inputs import shapes
+from ..inputs.frames import matching_labels
+from ..inputs.limits import check_size, check_sparse_size
+from ..inputs.numbers import Numbers, combine
 from ..numerics.arithmetic import Array
 from ..numerics.matrices import symmetric_part
 from ..numerics.sparse import Sparse
-from . import shapes
-from .frames import matching_labels
 from .kinds import (
     LCP,
     QP,
@@ -23,8 +25,6 @@ from .kinds import (
     negated,
     simplices,
 )
-from .limits import check_size, check_sparse_size
-from .numbers import Numbers, combine
 from .problem import Problem, defined_by, of_kind
 
 if TYPE_CHECKING:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError
+from ..inputs.limits import check_size, check_sparse_size
+from ..inputs.numbers import Numbers
 from ..numerics.arithmetic import Array, Scalar
 from ..numerics.matrices import (
     Matrix,
@@ -21,8 +23,6 @@ from ..numerics.sparse import has_scipy
 from .coefficients import Coefficients, has_monotone_C, learnt
 from .data import Data
 from .kinds import Kind
-from .limits import check_size, check_sparse_size
-from .numbers import Numbers
 from .storage import Storage
 
 if TYPE_CHECKING:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, listed, nearest, quoted
+from ..inputs import shapes
+from ..inputs.numbers import Numbers, combine
 from ..numerics.arithmetic import Array, Scalar, quotient, to_floats
-from . import shapes
 from .data import Data
 from .definition import RATES, Definition
 from .kinds import QP
 from .names import Names
-from .numbers import Numbers, combine
 from .problem import Problem, data_of, defined_by
 
 _CANCELLED = 1e-13  # What is left of two terms by less than this share is rounding.

@@ -13,11 +13,11 @@ from ..expressions.graph import Graph, Terms
 from ..expressions.operators import SELECTING
 from ..expressions.printing import Printer
 from ..expressions.tape import Tape
+from ..inputs.numbers import as_numbers
 from ..numerics.arithmetic import ROUNDING, Array, scatter
 from ..numerics.budget import checkpoint
 from ..numerics.matrices import Matrix, absolute_times, dense
 from ..numerics.tolerances import PROMISE
-from .numbers import as_numbers
 
 _SPARSE_JACOBIAN_FROM = 100  # Smaller problems do not repay the import of SciPy.
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from ..errors import InputError
+from ..inputs import shapes
+from ..inputs.numbers import Numbers, combine
 from ..numerics.arithmetic import Array, Scalar, everywhere
 from ..numerics.matrices import Matrix, dense, entries, entrywise, symmetric_part
-from . import shapes
+from ..results.result import Players
 from .data import Data
-from .numbers import Numbers, combine
-from .result import Players
 
 if TYPE_CHECKING:
     from .functions import Expressions

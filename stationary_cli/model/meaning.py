@@ -11,8 +11,8 @@ import numpy as np
 from ..numerics import accurate
 from ..numerics.arithmetic import Array, Scalar, is_exact, quotient, to_exact, to_float
 from ..numerics.matrices import Matrix, absolute_times, entries, product
+from ..results.result import Answer
 from .problem import Problem, data_of, kind_of
-from .result import Answer
 
 _CANCELLING = 1e3  # From this ratio of the terms to their sum, the data's own rounding shows.
 _MOST_EXACT = 50_000  # Entries of C and c whose exact values take a fraction of a second.

@@ -5,8 +5,8 @@ from itertools import zip_longest
 import numpy as np
 
 from ..numerics.arithmetic import Scalar
+from ..results.result import GROUPS, Multipliers
 from .problem import Problem, kind_of
-from .result import GROUPS, Multipliers
 
 
 class Names:

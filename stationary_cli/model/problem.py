@@ -7,14 +7,14 @@ from functools import cached_property
 from typing import Any
 
 from ..errors import InputError, counted, quoted
+from ..inputs import shapes
+from ..inputs.frames import in_order_of, is_labelled, matching_labels
+from ..inputs.numbers import Numbers, as_numbers
 from ..numerics.arithmetic import Array
 from ..numerics.matrices import Matrix, dense
-from . import shapes
 from .data import MATRICES, Data
 from .definition import RATES, Definition
-from .frames import in_order_of, is_labelled, matching_labels
 from .kinds import Kind
-from .numbers import Numbers, as_numbers
 
 _KEYS = {*MATRICES, *RATES, *RATES.values(), "b", "x0", "beta", "name", "variables", "constraints"}
 

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ..inputs.numbers import Numbers
 from ..numerics.matrices import Matrix, dense, entries, is_sparse, sparse
 from ..numerics.sparse import has_scipy
 from .coefficients import Coefficients
-from .numbers import Numbers
 
 _SPARSE_FROM = (100, 300)  # Variables, and with the rows. Smaller problems do not repay SciPy.
 _SPARSE_SHARE = 0.1  # Of the entries. With more, the factors are full anyway.

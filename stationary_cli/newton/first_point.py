@@ -9,7 +9,6 @@ import numpy as np
 from ..model.kinds import Smooth
 from ..model.names import Names
 from ..model.problem import Problem, auxiliary, kind_of
-from ..model.result import in_floats
 from ..numerics.arithmetic import Array, to_floats
 from ..numerics.matrices import (
     diagonal_matrix,
@@ -20,6 +19,7 @@ from ..numerics.matrices import (
     row_sizes,
     scaled,
 )
+from ..results.result import in_floats
 from ..workspace.outcome import Failure, Outcome, Solution
 from ..workspace.settings import Settings
 from .linearisation import Iterate, System

@@ -13,10 +13,10 @@ import numpy as np
 
 from ..model.kinds import Smooth
 from ..model.problem import Problem, kind_of
-from ..model.result import LastIterate, NewtonStep, in_floats
 from ..numerics.arithmetic import everywhere, largest
 from ..numerics.budget import Budget, LimitReached, watching
 from ..proof.nonlinear import LAST_DIGITS
+from ..results.result import LastIterate, NewtonStep, in_floats
 from ..workspace.outcome import Empty, Failure, Interrupted, Outcome, Solution, Stopped
 from ..workspace.settings import Settings
 from .first_point import Solver, first_point

@@ -7,10 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..forms.mixed import Mixed
 from ..guess.least_squares import merit
-from ..model.mixed import Mixed
 from ..model.problem import Problem, auxiliary, data_of
-from ..model.result import Multipliers
 from ..numerics.arithmetic import Array, NumericalTrouble, everywhere
 from ..numerics.factors import ACCURATE_SOLVE, factorise, trial_error
 from ..numerics.matrices import (
@@ -29,6 +28,7 @@ from ..numerics.matrices import (
 from ..numerics.tolerances import VERIFY
 from ..proof.nonlinear import Candidate, linearised
 from ..proof.verdict import Verdict
+from ..results.result import Multipliers
 from ..strategies.orders import for_newton
 from ..workspace.outcome import Solution
 from ..workspace.settings import Settings, WarmStart

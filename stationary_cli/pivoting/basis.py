@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..model.rows import Rows
+from ..forms.rows import Rows
 from ..numerics.arithmetic import Array, Indices
 from ..numerics.matrices import product
 from .tableau import Tableau

@@ -4,7 +4,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..model.mixed import Mixed, Start
+from ..forms.mixed import Mixed, Start
 from ..numerics.arithmetic import (
     Array,
     NumericalTrouble,

@@ -9,7 +9,6 @@ from ..model.computed import has_computed, without_dust
 from ..model.data import Data
 from ..model.definition import Definition
 from ..model.kinds import QP
-from ..model.result import Answer
 from ..numerics.arithmetic import ROUNDING, Array, inner
 from ..numerics.budget import SECOND, Budget, TooSlow, watching
 from ..numerics.definite import has_faint_rows, is_monotone, is_semidefinite, is_strongly_monotone
@@ -21,6 +20,7 @@ from ..numerics.matrices import (
     symmetric_part,
 )
 from ..numerics.tolerances import CANCELLATION
+from ..results.result import Answer
 from .verdict import Condition, Verdict
 
 _CONVEXITY_WORK = 2 * SECOND  # After this, convexity is claimed only to within rounding.

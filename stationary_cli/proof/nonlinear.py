@@ -12,12 +12,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ..forms.mixed import Mixed
 from ..model.coefficients import Coefficients
 from ..model.data import Data
 from ..model.definition import Definition
 from ..model.kinds import Smooth
-from ..model.mixed import Mixed
-from ..model.result import Multipliers
 from ..numerics.arithmetic import ROUNDING, Array
 from ..numerics.factors import damped_least_squares
 from ..numerics.matrices import (
@@ -30,6 +29,7 @@ from ..numerics.matrices import (
     stored_like,
 )
 from ..numerics.tolerances import FAINT, PROMISE
+from ..results.result import Multipliers
 from .verdict import Condition, Verdict
 from .verify import Verifier
 

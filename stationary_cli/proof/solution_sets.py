@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..forms.rows import Rows
 from ..model.data import Data
-from ..model.result import Answer, Multipliers
-from ..model.rows import Rows
 from ..numerics.arithmetic import Array, quotient
 from ..numerics.matrices import dense, product, symmetric_part
+from ..results.result import Answer, Multipliers
 from .tree import Branch, relaxed
 from .verify import Verifier
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.family import Family
-from ..model.result import Multipliers
-from ..model.sweep import Breakpoint, Gap, between
 from ..numerics.arithmetic import Array, Scalar, everywhere, is_exact, quotient, to_float
+from ..results.result import Multipliers
+from ..results.sweep import Breakpoint, Gap, between
 from .verdict import Condition, Verdict
 from .verify import Verifier
 

@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 
+from ..forms.rows import Rows
 from ..model.coefficients import Coefficients
 from ..model.data import Data
 from ..model.definition import Definition
-from ..model.result import Multipliers
-from ..model.rows import Rows
 from ..numerics.arithmetic import Array, is_exact
 from ..numerics.matrices import dense
+from ..results.result import Multipliers
 from .verify import Verifier
 
 

@@ -20,7 +20,6 @@ import numpy as np
 
 from ..model.coefficients import Coefficients, learnt, sizes_in_C
 from ..model.data import Data
-from ..model.result import GROUPS, Answer, Multipliers, Ray
 from ..numerics.accurate import checked_product
 from ..numerics.arithmetic import (
     Array,
@@ -34,6 +33,7 @@ from ..numerics.arithmetic import (
 )
 from ..numerics.matrices import Matrix, absolute_times, row_sizes
 from ..numerics.tolerances import CANCELLATION, NOISE_FLOOR, PROMISE, PROOF_FACTOR, UNDERFLOW
+from ..results.result import GROUPS, Answer, Multipliers, Ray
 from .verdict import Condition, Verdict
 
 

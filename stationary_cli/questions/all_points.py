@@ -7,10 +7,10 @@ from ..errors import counted
 from ..model.kinds import QP
 from ..model.meaning import interpret
 from ..model.problem import Problem, data_of, kind_of
-from ..model.result import AllPoints, Status, in_floats
 from ..numerics.budget import LimitReached
 from ..numerics.tolerances import VERIFY
 from ..proof.equations import require_equations
+from ..results.result import AllPoints, Status, in_floats
 from ..solving.api import as_result, run_within_limits
 from ..solving.start import check_choices
 from ..strategies.orders import exactly, workspace_for

@@ -6,13 +6,11 @@ from operator import attrgetter
 
 import numpy as np
 
-from ..model.claim import Claim
 from ..model.computed import without_dust
 from ..model.data import Data
 from ..model.kinds import QP, Smooth
 from ..model.meaning import interpret
 from ..model.problem import Problem, data_of, defined_by, kind_of
-from ..model.result import Answer, Multipliers, Status, in_floats, mapped
 from ..numerics.arithmetic import Array, largest, to_float, to_floats
 from ..numerics.budget import Budget
 from ..numerics.matrices import absolute_times, diagonal_matrix, part
@@ -22,6 +20,8 @@ from ..proof.equations import equations_hold
 from ..proof.nonlinear import Candidate
 from ..proof.verdict import Condition, Verdict
 from ..proof.verify import Verifier
+from ..results.claim import Claim
+from ..results.result import Answer, Multipliers, Status, in_floats, mapped
 from ..solving.api import run
 from ..workspace.settings import EXACT_BY_DEFAULT, Settings
 

@@ -6,17 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..model.claim import Claim, SweepClaim
+from ..forms.rows import Rows
 from ..model.family import Family
 from ..model.problem import Problem, data_of
-from ..model.result import Answer, Status, in_floats
-from ..model.rows import Rows
-from ..model.sweep import between
 from ..numerics.arithmetic import Array, largest, to_float, to_floats
 from ..numerics.budget import Budget, LimitReached
 from ..numerics.tolerances import VERIFY
 from ..proof.sweeps import judge_gap
 from ..proof.verdict import Condition
+from ..results.claim import Claim, SweepClaim
+from ..results.result import Answer, Status, in_floats
+from ..results.sweep import between
 from ..solving.api import run_within_limits
 from ..workspace.settings import Settings
 from .all_points import all_points

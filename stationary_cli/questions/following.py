@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.family import Family
-from ..model.result import Result, SearchReport, Status, in_floats
-from ..model.sweep import Breakpoint, Gap
 from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest, quotient, to_float
 from ..numerics.budget import SECOND, TooSlow
 from ..proof.sweeps import Corner, Total, is_piece, judge_gap
 from ..proof.verdict import Verdict
+from ..results.result import Result, SearchReport, Status, in_floats
+from ..results.sweep import Breakpoint, Gap
 from ..solving.api import as_result, decide
 from ..workspace.outcome import Outcome
 from ..workspace.settings import Settings

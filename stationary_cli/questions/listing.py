@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..inputs.limits import check_size
 from ..model.kinds import Game
-from ..model.limits import check_size
 from ..model.problem import Problem, data_of, defined_by, kind_of
-from ..model.result import Status
 from ..numerics.arithmetic import Array, Scalar
 from ..numerics.matrices import product
 from ..numerics.tolerances import EXACT
 from ..proof.convexity import Convexity, convexity, is_unique
 from ..proof.solution_sets import monotone_solutions, spans_a_continuum
+from ..results.result import Status
 from ..search.branching import Branching, Relaxation
 from ..solving.api import decide
 from ..steps.feasible_point import impose_equalities

@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..forms.mixed import Start
+from ..forms.scaling import scale, unscaled
 from ..model.data import Data
 from ..model.family import Family
-from ..model.mixed import Start
-from ..model.result import GROUPS, Multipliers
-from ..model.scaling import scale, unscaled
-from ..model.sweep import Breakpoint
 from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest, quotient
 from ..numerics.budget import LimitReached
 from ..numerics.matrices import joined
@@ -20,6 +18,8 @@ from ..numerics.sparse import Sparse
 from ..pivoting.lemke import LemkePath, Step
 from ..proof.sweeps import Corner
 from ..proof.verify import Verifier
+from ..results.result import GROUPS, Multipliers
+from ..results.sweep import Breakpoint
 from ..workspace.formulation import Formulation
 from ..workspace.outcome import Outcome, Solution
 from ..workspace.settings import Settings, WarmStart

@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 
 from ..errors import counted, listed
-from ..model import shapes
+from ..inputs import shapes
 from ..model.computed import has_computed, without_dust
 from ..model.family import Family
 from ..model.kinds import QP
 from ..model.meaning import interpret_all
 from ..model.names import Names
 from ..model.problem import Problem, defined_by, kind_of
-from ..model.result import GROUPS, Status, in_floats
-from ..model.sweep import Breakpoint, Sweep
 from ..numerics.arithmetic import Scalar, to_float
 from ..numerics.budget import LimitReached
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity, convexity
 from ..proof.equations import require_equations
 from ..proof.sweeps import Corner
+from ..results.result import GROUPS, Status, in_floats
+from ..results.sweep import Breakpoint, Sweep
 from ..solving.api import run_within_limits
 from ..solving.close_calls import floats_agree
 from ..workspace.settings import Arithmetic, Settings, checked_settings

@@ -6,9 +6,9 @@ from rich.text import Text
 
 from ..model.names import Names
 from ..model.problem import Problem
-from ..model.result import Answer, Status
 from ..proof.verdict import Condition
 from ..questions.check import Judgement
+from ..results.result import Answer, Status
 from .page import Lines, Page
 from .record import Record, answer_fields, status_record
 

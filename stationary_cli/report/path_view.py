@@ -7,8 +7,8 @@ from rich.text import Text
 from ..errors import counted
 from ..model.names import Names
 from ..model.problem import Problem, data_of, kind_of
-from ..model.result import Result
 from ..numerics.arithmetic import Array, Scalar
+from ..results.result import Result
 from ..solving.trace import Snapshot, Trace
 from .iterates import iterate_rows, without_noise
 from .page import GLUE, Cell, Lines, Page, Row

@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator
 
 from ..model.names import Names
 from ..model.problem import Problem, data_of
-from ..model.result import Ray, Result
 from ..numerics.arithmetic import Array, largest, to_float, to_floats
+from ..results.result import Ray, Result
 from ..solving.trace import Trace
 from .figures import Picture, drawn
 from .outline import Shadow

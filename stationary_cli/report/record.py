@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..model.problem import Problem, kind_of
-from ..model.result import ANSWER_VERSION, AllPoints, Answer, Result, Status
 from ..numerics.arithmetic import Scalar, is_exact, to_float
+from ..results.result import ANSWER_VERSION, AllPoints, Answer, Result, Status
 from ..solving.trace import Iterate, Snapshot, Trace
 
 if TYPE_CHECKING:
-    from ..model.sweep import Gap, Sweep
+    from ..results.sweep import Gap, Sweep
 
 Record = dict[str, Any]
 

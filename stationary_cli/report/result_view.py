@@ -9,14 +9,14 @@ from ..errors import counted
 from ..model.kinds import LCP, QP, Feasibility, Game, NonlinearSystem, Smooth
 from ..model.names import Names
 from ..model.problem import Problem, data_of, kind_of
-from ..model.result import GROUPS, AllPoints, Answer, Multipliers, Result, Status
 from ..numerics.arithmetic import Array, Scalar, is_exact
 from ..numerics.tolerances import VERIFY
 from ..proof.verify import Verifier
+from ..results.result import GROUPS, AllPoints, Answer, Multipliers, Result, Status
 from .page import Lines, Page, Row
 
 if TYPE_CHECKING:
-    from ..model.sweep import Sweep
+    from ..results.sweep import Sweep
 
 STYLES = {
     Status.STATIONARY: "green",

@@ -7,7 +7,7 @@ from fractions import Fraction
 from rich.text import Text
 
 from ..errors import counted
-from ..model.result import Status
+from ..results.result import Status
 from .export import csv_line, distinct
 from .page import Page
 from .record import Record

@@ -14,9 +14,9 @@ from ..model.kinds import QP
 from ..model.meaning import interpret
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
-from ..model.result import GROUPS
-from ..model.sweep import Sweep, between
 from ..numerics.arithmetic import Array
+from ..results.result import GROUPS
+from ..results.sweep import Sweep, between
 from .figures import Picture, drawn
 from .text import printable, shortened
 

@@ -10,9 +10,9 @@ from ..errors import listed
 from ..model.kinds import QP
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
-from ..model.result import GROUPS
-from ..model.sweep import Breakpoint, Sweep
 from ..numerics.arithmetic import Array, Scalar, to_floats
+from ..results.result import GROUPS
+from ..results.sweep import Breakpoint, Sweep
 from .export import csv_line, distinct
 from .page import Lines, Page, Row
 from .record import defined_along

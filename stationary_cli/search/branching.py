@@ -7,11 +7,11 @@ from itertools import chain
 
 import numpy as np
 
+from ..forms.rows import Rows
+from ..forms.scaling import scale, unscaled
+from ..inputs.limits import check_size
 from ..model.data import Data
-from ..model.limits import check_size
 from ..model.problem import Problem, data_of
-from ..model.rows import Rows
-from ..model.scaling import scale, unscaled
 from ..numerics.arithmetic import Array, NumericalTrouble
 from ..numerics.tolerances import EXACT, Tolerances
 from ..proof.tree import Branch, Tree

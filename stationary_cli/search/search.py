@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.problem import Problem, data_of, started_at
-from ..model.result import SearchReport
 from ..numerics.arithmetic import NumericalTrouble, largest
 from ..numerics.budget import LimitReached
 from ..numerics.matrices import row_sizes
 from ..numerics.tolerances import CAUTIOUS, EXACT, STANDARD
+from ..results.result import SearchReport
 from ..strategies.from_basis import from_basis
 from ..strategies.orders import with_last_resort, workspace_for
 from ..workspace.outcome import OnRay, Solution, Verified

@@ -11,11 +11,11 @@ from ..errors import InputError
 from ..model.kinds import QP
 from ..model.meaning import interpret
 from ..model.problem import Problem, data_of, kind_of
-from ..model.result import Result, SearchReport, Status, in_floats
 from ..numerics.arithmetic import Array, to_floats
 from ..numerics.budget import LimitReached, watching
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity, convexity, optimality
+from ..results.result import Result, SearchReport, Status, in_floats
 from ..strategies.orders import with_last_resort, workspace_for
 from ..workspace.observer import Observer
 from ..workspace.outcome import Failure, Interrupted, OnRay, Outcome, Solution, Stopped, Verified

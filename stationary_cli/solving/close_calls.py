@@ -11,12 +11,12 @@ from ..model.computed import has_computed, without_dust
 from ..model.data import Data
 from ..model.kinds import QP
 from ..model.problem import Problem, data_of, defined_by, kind_of
-from ..model.result import Answer, in_floats
 from ..numerics.arithmetic import NumericalTrouble, largest, to_floats
 from ..numerics.budget import SECOND, LimitReached, TooSlow
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import with_objective
 from ..proof.verify import Verifier
+from ..results.result import Answer, in_floats
 from ..strategies.exact import exact_path, make_exact
 from ..strategies.orders import for_floats, workspace_for
 from ..workspace.observer import Observer

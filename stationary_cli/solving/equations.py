@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.problem import Problem, data_of
-from ..model.result import Multipliers, SearchReport
 from ..numerics.matrices import Matrix, joined, part, sparse
 from ..numerics.sparse import Sparse
 from ..proof.equations import equations_hold
 from ..proof.verify import Verifier
+from ..results.result import Multipliers, SearchReport
 from ..workspace.outcome import Failure, Outcome, Solution
 from ..workspace.settings import Settings
 

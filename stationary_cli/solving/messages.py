@@ -5,10 +5,10 @@ import math
 from ..errors import counted, listed
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
-from ..model.result import SearchReport, Status
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity
 from ..proof.verdict import Condition
+from ..results.result import SearchReport, Status
 from ..workspace.outcome import Failure, Outcome, Unsolved, Verified
 from ..workspace.settings import EXACT_REACH
 

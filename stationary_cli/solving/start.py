@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, counted
-from ..model import shapes
+from ..inputs import shapes
+from ..inputs.frames import in_order_of
 from ..model.data import Data
-from ..model.frames import in_order_of
 from ..model.names import Names
 from ..model.problem import Problem, data_of
-from ..model.result import Answer
 from ..numerics.tolerances import VERIFY
 from ..proof.verify import Verifier
+from ..results.result import Answer
 from ..workspace.settings import Settings, WarmStart
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.scaling import Scaling
+from ..forms.scaling import Scaling
 from ..numerics.arithmetic import Array, Scalar, is_exact
 from ..numerics.matrices import dense, product
 from ..pivoting.basis import Point

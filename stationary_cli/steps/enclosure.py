@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..errors import InputError
-from ..model.rows import Rows
+from ..forms.rows import Rows
 from ..numerics.matrices import dense, product, stored_like
 from ..numerics.sparse import Sparse
 from .coordinates import Coordinates

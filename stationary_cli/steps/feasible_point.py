@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from ..model.rows import Rows
+from ..forms.rows import Rows
 from ..numerics.arithmetic import Array, NumericalTrouble, is_exact, largest, quotient
 from ..numerics.budget import Budget
 from ..numerics.tolerances import Tolerances

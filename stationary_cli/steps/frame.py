@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..model.rows import Rows
+from ..forms.rows import Rows
 from ..numerics.arithmetic import Array, Indices, is_exact, largest, quotient
 from ..numerics.budget import Budget
 from ..numerics.matrices import is_sparse, scaled

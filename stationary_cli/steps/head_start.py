@@ -6,7 +6,7 @@ ill-conditioned. Where X has an interior, a few products with A usually reach it
 
 import numpy as np
 
-from ..model.rows import Rows
+from ..forms.rows import Rows
 from ..numerics.arithmetic import Array, is_exact
 from ..numerics.matrices import row_lengths
 

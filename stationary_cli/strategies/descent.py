@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.problem import auxiliary
-from ..model.result import mapped
 from ..numerics.arithmetic import Array, NumericalTrouble, inner, largest
 from ..numerics.definite import is_monotone
 from ..numerics.fill import fills_in
 from ..numerics.matrices import Matrix, absolute_times, diagonal_matrix, plus_diagonal, product
+from ..results.result import mapped
 from ..workspace.outcome import Empty, Solution, Verified
 from ..workspace.settings import WarmStart
 from ..workspace.workspace import Order, Workspace

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..forms.rows import Rows
 from ..model.data import Data
-from ..model.result import Multipliers
-from ..model.rows import Rows
 from ..numerics.arithmetic import Array, largest
 from ..numerics.matrices import absolute_times, dense, joined, part
 from ..numerics.tolerances import VERIFY
 from ..proof.verify import Verifier
+from ..results.result import Multipliers
 
 _MOST_MOVING = 600  # Variables up to which an eigenvector is cheap.
 _RANK_NOISE = 1e-11  # A smaller singular value, or entry of a unit vector, counts as zero.

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.limits import check_size
+from ..forms.rows import Rows
+from ..forms.scaling import scale
+from ..inputs.limits import check_size
 from ..model.problem import Problem, data_of
-from ..model.rows import Rows
-from ..model.scaling import scale
 from ..numerics.arithmetic import Array, NumericalTrouble, is_exact
 from ..numerics.budget import LimitReached, TooSlow
 from ..numerics.matrices import dense, is_sparse

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.mixed import Mixed, Start
+from ..forms.mixed import Mixed, Start
 from ..numerics.arithmetic import (
     Array,
     NumericalTrouble,

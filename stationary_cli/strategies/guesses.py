@@ -7,13 +7,13 @@ from functools import cache, partial
 
 import numpy as np
 
+from ..forms.mixed import Start
 from ..guess.block_pivoting import polish
 from ..guess.dense import dense_guess
 from ..guess.interior import InteriorPoint
 from ..guess.iterative import iterative_guess
 from ..guess.least_squares import levenberg_marquardt
 from ..model.coefficients import Coefficients, has_symmetric_C, learnt, stacked_system
-from ..model.mixed import Start
 from ..numerics.arithmetic import NumericalTrouble, largest
 from ..numerics.matrices import dense, is_sparse, sparse
 from ..numerics.shifted import Condensed, Factoriser, dense_factoriser

@@ -11,10 +11,10 @@ import numpy as np
 from ..model.data import Data
 from ..model.kinds import QP, Kind
 from ..model.problem import Problem, kind_of, of_kind
-from ..model.result import Multipliers
 from ..numerics.arithmetic import Array
 from ..numerics.matrices import absolute_times, is_sparse, joined, part, row_counts, sparse
 from ..numerics.tolerances import PROMISE
+from ..results.result import Multipliers
 from ..workspace.outcome import Empty, OnRay, Solution, Verified
 from ..workspace.workspace import Order, Workspace
 

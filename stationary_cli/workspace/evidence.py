@@ -7,15 +7,15 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..forms.rows import Rows
+from ..forms.scaling import Scaling
 from ..model.data import Data
 from ..model.definition import RATES
-from ..model.result import LastIterate, Multipliers, Ray, mapped
-from ..model.rows import Rows
-from ..model.scaling import Scaling
 from ..numerics.arithmetic import Array, is_exact, largest, peaks, quotient
 from ..pivoting.basis import Point
 from ..proof.verdict import Condition
 from ..proof.verify import Verifier
+from ..results.result import LastIterate, Multipliers, Ray, mapped
 from .outcome import Empty, OnRay, Solution, Verified, better
 from .refining import refined_certificate, refined_direction, refined_point, refined_start
 from .settings import Settings, WarmStart

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..forms.mixed import Mixed, Start
+from ..forms.scaling import Scaling
+from ..inputs.numbers import Numbers
 from ..model.data import Data
-from ..model.mixed import Mixed, Start
-from ..model.numbers import Numbers
-from ..model.result import in_floats
-from ..model.scaling import Scaling
 from ..numerics.arithmetic import Array, is_exact, to_floats
 from ..numerics.factors import nonsingular_subset
 from ..numerics.matrices import part
+from ..results.result import in_floats
 from .evidence import Closest, Evidence
 from .outcome import Solution
 from .settings import Settings, WarmStart

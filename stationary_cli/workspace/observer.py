@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from ..model.scaling import Scaling
+from ..forms.scaling import Scaling
 from ..steps.complementary import Path
 from ..steps.elimination import Eliminated
 

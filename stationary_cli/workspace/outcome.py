@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal, TypeVar
 
 from ..model.problem import Problem
-from ..model.result import Answer, LastIterate, Multipliers, NewtonStep, Ray, Status
 from ..numerics.arithmetic import Array
 from ..numerics.budget import LimitReached
 from ..numerics.tolerances import CLEAN
 from ..proof.verdict import Condition, Verdict
+from ..results.result import Answer, LastIterate, Multipliers, NewtonStep, Ray, Status
 from .settings import WarmStart
 
 

@@ -8,14 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..forms.mixed import Mixed
 from ..model.coefficients import stacked_system
 from ..model.data import Data
-from ..model.mixed import Mixed
-from ..model.result import Multipliers
 from ..numerics.accurate import checked_product
 from ..numerics.arithmetic import Array
 from ..numerics.matrices import joined
 from ..numerics.refinement import Limits, refined
+from ..results.result import Multipliers
 
 
 def refined_point(data: Data, x: Array, y: Multipliers) -> tuple[Array, Multipliers]:

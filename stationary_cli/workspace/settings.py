@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 
 from ..errors import InputError
 from ..model.problem import Problem, data_of
-from ..model.result import Multipliers
 from ..numerics.arithmetic import Array
 from ..numerics.budget import Budget
 from ..numerics.tolerances import VERIFY
+from ..results.result import Multipliers
 
 Arithmetic = Literal["auto", "exact", "float"]
 Method = Literal["auto", "paper"]

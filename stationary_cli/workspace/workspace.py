@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, cached_property, partial
 
+from ..forms.scaling import scale, unscaled
 from ..model.problem import Problem, data_of
-from ..model.scaling import scale, unscaled
 from ..numerics.arithmetic import Array, NumericalTrouble
 from ..numerics.matrices import entries, is_sparse
 from .evidence import Closest

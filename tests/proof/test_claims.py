@@ -10,13 +10,13 @@ from scipy.linalg import block_diag
 from support import degenerate
 
 from stationary_cli import Problem, lcp, qp, solve, solve_all
+from stationary_cli.inputs.numbers import as_numbers
 from stationary_cli.model.computed import computed
-from stationary_cli.model.numbers import as_numbers
-from stationary_cli.model.result import Multipliers
 from stationary_cli.numerics.definite import is_monotone, is_strongly_monotone
 from stationary_cli.proof import convexity
 from stationary_cli.proof.tree import Tree
 from stationary_cli.proof.verify import Verifier
+from stationary_cli.results.result import Multipliers
 
 NEARLY_SINGULAR = [[10**8 - 1, 10**8], [10**8, 10**8 + 1]]
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from stationary_cli import Problem, lcp, qp, solve, solve_all, sweep
-from stationary_cli.model.result import Multipliers
 from stationary_cli.proof.verify import Verifier
+from stationary_cli.results.result import Multipliers
 
 exactly = np.vectorize(Fraction, otypes=[object])
 

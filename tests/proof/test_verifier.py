@@ -9,12 +9,12 @@ import pytest
 
 from stationary_cli import Problem, solve_all
 from stationary_cli.model.problem import data_of
-from stationary_cli.model.result import Multipliers, Ray
 from stationary_cli.numerics.accurate import checked_product
 from stationary_cli.numerics.matrices import sparse
 from stationary_cli.numerics.tolerances import VERIFY
 from stationary_cli.proof.solution_sets import spans_a_continuum
 from stationary_cli.proof.verify import Verifier
+from stationary_cli.results.result import Multipliers, Ray
 
 I2 = [[1, 0], [0, 1]]
 

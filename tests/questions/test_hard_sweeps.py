@@ -8,9 +8,9 @@ from support import GALLERY, degenerate, non_monotone
 
 from stationary_cli import Problem, qp, solve, sweep
 from stationary_cli.model.family import Family
-from stationary_cli.model.result import Multipliers
-from stationary_cli.model.sweep import Breakpoint
 from stationary_cli.proof.sweeps import Corner, is_piece
+from stationary_cli.results.result import Multipliers
+from stationary_cli.results.sweep import Breakpoint
 
 
 def portfolio(assets, seed, cash=None):

@@ -9,8 +9,8 @@ from support import assert_proved, network
 
 from stationary_cli import Problem, game, lcp, qp, solve
 from stationary_cli.model.problem import data_of
-from stationary_cli.model.result import Multipliers
 from stationary_cli.proof.verify import Verifier
+from stationary_cli.results.result import Multipliers
 from stationary_cli.strategies import exact
 from stationary_cli.workspace.outcome import Solution
 

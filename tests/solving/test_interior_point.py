@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from stationary_cli import lcp
+from stationary_cli.forms.mixed import Mixed
 from stationary_cli.guess import interior
-from stationary_cli.model.mixed import Mixed
 from stationary_cli.model.problem import data_of
 
 

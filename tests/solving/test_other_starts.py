@@ -7,8 +7,8 @@ import pytest
 from support import ARITHMETICS, GALLERY, assert_proved, degenerate, dense_monotone, membrane
 
 from stationary_cli import InputError, Problem, lcp, solve
+from stationary_cli.forms.mixed import Start
 from stationary_cli.model.constructors import qp
-from stationary_cli.model.mixed import Start
 from stationary_cli.solving.api import as_result
 from stationary_cli.strategies.from_basis import from_basis
 from stationary_cli.strategies.orders import workspace_for

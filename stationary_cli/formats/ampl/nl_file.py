@@ -8,8 +8,8 @@ from pathlib import Path
 from ...errors import InputError, counted, quoted
 from ...expressions.expansion import Polynomial, affine, polynomial
 from ...expressions.graph import Graph, Terms, added, constant
-from ...model.limits import check_sparse_size
-from ...model.numbers import parse_number
+from ...inputs.limits import check_sparse_size
+from ...inputs.numbers import parse_number
 from ...numerics.arithmetic import Scalar
 from ..program import INFINITE
 from ..source import Source

@@ -12,8 +12,8 @@ from ...model.constructors import of_function, with_objective_of
 from ...model.functions import Expressions
 from ...model.kinds import Kind
 from ...model.problem import Problem, defined_by, of_kind
-from ...model.result import Multipliers
 from ...numerics.arithmetic import Array, to_float
+from ...results.result import Multipliers
 from ..program import TwoSided, by_rows, exact_vector, program, sides
 from ..source import Source
 from .nl_file import Model, read_model

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, listed, quoted
-from ...model.numbers import Numbers, as_numbers
+from ...inputs.numbers import Numbers, as_numbers
 from ...model.problem import Problem
 from .. import keys
 from ..source import Source, extension, part_named, split_part

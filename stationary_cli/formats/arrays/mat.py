@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, needs_extra
-from ...model.limits import check_entries, check_sparse_size, check_stream
+from ...inputs.limits import check_entries, check_sparse_size, check_stream
 from ...numerics.sparse import has_scipy
 from ..text import CHUNK
 

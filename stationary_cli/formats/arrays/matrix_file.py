@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ...errors import InputError
-from ...model.numbers import Numbers, as_numbers
+from ...inputs.numbers import Numbers, as_numbers
 from ..keys import MATRICES
 from ..source import Source, extension, split_part
 from ..tables.grid import comma_of, grid_numbers

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError, counted, quoted
-from ...model.limits import MAX_EXPONENT, check_entries, check_sparse_size
-from ...model.numbers import Numbers, combine
+from ...inputs.limits import MAX_EXPONENT, check_entries, check_sparse_size
+from ...inputs.numbers import Numbers, combine
 from ...numerics.arithmetic import Array, Indices, largest
 from ...numerics.sparse import Sparse
 from ..source import Source

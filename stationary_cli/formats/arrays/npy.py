@@ -7,7 +7,7 @@ import tokenize
 import numpy as np
 
 from ...errors import InputError
-from ...model.limits import check_entries
+from ...inputs.limits import check_entries
 from ...numerics.arithmetic import Array
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...errors import InputError, quoted
-from ...model.limits import check_sparse_size
-from ...model.numbers import Numbers, from_entries
+from ...inputs.limits import check_sparse_size
+from ...inputs.numbers import Numbers, from_entries
 from ...numerics.arithmetic import Array, Indices
 from ..archive import opened
 from .npy import read_array

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...errors import InputError
-from ...model.labels import match_labels
+from ...inputs.labels import match_labels
 from ...model.problem import Problem
 from .. import keys
 from ..cells import could_be_label, looks_like_data

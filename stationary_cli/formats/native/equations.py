@@ -14,14 +14,14 @@ from ...expressions.expansion import affine, polynomial
 from ...expressions.graph import ONE, Graph, Terms, is_constant, times
 from ...expressions.parser import Parser
 from ...expressions.tokens import plain_name
-from ...model import shapes
+from ...inputs import shapes
+from ...inputs.limits import check_sparse_size
+from ...inputs.numbers import Numbers, combine, parse_number
 from ...model.constructors import of_function, with_objective_of
 from ...model.defined import Defined
 from ...model.definition import RATES, Definition
 from ...model.kinds import QP, Feasibility
-from ...model.limits import check_sparse_size
 from ...model.names import Names
-from ...model.numbers import Numbers, combine, parse_number
 from ...model.problem import Problem, defined_by
 from ...numerics.arithmetic import Array, Scalar, to_floats
 from ...numerics.matrices import Matrix, joined, sparse

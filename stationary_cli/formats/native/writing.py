@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ...expressions.printing import Printer, allows_exponents, exact_text, sum_text
+from ...inputs.numbers import Numbers
 from ...model.definition import RATES
 from ...model.functions import Expressions
 from ...model.kinds import LCP, QP, Feasibility, Game, Smooth
 from ...model.names import Names
-from ...model.numbers import Numbers
 from ...model.problem import Problem
 from ...numerics.arithmetic import Array, Scalar, quotient
 from ...numerics.matrices import Matrix, dense, is_sparse, sparse

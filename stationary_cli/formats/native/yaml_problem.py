@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, quoted
-from ...model.labels import match_labels
-from ...model.numbers import Numbers
+from ...inputs.labels import match_labels
+from ...inputs.numbers import Numbers
 from ...model.problem import Problem
 from .. import keys
 from ..arrays.matrix_file import names_a_file, read_table

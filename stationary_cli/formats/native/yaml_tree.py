@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from ...errors import InputError, quoted
-from ...model.limits import MAX_ALIASED, MAX_DEPTH
+from ...inputs.limits import MAX_ALIASED, MAX_DEPTH
 from ..keys import LABELS, WORDS
 from ..tables.grid import refuse_split_thousand
 

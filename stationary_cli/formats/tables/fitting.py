@@ -6,8 +6,8 @@ from itertools import islice, product
 from typing import Any
 
 from ...errors import InputError
-from ...model.labels import AXES, Labelled
-from ...model.numbers import Numbers
+from ...inputs.labels import AXES, Labelled
+from ...inputs.numbers import Numbers
 from ..keys import LABELS
 from ..source import Source
 from .table import Reading

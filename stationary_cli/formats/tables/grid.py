@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError, counted
-from ...model.limits import MAX_DIGITS, MAX_EXPONENT
-from ...model.numbers import HUGE, Numbers, entry_name, parse_number
+from ...inputs.limits import MAX_DIGITS, MAX_EXPONENT
+from ...inputs.numbers import HUGE, Numbers, entry_name, parse_number
 from ...numerics.arithmetic import Array, Scalar
 from ..cells import NO_BOUND, Comma, ambiguous, commas_in, read_number
 

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from ...errors import InputError, listed, needs_extra, quoted
-from ...model.limits import check_stream
+from ...inputs.limits import check_stream
 from ..archive import opened
 from ..keys import key_named
 from ..source import Source, part_named, split_part

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ..model.coefficients import Coefficients, learnt, sizes_in_C
+from ..model.data import Data
 from ..numerics.arithmetic import Array, Scalar, everywhere, inner, is_exact, largest
 from ..numerics.matrices import Matrix, column_sizes, entries, entrywise, joined, row_sizes, scaled
 from ..numerics.tolerances import DUST, WELL_SCALED
-from .coefficients import Coefficients, learnt, sizes_in_C
-from .data import Data
 from .rows import Rows
 
 _SWEEPS = 20  # The most for either way of scaling. Both mostly settle in a few.

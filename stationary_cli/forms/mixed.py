@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.coefficients import has_symmetric_C, stacked_system
+from ..model.data import Data
 from ..numerics import lapack
 from ..numerics.arithmetic import Array
 from ..numerics.matrices import Matrix, absolute_times, is_sparse, product
-from .coefficients import has_symmetric_C, stacked_system
-from .data import Data
 from .rows import Rows
 
 

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ..model.data import Data
 from ..numerics.arithmetic import Array, Indices
 from ..numerics.matrices import Matrix, dense, is_sparse, joined, part, product
 from ..numerics.sparse import Sparse
-from .data import Data
-from .result import Multipliers
+from ..results.result import Multipliers
 
 _NONE = np.zeros(0, dtype=np.intp)
 

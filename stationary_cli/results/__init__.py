@@ -1,0 +1,1 @@
+"""What solving returns, and what a saved answer claims."""
