@@ -8,7 +8,7 @@ from support import ROOT
 PACKAGE = ROOT / "stationary_cli"
 LAYERS = [
     *("errors", "numerics", "expressions", "inputs", "results", "model", "forms", "formats"),
-    *("proof", "pivoting", "steps", "guess", "workspace", "strategies", "newton", "search"),
+    *("proof", "pivoting", "steps", "guess", "workspace", "strategies", "newton"),
     *("solving", "questions", "report", "cli", "__main__"),
 ]
 """Each may import those before it."""

@@ -136,7 +136,7 @@ def _solved(model: Translation, settings: Settings, has_time_limit: bool) -> Res
     ):
         if not has_time_limit:
             settings.budget.time_limit = settings.budget.seconds + SEARCH_SECONDS
-        result = run(problem, replace(settings, start=start), search=True)
+        result = run(problem, replace(settings, start=start, search=True))
     if result.downhill is not None:
         settings = replace(settings, arithmetic="float", method="descent")
         lower = run(problem, replace(settings, start=warm_start(problem, result)))

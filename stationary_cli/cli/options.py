@@ -30,6 +30,7 @@ class Options(NamedTuple):
     all_points: bool = False
     define: dict[str, str] | None = None
     with_defined: bool = False
+    verbose: bool = False
 
 
 def at_most_one(**flags: object) -> None:
@@ -145,6 +146,7 @@ def solving_options(command: _Command) -> _Command:
         time_limit_option,
         format_option,
         set_option,
+        click.option("--verbose", is_flag=True, help="Log each strategy, its time and its end."),
     )
     for decorator in reversed(decorators):
         command = decorator(command)

@@ -27,7 +27,7 @@ def in_parallel(
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )
     jobs = min(jobs or cores, len(files))
-    workers = _Workers(max(1, cores // jobs))
+    workers = _Workers(max(1, cores // jobs), options.verbose)
     threads = ThreadPoolExecutor(jobs)
     try:
         # Standard input and other pipes are open in this process only.
@@ -52,7 +52,8 @@ def _is_shared(path: str) -> bool:
 class _Workers:
     """A process for each thread that calls `solve`, started when it is first needed."""
 
-    def __init__(self, blas_threads: int) -> None:
+    def __init__(self, blas_threads: int, is_verbose: bool) -> None:
+        self._log = None if is_verbose else subprocess.DEVNULL
         self._environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(blas_threads))
         self._environment["PYTHONPATH"] = os.pathsep.join(sys.path)
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
@@ -89,7 +90,7 @@ class _Workers:
                     [sys.executable, "-P", "-m", f"{__package__}.worker"],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
+                    stderr=self._log,
                     env=self._environment,
                 )
             return process

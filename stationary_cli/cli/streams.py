@@ -73,6 +73,16 @@ def complain(level: str, message: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+def log_strategies(wanted: bool) -> None:
+    """Sends the package's log to standard error, or stops doing so."""
+    if wanted or "logging" in sys.modules:
+        import logging
+
+        logger = logging.getLogger("stationary_cli")
+        logger.handlers = [logging.StreamHandler()] if wanted else []
+        logger.setLevel(logging.INFO if wanted else logging.NOTSET)
+
+
 class ProgressLine:
     """One line on standard error, rewritten in place, and only if that is a terminal."""
 

@@ -17,7 +17,7 @@ from ..solving.start import warm_start
 from ..workspace.observer import Observer
 from ..workspace.settings import Arithmetic, Settings
 from .options import Options
-from .streams import ProgressLine, complain, write
+from .streams import ProgressLine, complain, log_strategies, write
 
 INCOMPLETE = "the list is not complete, so there may be more points"
 
@@ -39,6 +39,7 @@ def prepared(
     path: str, options: Options, progress: Progress | None, previous: Solved | None = None
 ) -> tuple[Problem, Settings, Source]:
     """Reads a file, and applies the options. `previous` is the start if its shape fits."""
+    log_strategies(options.verbose)
     problem, source = read(path, options.format, options.define)
     exact = options.exact or options.fractions
     arithmetic: Arithmetic = "exact" if exact else "float" if options.floats else "auto"
@@ -60,7 +61,9 @@ def prepared(
         if start is None:
             source.warn(f"{options.start} holds no point, so it is not used as a start")
     budget = Budget(options.max_pivots, options.time_limit, progress)
-    settings = Settings(arithmetic, options.tolerance or VERIFY, budget, options.method, start)
+    settings = Settings(
+        arithmetic, options.tolerance or VERIFY, budget, options.method, start, options.search
+    )
     return problem, settings, source
 
 
@@ -78,7 +81,7 @@ def solve_file(
             from ..questions.all_points import run_all
 
             return Solved(problem, run_all(problem, settings), source.warnings)
-        return Solved(problem, run(problem, settings, options.search, observer), source.warnings)
+        return Solved(problem, run(problem, settings, observer), source.warnings)
 
 
 def _restarted(problem: Problem, x0: str, source: Source) -> Problem:

@@ -1,6 +1,6 @@
 """The point of X at which Newton's method starts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.kinds import Smooth
 from ..model.names import Names
-from ..model.problem import Problem, auxiliary, kind_of
+from ..model.problem import auxiliary, kind_of
 from ..numerics.arithmetic import Array, to_floats
 from ..numerics.matrices import (
     diagonal_matrix,
@@ -20,17 +20,15 @@ from ..numerics.matrices import (
     scaled,
 )
 from ..results.result import in_floats
+from ..strategies.orders import decide_affine
 from ..workspace.outcome import Failure, Outcome, Solution
-from ..workspace.settings import Settings
 from .linearisation import Iterate, System
-
-Solver = Callable[[Problem, Settings], Outcome]
 
 _LEVELS = (1, 0.1, 10, 1e-2, 1e2, 1e-4, 1e4)  # Of every variable, in starts that we choose.
 _STRETCHES = (2, 0.5, 10, 0.1)  # For the variables of a given start that lies outside F's domain.
 
 
-def first_point(system: System, solve_linear: Solver) -> Iterate | Outcome:
+def first_point(system: System) -> Iterate | Outcome:
     """Returns the point of X that is nearest to the start, or why there is none that will do.
 
     Without a start that is 0. But an objective is often flat there, and F undefined, so then a
@@ -39,14 +37,14 @@ def first_point(system: System, solve_linear: Solver) -> Iterate | Outcome:
     problem, data, given = system.problem, system.data, system.settings.start
     x = given.x if given else problem.definition.start if data.x0 is None else data.x0
     wanted = np.zeros(len(data.c)) if x is None else to_floats(x)
-    nearest = _projection(system, wanted, 0, np.ones(len(wanted)), solve_linear)
+    nearest = _projection(system, wanted, 0, np.ones(len(wanted)))
     if isinstance(nearest, Outcome):
         return nearest
     y = in_floats(given.multipliers) if given else None
     weights = np.concatenate([y.Aeq, y.A]) if y else np.zeros(data.order - len(data.c))
     start = system.at(np.concatenate([nearest, weights]))
     if _undefined(start) or (x is None and isinstance(kind_of(problem), Smooth)):
-        others = _inner_points(system, solve_linear) if x is None else _moved(start, solve_linear)
+        others = _inner_points(system) if x is None else _moved(start)
         points = (system.at(np.concatenate([other, weights])) for other in others)
         start = next((point for point in points if not _undefined(point)), start)
     if cause := _undefined(start):
@@ -54,19 +52,19 @@ def first_point(system: System, solve_linear: Solver) -> Iterate | Outcome:
     return start
 
 
-def _moved(start: Iterate, solve_linear: Solver) -> Iterator[Array]:
+def _moved(start: Iterate) -> Iterator[Array]:
     """Yields points of X in which the variables of F's undefined components are larger or smaller
     than at the start. A start that is a rough guess may lie just below a level of subsistence."""
     system, undefined = start.system, (~np.isfinite(start.values)).nonzero()[0]
     is_involved = row_counts(part(start.jacobian, undefined).T) > 0
     for stretch in _STRETCHES if is_involved.any() else ():
         wanted = np.where(is_involved, stretch * start.x, start.x)
-        found = _projection(system, wanted, 0, np.ones(len(wanted)), solve_linear)
+        found = _projection(system, wanted, 0, np.ones(len(wanted)))
         if not isinstance(found, Outcome):
             yield found
 
 
-def _inner_points(system: System, solve_linear: Solver) -> Iterator[Array]:
+def _inner_points(system: System) -> Iterator[Array]:
     """Yields points well inside X: first in the user's units, and then in the units of X, in which
     a variable is 1 where it alone uses up a constraint."""
     data = system.data
@@ -75,14 +73,12 @@ def _inner_points(system: System, solve_linear: Solver) -> Iterator[Array]:
     if limits.any():
         choices.append(natural_units(rows, limits, np.zeros(len(data.c)))[1])
     for units, level in product(choices, _LEVELS):
-        found = _projection(system, level * units, level, units, solve_linear)
+        found = _projection(system, level * units, level, units)
         if not isinstance(found, Outcome):
             yield found
 
 
-def _projection(
-    system: System, x: Array, margin: float, units: Array, solve_linear: Solver
-) -> Array | Outcome:
+def _projection(system: System, x: Array, margin: float, units: Array) -> Array | Outcome:
     """Returns the point nearest to x that keeps this margin from every inequality and bound.
     Distances and margins count each variable in its own unit."""
     data = system.data
@@ -94,7 +90,7 @@ def _projection(
     a = data.a - margin * row_sizes(scaled(data.A, None, units))
     C, c = diagonal_matrix(units**-2), -x / units**2
     projection = auxiliary(system.problem, C=C, c=c, a=a, lower=lower, upper=upper)
-    found = solve_linear(projection, replace(system.settings, arithmetic="float", start=None))
+    found = decide_affine(projection, replace(system.settings, arithmetic="float", start=None))
     return to_floats(found.x) if isinstance(found, Solution) else found
 
 

@@ -19,7 +19,7 @@ from ..proof.nonlinear import LAST_DIGITS
 from ..results.result import LastIterate, NewtonStep, in_floats
 from ..workspace.outcome import Empty, Failure, Interrupted, Outcome, Solution, Stopped
 from ..workspace.settings import Settings
-from .first_point import Solver, first_point
+from .first_point import first_point
 from .linearisation import Iterate, System
 from .minimising import descending_steps, lower_point
 from .newton_steps import Steps, all_steps
@@ -30,11 +30,11 @@ _GAIN = 0.9  # A further point replaces an accepted one if its error is at most 
 _POLISHING_STEPS = 4  # Steps without such a gain, after which a close call stands.
 
 
-def solve_nonlinear(problem: Problem, settings: Settings, solve_linear: Solver) -> Outcome:
+def solve_nonlinear(problem: Problem, settings: Settings) -> Outcome:
     """Returns the outcome of Newton's method. Only an empty X can be proved to have no solution, so
     any other run that finds none is a failure.
     """
-    start = first_point(System(problem, settings), solve_linear)
+    start = first_point(System(problem, settings))
     if isinstance(start, Outcome):
         if isinstance(start, Empty):
             start = replace(start, certificate=in_floats(start.certificate))

@@ -303,7 +303,8 @@ class Verifier:
             return _EXACT
         of_rows = (absolute_times(G, x) for _, G in self._blocks)
         terms = np.concatenate([*of_rows, abs(x), abs(x)]) + abs(g)
-        return _Sizes(terms, terms + self._floor * self._norms * peaks(x))
+        most = np.where(self._norms > 0, self._norms, 1) * peaks(x)
+        return _Sizes(terms, terms + self._floor * most)
 
     def _column_sizes(
         self, y: Array, C: Matrix, x: Array, c: Scalar, with_rounding_of_x: bool = True

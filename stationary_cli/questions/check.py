@@ -6,11 +6,10 @@ from operator import attrgetter
 
 import numpy as np
 
-from ..model.computed import without_dust
 from ..model.data import Data
 from ..model.kinds import QP, Smooth
 from ..model.meaning import interpret
-from ..model.problem import Problem, data_of, defined_by, kind_of
+from ..model.problem import Problem, data_of, kind_of
 from ..numerics.arithmetic import Array, largest, to_float, to_floats
 from ..numerics.budget import Budget
 from ..numerics.matrices import absolute_times, diagonal_matrix, part
@@ -64,12 +63,6 @@ def check(problem: Problem, claim: Claim, tolerance: float | None, budget: Budge
         tolerance = tolerance or (FOREIGN if _is_bare(claim.answer) else VERIFY)
         judgement = _judge(problem, claim, tolerance, budget)
         if judgement.status == Status.FAILED and claim.status == Status.STATIONARY:
-            cleaned = defined_by(without_dust(problem.definition))
-            if cleaned.definition is not problem.definition:
-                again = _judge(cleaned, claim, tolerance, budget)
-                note = "This is a close call: computed numbers that are mere rounding count as 0."
-                if again.proved:
-                    return replace(again, message=f"{again.message} {note}")
             for looser in (level for level in _LOOSER if level > tolerance):
                 if _judge(problem, claim, looser, budget).proved:
                     hint = f"It would pass with --tolerance {looser:g}."
@@ -278,7 +271,7 @@ def _with_search(problem: Problem, claim: Claim, judgement: Judgement, budget: B
     """
     if not (judgement.proved and _rests_on_search(claim)):
         return judgement
-    exists = run(problem, Settings(budget=budget), search=True).exists
+    exists = run(problem, Settings(budget=budget, search=True)).exists
     if exists is None:
         message = "The ray is valid, but repeating the search did not settle its 'exists'."
         return replace(judgement, status=Status.LIMIT, message=message)

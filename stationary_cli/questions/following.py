@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,9 @@ from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest, quot
 from ..numerics.budget import SECOND, TooSlow
 from ..proof.sweeps import Corner, Total, is_piece, judge_gap
 from ..proof.verdict import Verdict
-from ..results.result import Result, SearchReport, Status, in_floats
-from ..results.sweep import Breakpoint, Gap
+from ..proof.verify import Verifier
+from ..results.result import Answer, Result, Status, in_floats
+from ..results.sweep import Breakpoint, Gap, between
 from ..solving.api import as_result, decide
 from ..workspace.outcome import Outcome
 from ..workspace.settings import Settings
@@ -28,7 +30,6 @@ _SAME_POINT = 1e-11  # Points that differ by a smaller share make no jump.
 class _Solved(NamedTuple):
     t: Scalar
     outcome: Outcome
-    report: SearchReport | None
 
     @property
     def has_solution(self) -> bool:
@@ -78,16 +79,27 @@ class Following:
             self.is_stuck = not self.corners or troubles == _MOST_TROUBLES
             start = None if self.is_stuck else self._past_the_end(looks)
 
+    def holds_for(self, family: Family) -> bool:
+        """Whether all that a run in floats has found passes for another family too."""
+        tolerance, points = self._settings.tolerance, [corner.point for corner in self.corners]
+        middles = [between(one, other, 0.5) for one, other in pairwise(points) if one.t != other.t]
+        answers: list[tuple[Scalar, Answer]] = [(point.t, point) for point in points + middles]
+        answers += [(t, end) for t, end in self.denials if end.ray or end.certificate]
+        return all(judge_gap(family, gap, tolerance).holds for gap in self.gaps) and all(
+            Verifier(family.data_at(t, False), tolerance).answer(answer).holds
+            for t, answer in answers
+        )
+
     def _solved_at(self, t: Scalar) -> _Solved:
         problem, settings = self.family.at(t), self._settings
-        outcome, report = decide(problem, settings)
+        outcome = decide(problem, settings)
         if outcome.status == Status.RAY and not outcome.answer.certificate:
             with suppress(TooSlow), settings.budget.at_most(_SEARCH_WORK):
-                outcome, report = decide(problem, settings, search=True)
-        return _Solved(t, outcome, report)
+                outcome = decide(problem, replace(settings, search=True))
+        return _Solved(t, outcome)
 
     def _note_denial(self, denial: _Solved) -> None:
-        result = as_result(self.family.at(denial.t), self._settings, denial.outcome, denial.report)
+        result = as_result(self.family.at(denial.t), self._settings, denial.outcome)
         self.denials.append((denial.t, result))
 
     def _across_gap(self, at: _Solved, behind: Scalar, goal: Scalar) -> _Solved | None:
@@ -157,6 +169,8 @@ class Following:
         if not corners and corner.point.t != self._restart:
             raise NumericalTrouble("the first point did not pass the verifier")
         if corners and not is_piece(self.family, corners[-1], corner, self._settings.tolerance):
+            if abs(corner.point.t - corners[-1].point.t) <= _SAME_POINT * abs(corner.point.t):
+                return  # Floats cannot tell the two apart, so the next piece starts at the first.
             raise NumericalTrouble("a piece did not pass the verifier")
         # Where the path was begun again within a piece, that point is no breakpoint.
         at_restart = (

@@ -14,10 +14,10 @@ from ..numerics.tolerances import EXACT
 from ..proof.convexity import Convexity, convexity, is_unique
 from ..proof.solution_sets import monotone_solutions, spans_a_continuum
 from ..results.result import Status
-from ..search.branching import Branching, Relaxation
 from ..solving.api import decide
 from ..steps.feasible_point import impose_equalities
 from ..steps.frame import Frame
+from ..strategies.branching import Branching, Relaxation
 from ..strategies.orders import workspace_for
 from ..workspace.outcome import Outcome, Solution, Stopped, Verified
 from ..workspace.settings import Settings
@@ -32,6 +32,7 @@ class Listing:
         """Where F has equations, the list also has the points at which a bound pushes on them."""
         if problem.definition.equations:
             problem = defined_by(replace(problem.definition, equations=()))
+        settings = replace(settings, search=False)
         self._problem, self._settings = problem, settings
         self._exact_settings = replace(settings, arithmetic="exact")
         self.first: Outcome = Stopped(exact=True)
@@ -40,9 +41,10 @@ class Listing:
         self.is_unique = self.is_complete = self.is_continuum = self.has_line = False
 
     def steps(self) -> Iterator[None]:
-        """Yields now and then, so that the caller can stop."""
+        """Solves the problem, and lists its other solutions by the method that suits its kind. It
+        yields after each step, so that the caller can stop early."""
         problem, definition = self._problem, self._problem.definition
-        self.first = first = decide(problem, self._settings)[0]
+        self.first = first = decide(problem, self._settings)
         if isinstance(first, Verified) and first.is_up_to_rounding:
             return  # An exact list would be that of another problem than the one that was meant.
         if isinstance(first, Verified) and not first.doubt:
@@ -62,7 +64,7 @@ class Listing:
 
     def _of_one_polyhedron(self) -> Iterator[None]:
         data = data_of(self._problem, True)
-        one = self.first if self.first.exact else decide(self._problem, self._exact_settings)[0]
+        one = self.first if self.first.exact else decide(self._problem, self._exact_settings)
         if isinstance(one, Solution):
             check_size(data.order + data.bound_count, data.order + data.bound_count)
             polyhedron, branch = monotone_solutions(data, one.x, one.multipliers)

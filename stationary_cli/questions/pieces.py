@@ -20,6 +20,7 @@ from ..proof.sweeps import Corner
 from ..proof.verify import Verifier
 from ..results.result import GROUPS, Multipliers
 from ..results.sweep import Breakpoint
+from ..solving.api import decide
 from ..workspace.formulation import Formulation
 from ..workspace.outcome import Outcome, Solution
 from ..workspace.settings import Settings, WarmStart
@@ -156,8 +157,8 @@ class Follower:
     def _verified(self, form: Formulation, states: list[_State]) -> Iterator[Corner]:
         """Verifies all together, which is far quicker; or in halves, if some need more care.
 
-        One that fails is left out. Its neighbours still make a piece if it was too close to one of
-        them for floats to tell.
+        One that fails is solved afresh, or else left out. Its neighbours still make a piece if it
+        was too close to one of them for floats to tell.
         """
         if not states:
             return
@@ -173,6 +174,7 @@ class Follower:
                 yield from self._verified(form, half)
             return
         if found is None:
+            yield from self._solved_afresh(states[0].t, states[0].x * form.scaling.x)
             return
         groups = [getattr(found.multipliers, group) for group in GROUPS]
         loaded = np.concatenate(groups) != 0
@@ -180,6 +182,17 @@ class Follower:
             y = Multipliers(*(group[:, k] for group in groups))
             point = Breakpoint(t=state.t, x=found.x[:, k], multipliers=y)
             yield Corner(point, found.verdict.tight[:, k], loaded[:, k], found.verdict)
+
+    def _solved_afresh(self, t: Scalar, x: Array) -> Iterator[Corner]:
+        """Yields a solution near x, if one is found. Where all the forces of a piece vanish at its
+        end, the path leaves only their rounding, which no tolerance relative to them accepts."""
+        settings = replace(self._settings, start=WarmStart(x))
+        if isinstance(found := decide(self._family.at(t), settings), Solution):
+            y, verdict = found.multipliers, found.verdict
+            if found.exact != self._exact:
+                return
+            loaded = np.concatenate([getattr(y, group) for group in GROUPS]) != 0
+            yield Corner(Breakpoint(t=t, x=found.x, multipliers=y), verdict.tight, loaded, verdict)
 
     def _with_bounds(self, data: Data, found: Solution) -> Solution | None:
         """Undoes `_with_rows` for a solution, and returns it if it passes the verifier so."""

@@ -9,12 +9,11 @@ import numpy as np
 
 from ..errors import counted, listed
 from ..inputs import shapes
-from ..model.computed import has_computed, without_dust
 from ..model.family import Family
 from ..model.kinds import QP
 from ..model.meaning import interpret_all
 from ..model.names import Names
-from ..model.problem import Problem, defined_by, kind_of
+from ..model.problem import Problem, kind_of
 from ..numerics.arithmetic import Scalar, to_float
 from ..numerics.budget import LimitReached
 from ..numerics.tolerances import VERIFY
@@ -24,7 +23,8 @@ from ..proof.sweeps import Corner
 from ..results.result import GROUPS, Status, in_floats
 from ..results.sweep import Breakpoint, Sweep
 from ..solving.api import run_within_limits
-from ..solving.close_calls import floats_agree
+from ..strategies.close_calls import as_meant, floats_agree
+from ..strategies.orders import workspace_for
 from ..workspace.settings import Arithmetic, Settings, checked_settings
 from .following import Following
 
@@ -91,7 +91,8 @@ def _best_run(
     problem: Problem, vary: str | None, settings: Settings, ends: list[Scalar]
 ) -> tuple[Following, str, bool]:
     """Returns the run, why a limit stopped it, and whether it is a close call: a fold or an end
-    that rests on the last digits of computed numbers gives way to a better run in floats."""
+    that rests on the last digits of computed numbers gives way to a better run in floats, if all
+    of that passes for the problem as it was written."""
 
     def followed(version: Problem, exact: bool) -> tuple[Following, str]:
         run = Following(Family(version, vary), settings, ends, exact)
@@ -101,21 +102,26 @@ def _best_run(
             return run, str(limit)
         return run, ""
 
-    definition, exact = problem.definition, settings.is_exact_for(problem)
-    if exact and settings.forgives_rounding and convexity(definition, True) is Convexity.CLOSE_CALL:
-        return *followed(defined_by(without_dust(definition)), False), True
+    def in_floats_as_meant() -> Following | None:
+        assert meant is not None
+        other, stopped = followed(meant, False)
+        return other if not stopped and other.holds_for(Family(problem, vary)) else None
+
+    meant, exact = as_meant(workspace_for(problem, settings)), settings.is_exact_for(problem)
+    is_nearly_convex = (
+        meant and exact and convexity(problem.definition, True) is Convexity.CLOSE_CALL
+    )
+    if is_nearly_convex and (other := in_floats_as_meant()):
+        return other, "", True
     run, stopped = followed(problem, exact)
     is_whole = not (run.denials or run.is_stuck or run.folds)
-    is_beyond_doubt = stopped or not settings.forgives_rounding or (is_whole and not exact)
-    if is_beyond_doubt or not has_computed(definition):
+    if stopped or not meant or (not exact and (is_whole or meant is problem)):
         return run, stopped, False
-    cleaned = without_dust(definition)
-    family, points = Family(defined_by(cleaned), vary), (c.point for c in run.corners if exact)
+    family, points = Family(meant, vary), (corner.point for corner in run.corners if exact)
     is_agreed = all(floats_agree(family.data_at(point.t, False), point) for point in points)
-    if not (is_whole and is_agreed) and (exact or cleaned is not definition):
-        other, stopped = followed(defined_by(cleaned), False)
-        if not stopped and (_merit(other), not is_agreed) > (_merit(run), False):
-            return other, "", True
+    other = None if is_whole and is_agreed else in_floats_as_meant()
+    if other and (_merit(other), not is_agreed) > (_merit(run), False):
+        return other, "", True
     return run, "", False
 
 

@@ -1,1 +1,1 @@
-"""`solve` itself: its arguments, close calls, the result and its message."""
+"""`solve` itself: its arguments, the result and its message."""

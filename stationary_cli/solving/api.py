@@ -15,19 +15,17 @@ from ..numerics.arithmetic import Array, to_floats
 from ..numerics.budget import LimitReached, watching
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity, convexity, optimality
-from ..results.result import Result, SearchReport, Status, in_floats
-from ..strategies.orders import with_last_resort, workspace_for
+from ..results.result import Result, Status, in_floats
+from ..strategies.orders import decide_affine
 from ..workspace.observer import Observer
-from ..workspace.outcome import Failure, Interrupted, OnRay, Outcome, Solution, Stopped, Verified
+from ..workspace.outcome import Failure, Interrupted, Outcome, Solution, Stopped, Verified
 from ..workspace.settings import (
-    EXACT_PATH_REACH,
     Arithmetic,
     Method,
     Settings,
     WarmStart,
     checked_settings,
 )
-from .close_calls import settle
 from .messages import message
 from .start import check_choices, warm_start
 
@@ -58,18 +56,16 @@ def solve(
     settings = checked_settings(problem, arithmetic, tolerance, max_pivots, time_limit)
     if method not in ("auto", "paper"):
         raise InputError(f"method must be 'auto' or 'paper', not {method!r}")
-    if start is not None or method != "auto":
-        settings = replace(settings, method=method, start=warm_start(problem, start))
-    return run(problem, settings, search)
+    if start is not None or method != "auto" or search:
+        settings = replace(settings, method=method, start=warm_start(problem, start), search=search)
+    return run(problem, settings)
 
 
-def run(
-    problem: Problem, settings: Settings, search: bool = False, observer: Observer | None = None
-) -> Result:
+def run(problem: Problem, settings: Settings, observer: Observer | None = None) -> Result:
     """Does what `solve` does, with settings that have been checked. The observer is told of each
     pivot.
     """
-    _refuse_nonlinear(problem, settings, search)
+    _refuse_nonlinear(problem, settings)
     check_choices(problem, settings)
     if (
         settings.start is None
@@ -78,12 +74,10 @@ def run(
     ):
         settings = replace(settings, start=WarmStart(problem.definition.start))
     try:
-        outcome, report = run_within_limits(
-            problem, settings, partial(decide, problem, settings, search, observer)
-        )
+        outcome = run_within_limits(problem, settings, partial(decide, problem, settings, observer))
     except LimitReached as limit:
-        outcome, report = stopped_by(limit, problem, settings), None
-    return as_result(problem, settings, outcome, report)
+        outcome = stopped_by(limit, problem, settings)
+    return as_result(problem, settings, outcome)
 
 
 def stopped_by(limit: LimitReached, problem: Problem, settings: Settings) -> Stopped:
@@ -94,13 +88,13 @@ def stopped_by(limit: LimitReached, problem: Problem, settings: Settings) -> Sto
     return Stopped(exact=exact, pivot_count=pivots, reason=str(limit))
 
 
-def _refuse_nonlinear(problem: Problem, settings: Settings, search: bool) -> None:
+def _refuse_nonlinear(problem: Problem, settings: Settings) -> None:
     require_affine = problem.definition.require_affine
     if settings.arithmetic == "exact":
         require_affine(
             "exact arithmetic", "solve it in floats, with a smaller --tolerance if need be"
         )
-    if search:
+    if settings.search:
         require_affine("the search", "try other starts, with --start")
     if settings.method == "paper":
         require_affine("the paper's path", "'stationary solve' shows Newton's iterates instead")
@@ -121,57 +115,16 @@ def run_within_limits(problem: Problem, settings: Settings, work: Callable[[], _
     return in_background(quietly, settings.budget)
 
 
-def decide(
-    problem: Problem, settings: Settings, search: bool = False, observer: Observer | None = None
-) -> tuple[Outcome, SearchReport | None]:
-    """Returns the outcome of a problem of any kind, and the search's report if there was one."""
-    # What is seldom needed is imported late, since start-up time counts.
-    if problem.definition.function:
-        from ..newton.josephy import solve_nonlinear
+def decide(problem: Problem, settings: Settings, observer: Observer | None = None) -> Outcome:
+    """Returns the outcome of a problem of any kind. Every command that solves comes here."""
+    if not problem.definition.function:
+        return decide_affine(problem, settings, observer)
+    from ..newton.josephy import solve_nonlinear  # Late, since start-up time counts.
 
-        return solve_nonlinear(problem, settings, lambda *linear: decide(*linear)[0]), None
-    if not problem.definition.equations:
-        return _decide_affine(problem, settings, search, observer)
-    from .equations import with_equations
-
-    # It was we who paired the equations, so a ray that owes itself to that is ours to settle.
-    is_ours = search or EXACT_PATH_REACH.admits(problem)
-    first = _decide_affine(
-        problem, settings, search or (is_ours and settings.method != "paper"), observer
-    )
-    return with_equations(problem, settings, first, partial(decide, search=is_ours))
+    return solve_nonlinear(problem, settings)
 
 
-def _decide_affine(
-    problem: Problem, settings: Settings, search: bool, observer: Observer | None
-) -> tuple[Outcome, SearchReport | None]:
-    """Returns the outcome of the strategies, after a close call or a ray without a proof has had
-    its further turn.
-    """
-    work = workspace_for(problem, settings, observer)
-    outcome: Outcome = work.solve(with_last_resort)
-    is_system = not (len(work.data.a) or work.data.bound_count or isinstance(kind_of(problem), QP))
-    if (
-        is_system
-        and settings.method != "paper"
-        and isinstance(outcome, OnRay)
-        and not outcome.certificate
-    ):
-        from ..strategies.linear_system import solve_linear_system
-
-        outcome = solve_linear_system(work, outcome) or outcome
-    if isinstance(outcome, Verified):
-        outcome = settle(problem, settings, outcome, observer)
-    if search and isinstance(outcome, OnRay) and outcome.certificate is None:
-        from ..search.search import decide_by_search
-
-        return decide_by_search(problem, settings, outcome)
-    return outcome, None
-
-
-def as_result(
-    problem: Problem, settings: Settings, outcome: Outcome, report: SearchReport | None = None
-) -> Result:
+def as_result(problem: Problem, settings: Settings, outcome: Outcome) -> Result:
     """Returns an outcome as users get it: with its objective, its further claims and its
     message."""
     verified = outcome if isinstance(outcome, Verified) else None
@@ -188,15 +141,15 @@ def as_result(
     return Result(
         **vars(rounded),
         status=outcome.status,
-        message=message(problem, outcome, convex, report, way is not None),
+        message=message(problem, outcome, convex, way is not None),
         arithmetic="exact" if outcome.exact else "float",
         pivot_count=outcome.pivot_count,
         seconds=settings.budget.seconds,
         residual=verified.verdict.residual if verified else None,
         backward_error=verified.verdict.backward_error if verified and not outcome.exact else None,
-        exists=_exists(outcome, report),
+        exists=_exists(outcome),
         optimality="kkt" if answer.objective is not None and not optimum else optimum,
-        search=report,
+        search=outcome.search,
         exact=answer if outcome.exact else None,
         method="newton" if problem.definition.function else outcome.method,
         close_call=bool(verified and verified.is_close_call) or convex is Convexity.CLOSE_CALL,
@@ -221,9 +174,9 @@ def _downhill(problem: Problem, point: Solution) -> Array | None:
     return downhill(data_of(problem, False), to_floats(point.x), in_floats(point.multipliers))
 
 
-def _exists(outcome: Outcome, report: SearchReport | None) -> bool | None:
+def _exists(outcome: Outcome) -> bool | None:
     if outcome.status == Status.STATIONARY:
         return True
-    if outcome.proves_that_none_exists or (report and report.complete):
+    if outcome.proves_that_none_exists:
         return False
     return None

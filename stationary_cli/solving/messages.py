@@ -8,7 +8,7 @@ from ..model.problem import Problem, kind_of
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity
 from ..proof.verdict import Condition
-from ..results.result import SearchReport, Status
+from ..results.result import Status
 from ..workspace.outcome import Failure, Outcome, Unsolved, Verified
 from ..workspace.settings import EXACT_REACH
 
@@ -24,12 +24,11 @@ def message(
     problem: Problem,
     outcome: Outcome,
     convex: Convexity,
-    report: SearchReport | None,
     has_downhill: bool,
 ) -> str:
     """Returns a result's message: what was found, any doubt about it, and notes on the way
     there."""
-    sentences = _findings(problem, outcome, convex, report)
+    sentences = _findings(problem, outcome, convex)
     if has_downhill:
         sentences.append(
             "It is not even a local one: the objective improves along 'downhill'. --all lists "
@@ -52,12 +51,10 @@ def message(
     return " ".join(filter(None, sentences))
 
 
-def _findings(
-    problem: Problem, outcome: Outcome, convex: Convexity, report: SearchReport | None
-) -> list[str]:
+def _findings(problem: Problem, outcome: Outcome, convex: Convexity) -> list[str]:
     """Returns the sentences that say what an outcome is and what it proves."""
     kind, certificate = kind_of(problem), outcome.answer.certificate
-    noun = kind.point
+    noun, report = kind.point, outcome.search
     if problem.definition.function and isinstance(outcome, Unsolved):
         missed = outcome.condition and _missed(problem, outcome.condition)
         worst = f"At the best point found, which is unverified, {missed}."

@@ -10,8 +10,8 @@ from ..workspace.outcome import Empty, OnRay, Solution, Verified
 from ..workspace.workspace import Workspace
 
 
-def solve_linear_system(work: Workspace, ray: OnRay) -> Verified | None:
-    """Returns a solution, or a ray with its certificate, after the path has ended on a bare ray.
+def solve_linear_system(work: Workspace, ray: OnRay) -> Verified:
+    """Returns a solution, or a ray with its certificate, in place of a bare ray if it can.
 
     The conditions are Mz + q = 0, as in `Mixed`. If no z satisfies them, weights u with M'u = 0 and
     q . u < 0 prove it. Their first part is a ray's direction, and the rest is its certificate.
@@ -27,4 +27,4 @@ def solve_linear_system(work: Workspace, ray: OnRay) -> Verified | None:
         d, y = np.split(-found.certificate.Aeq, [mixed.n])
         answer = form.evidence.ray(mixed.rows, [(ray.ray.point, (d, y))])
     note = "The path ended on a ray, so the equations were solved by elimination."
-    return answer and replace(answer, pivot_count=ray.pivot_count, notes=(note,))
+    return replace(answer, pivot_count=ray.pivot_count, notes=(note,)) if answer else ray

@@ -1,6 +1,8 @@
-"""Which strategy is tried when. Each is tried only if all before it have failed.
+"""The whole order in which an affine problem is solved, for every command.
 
-The guesses and the descent are imported only when their turn comes, since start-up time counts.
+First come the strategies, each only if all before it have failed. Then the reviews look at the
+outcome, and may replace it. What is seldom needed is imported only when its turn comes, since
+start-up time counts.
 """
 
 from collections.abc import Iterator
@@ -15,9 +17,10 @@ from ..numerics.arithmetic import everywhere
 from ..numerics.fill import fills_in
 from ..numerics.matrices import is_sparse
 from ..workspace.observer import Observer
-from ..workspace.outcome import Verified
-from ..workspace.settings import Settings
-from ..workspace.workspace import Strategy, Workspace
+from ..workspace.outcome import OnRay, Outcome, Verified
+from ..workspace.settings import EXACT_PATH_REACH, Settings
+from ..workspace.workspace import Review, Strategy, Workspace
+from .close_calls import forgive_rounding, settle_exactly
 from .exact import exact_finish, exact_path, last_resort, quick_exact_path
 from .from_basis import path_from_best_point, short_warm_path, warm_path
 from .paper import (
@@ -35,6 +38,54 @@ LARGE_FROM = 100
 _NEWTON_PIVOTS = 100  # With two for each variable. After more, a shifted step is quicker.
 _NEWTON_GUESSES_FROM = 1_000  # The order from which block pivots beat single sparse ones.
 _PATHS = (float_path, path_from_best_point)
+
+
+def decide_affine(
+    problem: Problem, settings: Settings, observer: Observer | None = None
+) -> Outcome:
+    """Returns the outcome of the strategies, after each review has had its turn."""
+    work = workspace_for(problem, settings, observer)
+    outcome: Outcome = work.solve(with_last_resort)
+    for review in _REVIEWS:
+        started, before, outcome = settings.budget.seconds, outcome, review(work, outcome)
+        if outcome is not before:
+            work.log(review, started, outcome.status)
+    return outcome
+
+
+def _elimination(work: Workspace, outcome: Outcome) -> Outcome:
+    data, is_qp = work.data, isinstance(kind_of(work.problem), QP)
+    is_system = not (len(data.a) or data.bound_count or is_qp)
+    if not (is_system and work.settings.method != "paper" and (ray := _bare_ray(outcome))):
+        return outcome
+    from .linear_system import solve_linear_system
+
+    return solve_linear_system(work, ray)
+
+
+def _search(work: Workspace, outcome: Outcome) -> Outcome:
+    """Searches on request. It was we who paired any equations with variables, so a ray that may
+    owe itself to that is ours to settle."""
+    problem, settings = work.problem, work.settings
+    is_ours = problem.definition.equations and settings.method != "paper"
+    is_wanted = settings.search or (is_ours and EXACT_PATH_REACH.admits(problem))
+    if not (is_wanted and (ray := _bare_ray(outcome))):
+        return outcome
+    from .search import decide_by_search
+
+    return decide_by_search(work, ray, with_last_resort)
+
+
+def _equations(work: Workspace, outcome: Outcome) -> Outcome:
+    if not work.problem.definition.equations:
+        return outcome
+    from .equations import with_equations
+
+    return with_equations(work, outcome, decide_affine)
+
+
+def _bare_ray(outcome: Outcome) -> OnRay | None:
+    return outcome if isinstance(outcome, OnRay) and outcome.certificate is None else None
 
 
 def for_floats(work: Workspace) -> Iterator[Strategy]:
@@ -75,9 +126,11 @@ def _when_large(work: Workspace) -> Iterator[Strategy]:
     if work.problem.definition.is_loosely_paired and not work.is_monotone:
         yield guesses.least_squares
     if is_sparse(work.data.C):
-        yield from [guesses.iterative_block_pivoting] * _fills_in(work.data.matrices)
+        if _fills_in(work.data.matrices):
+            yield guesses.iterative_block_pivoting
         yield from (guesses.warm_polishing, short_warm_path, _presolve)
-        yield from [short_path] * guesses.has_costly_factors(work)
+        if guesses.has_costly_factors(work):
+            yield short_path
     else:
         yield from (guesses.warm_block_pivoting, short_warm_path, _presolve)
         yield guesses.block_pivoting
@@ -135,6 +188,15 @@ def with_last_resort(work: Workspace) -> Iterator[Strategy]:
     yield from in_chosen_arithmetic(work)
     if not work.exact:
         yield from (last_resort, partial(new_paths, float_order=for_floats))
+
+
+_REVIEWS: tuple[Review, ...] = (
+    _elimination,
+    settle_exactly,
+    partial(forgive_rounding, float_order=for_floats),
+    _search,
+    _equations,
+)
 
 
 def workspace_for(

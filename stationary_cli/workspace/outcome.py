@@ -8,7 +8,7 @@ from ..numerics.arithmetic import Array
 from ..numerics.budget import LimitReached
 from ..numerics.tolerances import CLEAN
 from ..proof.verdict import Condition, Verdict
-from ..results.result import Answer, LastIterate, Multipliers, NewtonStep, Ray, Status
+from ..results.result import Answer, LastIterate, Multipliers, NewtonStep, Ray, SearchReport, Status
 from .settings import WarmStart
 
 
@@ -26,6 +26,7 @@ class Outcome:
     notes: tuple[str, ...] = ()
     method: Literal["paper", "guess", "warm", "newton"] = "paper"
     newton_iterates: tuple[NewtonStep, ...] = ()
+    search: SearchReport | None = None
 
     @property
     def answer(self) -> Answer:
@@ -34,7 +35,7 @@ class Outcome:
 
     @property
     def proves_that_none_exists(self) -> bool:
-        return self.answer.certificate is not None
+        return self.answer.certificate is not None or bool(self.search and self.search.complete)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,7 +44,7 @@ class Verified(Outcome):
 
     verdict: Verdict
     is_up_to_rounding: bool = False
-    """Whether it answers the problem that computed numbers stand for, and not that as written."""
+    """Whether exact arithmetic on the last digits of computed numbers would answer otherwise."""
 
     @property
     def doubt(self) -> Condition | None:

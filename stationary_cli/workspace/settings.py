@@ -58,6 +58,8 @@ class Settings:
     """With "guess", it is as "auto" even under a limit on pivots. With "descent", it goes downhill
     on a QP from `start`, whatever its size."""
     start: WarmStart | None = None
+    search: bool = False
+    """Whether a ray without a proof is followed by a complete search."""
     most_steps: int = 500
     """Of Newton's method."""
     longest_path: float = math.inf

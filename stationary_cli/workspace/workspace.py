@@ -1,5 +1,6 @@
 """What the strategies share while they work on one problem, and the loop that tries them."""
 
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, cached_property, partial
@@ -20,6 +21,10 @@ Strategy = Callable[["Workspace"], Verified | None]
 `NumericalTrouble`."""
 Order = Callable[["Workspace"], Iterable[Strategy]]
 """Gives the strategies for a problem, in the order in which they are to be tried."""
+
+Review = Callable[["Workspace", Outcome], Outcome]
+"""Takes the outcome so far, and returns it or a better one. Whatever other problem it may solve on
+the way, what it returns has been verified on the workspace's own."""
 
 PhaseOne = Callable[[], Empty | Array]
 """Gives proof that X is empty, or a point of X."""
@@ -51,11 +56,14 @@ class Workspace:
         """Returns the outcome of the first strategy that has one. Raises `LimitReached`."""
         reason, closest = "", self.closest
         for strategy in order(self):
+            started, found, trouble = self.budget.seconds, None, ""
             try:
-                if found := strategy(self):
-                    return found
-            except NumericalTrouble as trouble:
-                reason = str(trouble)
+                found = strategy(self)
+            except NumericalTrouble as error:
+                reason = trouble = str(error)
+            self.log(strategy, started, found.status if found else trouble or "no answer")
+            if found:
+                return found
         return closest.fallback or Failure(
             exact=self.exact,
             pivot_count=self.budget.pivots,
@@ -64,9 +72,21 @@ class Workspace:
             condition=closest.condition,
         )
 
-    def auxiliary(self, problem: Problem, settings: Settings) -> "Workspace":
-        """Returns a workspace for a problem that helps to solve this one. It is not observed."""
-        return Workspace(problem, settings, self._phase_one_order)
+    def log(self, stage: object, started: float, end: str) -> None:
+        """Logs a strategy or a review that began when the clock stood at `started`."""
+        if logging := sys.modules.get("logging"):  # Otherwise nobody listens, and it loads slowly.
+            name = getattr(getattr(stage, "func", stage), "__name__", "").strip("_")
+            size = len(self.data.c), len(self.data.a) + len(self.data.aeq)
+            logging.getLogger("stationary_cli").info(
+                "%s on %d variables and %d rows: %s, %.3f s",
+                *(name.replace("_", " "), *size, end, self.budget.seconds - started),
+            )
+
+    def auxiliary(
+        self, problem: Problem, settings: Settings, observer: Observer | None = None
+    ) -> "Workspace":
+        """Returns a workspace for a problem that helps to solve this one."""
+        return Workspace(problem, settings, self._phase_one_order, observer)
 
     @property
     def path_pivots(self) -> int:

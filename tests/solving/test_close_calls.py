@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stationary_cli import qp, solve
-from stationary_cli.solving import close_calls
+from stationary_cli.strategies import close_calls
 
 
 def padded(c, **fields):

@@ -1,11 +1,12 @@
 """Matrices that come out of arithmetic, with rounding errors where typed ones have zeros."""
 
+import json
 from fractions import Fraction
 
 import numpy as np
 import pytest
 from scipy.linalg import expm
-from support import assert_proved, network
+from support import PAPER, assert_proved, degenerate, network
 
 from stationary_cli import Problem, game, lcp, qp, solve
 from stationary_cli.model.problem import data_of
@@ -115,6 +116,42 @@ def test_a_huge_point_in_floats_gives_way_to_the_answer_without_dust(monkeypatch
     verdict = Verifier(data_of(problem, False), 1e-9).stationary(x, y)
     assert verdict.holds
     huge = Solution(exact=False, verdict=verdict, x=x, multipliers=y)
-    monkeypatch.setattr("stationary_cli.solving.api.with_last_resort", lambda _: [lambda _: huge])
+    monkeypatch.setattr(
+        "stationary_cli.strategies.orders.with_last_resort", lambda _: [lambda _: huge]
+    )
     result = solve(problem, arithmetic="float")
     assert (result.objective, result.close_call) == (pytest.approx(1), True)
+
+
+def mixed_sizes(seed):
+    """A strictly convex QP whose numbers, typed and computed, differ by up to 18 powers of ten."""
+    rng = np.random.default_rng(seed)
+    n = rng.integers(2, 5)
+    diagonal = [float(f"{rng.integers(1, 10)}e{rng.integers(-10, 9)}") for _ in range(n)]
+    diagonal[0] = float(10.0 ** rng.integers(3, 9) * 2 / 3)
+    diagonal[1] /= (1, 3)[seed % 2]
+    bounds = {"lower": 0, "upper": 1e12} if seed % 3 == 0 else {}
+    return {"kind": "qp", "C": np.diag(diagonal).tolist(), "c": [-1] * n, **bounds}
+
+
+def test_a_tiny_curvature_is_never_taken_for_dust():
+    for keys in map(mixed_sizes, range(90)):
+        del keys["kind"]
+        x = np.minimum(1 / np.diag(keys["C"]), keys.get("upper", np.inf))
+        assert solve(qp(**keys)).x == pytest.approx(x, rel=1e-9)
+
+
+@pytest.mark.parametrize("command", ["solve", "solve --all", "sweep --from 0 --to 1"])
+def test_check_accepts_whatever_is_printed(command, cli, write):
+    for seed in range(24):
+        rng, clean = np.random.default_rng(seed), degenerate(seed, 3, "monotone")
+        keys = {key: dusty(getattr(clean, key), rng).tolist() for key in "CcAa"}
+        path = write("p.json", json.dumps((keys if seed < 12 else mixed_sizes(seed)) | {"dc": 1}))
+        ran = cli(*command.split(), path, "--json")
+        if ran.record["status"] != "failed":
+            assert cli("check", path, write("answer.txt", ran.out)).code == 0, seed
+
+
+def test_verbose_logs_each_strategy(cli):
+    assert "quick exact path on 3 variables" in cli("solve", PAPER, "--verbose").err
+    assert not cli("solve", PAPER).err

@@ -48,7 +48,7 @@ def test_answers_are_mapped_back_and_agree_with_the_path(ending, seed, monkeypat
     def only_presolve(work):
         yield lambda work: presolve.presolve(work, orders.for_floats)
 
-    monkeypatch.setattr("stationary_cli.solving.api.with_last_resort", only_presolve)
+    monkeypatch.setattr("stationary_cli.strategies.orders.with_last_resort", only_presolve)
     result = solve(qp(**keys))
     assert (
         result.status

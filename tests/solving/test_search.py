@@ -16,7 +16,7 @@ from support import (
 from stationary_cli import Problem, load, solve
 from stationary_cli.proof.verdict import Condition, Verdict
 from stationary_cli.proof.verify import Verifier
-from stationary_cli.search import search
+from stationary_cli.strategies import search
 
 
 def brute_force(problem):

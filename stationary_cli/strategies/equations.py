@@ -10,39 +10,37 @@ from ..numerics.matrices import Matrix, joined, part, sparse
 from ..numerics.sparse import Sparse
 from ..proof.equations import equations_hold
 from ..proof.verify import Verifier
-from ..results.result import Multipliers, SearchReport
+from ..results.result import Multipliers
 from ..workspace.outcome import Failure, Outcome, Solution
-from ..workspace.settings import Settings
-
-Decided = tuple[Outcome, SearchReport | None]
+from ..workspace.settings import EXACT_PATH_REACH, Settings
+from ..workspace.workspace import Workspace
 
 
 def with_equations(
-    problem: Problem,
-    settings: Settings,
-    first: Decided,
-    decide: Callable[[Problem, Settings], Decided],
-) -> Decided:
+    work: Workspace, first: Outcome, decide: Callable[[Problem, Settings], Outcome]
+) -> Outcome:
     """Takes the outcome of the problem in which bounds may push the equations' variables too.
 
     Every solution is one of that problem, so a proof that it has none stands. If a bound does push,
     the equations are required outright.
     """
-    if not isinstance(point := first[0], Solution):
+    problem, settings = work.problem, work.settings
+    if not isinstance(point := first, Solution):
         return first
     if found := _judged(problem, settings, point):
-        return found, first[1]
-    outcome, report = decide(_with_requirements(problem), replace(settings, start=None))
+        return found
+    search = settings.search or EXACT_PATH_REACH.admits(problem)
+    outcome = decide(_with_requirements(problem), replace(settings, start=None, search=search))
     if isinstance(outcome, Solution):
         y, n = outcome.multipliers, len(problem.c)
         y = Multipliers(y.A, y.Aeq, y.lower[:n], y.upper[:n])
-        point = replace(outcome, x=outcome.x[:n], multipliers=y, is_basic=None)
+        point = replace(outcome, x=outcome.x[:n], multipliers=y, is_basic=None, search=None)
         if found := _judged(problem, settings, point):
-            return found, None
+            return found
     reason = "no point within the bounds was found at which the equations hold"
-    if outcome.proves_that_none_exists or (report and report.complete):
+    if outcome.proves_that_none_exists:
         reason += ", and a complete search shows that there is none"
-    return Failure(exact=point.exact, pivot_count=settings.budget.pivots, reason=reason), None
+    return Failure(exact=point.exact, pivot_count=settings.budget.pivots, reason=reason)
 
 
 def _judged(problem: Problem, settings: Settings, point: Solution) -> Solution | None:

@@ -1,1 +1,0 @@
-"""Branching on complementary pairs, which decides what the paper's path leaves open."""
