@@ -169,9 +169,8 @@ class Following:
         if not corners and corner.point.t != self._restart:
             raise NumericalTrouble("the first point did not pass the verifier")
         if corners and not is_piece(self.family, corners[-1], corner, self._settings.tolerance):
-            if abs(corner.point.t - corners[-1].point.t) <= _SAME_POINT * abs(corner.point.t):
-                return  # Floats cannot tell the two apart, so the next piece starts at the first.
-            raise NumericalTrouble("a piece did not pass the verifier")
+            self._add_at_same_t(self._moved_back(corner))
+            return
         # Where the path was begun again within a piece, that point is no breakpoint.
         at_restart = (
             len(corners) > 1 and corners[-2].point.t != corners[-1].point.t == self._restart
@@ -180,6 +179,15 @@ class Following:
             corners.pop()
         corners.append(corner)
         self._settings.budget.detail = f", t = {to_float(corner.point.t):.6g}"
+
+    def _moved_back(self, corner: Corner) -> Corner:
+        """Returns a breakpoint at the t of the last one, where floats cannot tell the two apart.
+        Raises `NumericalTrouble` if it does not pass there."""
+        point = replace(corner.point, t=self.corners[-1].point.t)
+        data = self.family.data_at(point.t, self.exact)
+        if not (verdict := Verifier(data, self._settings.tolerance).answer(point)).holds:
+            raise NumericalTrouble("a piece did not pass the verifier")
+        return replace(corner, point=point, verdict=verdict)
 
     def _add_at_same_t(self, corner: Corner) -> None:
         """Appends a point of a jump. A jump keeps only the point before it and the latest one, and
