@@ -4,12 +4,17 @@ The tape of these then gives the Hessian, with no second set of rules for it.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 
-from .graph import ONE, Graph, Terms, add_to, is_constant
+from ..numerics.arithmetic import Scalar
+from .evaluation import Evaluator, as_terms, simplest
+from .graph import ONE, Graph, Terms, add_to, added, checked, constant, is_constant, times
 from .operators import SHARED
 from .parser import Parser
+from .scope import Scope, Value
+from .syntax import Tree
 
 _SLOPES = {
     SHARED: ["1"],
@@ -42,20 +47,58 @@ _SLOPES = {
 """Each operator's derivative by its operands a, b and c, where v is its value."""
 
 
-def gradient(graph: Graph, root: Terms, variables: Sequence[int]) -> list[Terms]:
-    """Returns the derivative of an expression by each of the variables, found by reverse mode."""
-    parser = Parser(graph, Fraction)
+def gradient(graph: Graph, root: Terms) -> defaultdict[int, Terms]:
+    """Returns the derivative of an expression by each variable, found by reverse mode."""
     adjoints = defaultdict[int, Terms](dict, {key: {ONE: value} for key, value in root.items()})
     for key in reversed(graph.reached([root])):
-        operator, operands, _ = graph[key]
-        adjoint = graph.shared(adjoints.pop(key, {}))
-        parser.names = {
-            "v": {key: 1},
-            **dict(zip("abc", map(graph.shared, operands), strict=False)),
-        }
-        for operand, rule in zip(operands, _SLOPES[operator], strict=True):
-            if adjoint and not is_constant(operand):
-                share = graph.shared(graph.product(adjoint, parser.expression(rule)))
-                for child in operand.keys() - {ONE}:
-                    add_to(adjoints[child], share, operand[child])
-    return [adjoints[j] for j in variables]
+        if adjoint := graph.shared(adjoints.pop(key, {})):
+            for operand, slope in _slopes(graph, key):
+                share = graph.shared(graph.product(adjoint, slope))
+                for child, weight in operand.items() if share else ():
+                    add_to(adjoints[child], share, weight)
+    adjoints.pop(ONE, None)
+    return adjoints
+
+
+def derivatives(graph: Graph, roots: Sequence[Terms], moves: Mapping[int, Scalar]) -> list[Terms]:
+    """Returns how fast some expressions change if the variables move at these rates."""
+    rates = {key: constant(move) for key, move in moves.items()}
+
+    def rate(terms: Terms) -> Terms:
+        return added([{}, *(times(rates[key], v) for key, v in terms.items() if key in rates)])
+
+    for key in graph.reached(roots):
+        if any(child in rates for operand in graph[key].operands for child in operand):
+            shares = (graph.product(rate(operand), slope) for operand, slope in _slopes(graph, key))
+            rates[key] = graph.shared(added([{}, *shares]))
+    return [*map(rate, roots)]
+
+
+def _slopes(graph: Graph, key: int) -> list[tuple[Terms, Terms]]:
+    """Returns each operand of a node that is not constant, with the node's derivative by it. No
+    constant in those is rounded."""
+    operator, operands, _ = graph[key]
+    names: dict[str, Value] = {"v": {key: 1}}
+    for name, operand in zip("abc", operands, strict=False):
+        if name in _used(operator):
+            names[name] = simplest(graph.shared(operand))
+    evaluator = Evaluator(graph, Scope(names=names), bool)
+    before, graph.keeps_constants = graph.keeps_constants, True
+    pairs = zip(operands, _rules(operator), strict=True)
+    slopes = [(a, as_terms(evaluator.compiled(rule))) for a, rule in pairs if not is_constant(a)]
+    graph.keeps_constants = before
+    return slopes
+
+
+@cache
+def _rules(operator: str) -> list[Tree]:
+    return [Parser(_exactly).expression(rule).sides[0] for rule in _SLOPES[operator]]
+
+
+@cache
+def _used(operator: str) -> set[str]:
+    return {name for rule in _rules(operator) for name in rule.names()}
+
+
+def _exactly(text: str) -> Scalar:
+    return checked(Fraction(text))

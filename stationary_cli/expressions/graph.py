@@ -17,7 +17,8 @@ from ..numerics.arithmetic import Scalar, fraction, to_float
 from .operators import OPERATORS, SHARED
 
 Terms = dict[int, Scalar]
-"""Coefficients, none of them zero, by `ONE`, by a variable's index or by a node's, which follow."""
+"""Coefficients, none of them zero, by `ONE`, by a variable's index or by a node's, which follow.
+A key below `ONE` is a further variable, such as a multiplier."""
 
 ONE = -1
 MAX_BITS = 330_000
@@ -43,11 +44,11 @@ def is_constant(terms: Terms) -> bool:
 
 def add_to(total: Terms, terms: Terms, factor: Scalar = 1) -> Terms:
     """Changes `total`, and returns it."""
+    is_scaled = type(factor) is not int or factor != 1
     for key, value in terms.items():
-        if value == 1:  # Arithmetic on fractions is slow, so the trivial products are spared.
-            value = factor
-        elif factor != 1:
-            value = -value if factor == -1 else checked(value * factor)
+        if is_scaled:  # Arithmetic on fractions is slow, so the trivial products are spared.
+            is_one = type(value) is int and value == 1
+            value = factor if is_one else -value if factor == -1 else checked(value * factor)
         if key in total and not (value := checked(value + total[key])):
             del total[key]
         else:
@@ -81,6 +82,21 @@ def _out_of_range() -> InputError:
     return InputError("a number is out of range: the limit is 1e300 in size")
 
 
+def _is_plainly_whole(function: str, operands: list[Scalar]) -> bool:
+    """Whether floats give a function of constants exactly, as they do log(1) and sqrt(4)."""
+    first = operands[0]
+    if function == "sqrt":
+        return bool(0 <= first < 2**52 and math.isqrt(int(first)) ** 2 == first)
+    if function == "^":
+        return first in (0, 1)
+    return (
+        bool(
+            first == 1 if function in ("log", "log10") else first == 0 and "cos" not in function[1:]
+        )
+        and len(operands) == 1
+    )
+
+
 class Graph:
     """The nodes of all expressions of one model, with the arithmetic that makes new ones.
 
@@ -88,8 +104,11 @@ class Graph:
     to change.
     """
 
-    def __init__(self, variables: int) -> None:
-        self.variables = variables
+    def __init__(self, variables: int, keeps_constants: bool = False) -> None:
+        """With `keeps_constants`, a function of constants stays a node, and is not rounded."""
+        self.variables, self.keeps_constants = variables, keeps_constants
+        self.has_rounded = False
+        """Whether a function of constants, or pi, has been replaced by a decimal."""
         self._nodes: list[Node] = []
 
     def __len__(self) -> int:
@@ -128,6 +147,8 @@ class Graph:
     def power(self, base: Terms, exponent: Terms) -> Terms:
         """Returns base ^ exponent. A whole power of a constant is worked out exactly."""
         whole = exponent.get(ONE, 0)
+        if not base and not is_constant(exponent):  # Its slope would need the logarithm of 0.
+            return self.function("if_positive", exponent, {}, self.undefined())
         if not is_constant(exponent) or whole.denominator != 1:
             return self.function("^", base, exponent)
         if whole in (0, 1):
@@ -153,6 +174,9 @@ class Graph:
         values = [terms.get(ONE, 0) for terms in operands]
         if name in ("abs", "min", "max"):
             return constant(abs(values[0]) if name == "abs" else sorted(values)[name == "max"])
+        if self.keeps_constants and not _is_plainly_whole(name, values):
+            return self._node(name, math.inf, *operands)
+        self.has_rounded |= not _is_plainly_whole(name, values)
         with np.errstate(all="ignore"):
             value = float(OPERATORS[name].value(*map(to_float, values)))
         if not math.isfinite(value):
@@ -161,6 +185,12 @@ class Graph:
                 f"{'the power' if name == '^' else name} is too large or not defined at {given}"
             )
         return constant(checked(Fraction(repr(value))))
+
+    def pi(self) -> Terms:
+        if self.keeps_constants:
+            return self.function("acos", constant(-1))
+        self.has_rounded = True
+        return constant(Fraction(repr(math.pi)))
 
     def flattened(self, terms: Terms) -> Terms:
         """Returns the same without shared sums at its top. Each is opened once, the latest

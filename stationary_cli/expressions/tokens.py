@@ -26,14 +26,23 @@ INDEXED = re.compile(rf"(?!\d|(?:{'|'.join(CALLED)})\[){WORD.pattern}\[ *\w+(?: 
 """A name such as x[1] or ship[hill, east]. After a number or a function, a bracket is a bracket."""
 NAME = re.compile(rf"{INDEXED.pattern}|{WORD.pattern}")
 
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"{_NUMBER}|{NAME.pattern}|⁻?[{RAISED}]+|\*\*|[<>=!]=|=[<>]|\S")
+KEYWORDS = ("for", "in", "if", "and", "or", "not")
+"""They mean something only in a file with sets."""
+
+_NUMBER = r"(?:[0-9]+(?:_[0-9]{3}(?![0-9]))*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_SIGNS = rf"⁻?[{RAISED}]+|\*\*|[<>=!]=|=[<>]|\S"
+_TOKEN = re.compile(rf"{_NUMBER}|{NAME.pattern}|{_SIGNS}")
+_WITH_SETS = rf"""{_NUMBER}|{WORD.pattern}|"(?:[^"]|"")*"|'[^']*'|{_SIGNS}"""
 _TYPESET = str.maketrans("−–—‐‑×·⋅∙∗÷⁄∕{}⩽⩾≦≧", "-----*****///()≤≥≤≥")
 _BRACKETS = {"[": "(", "]": ")"}
 
 
-def tokenised(text: str) -> tuple[list[re.Match[str]], list[str]]:
-    """Returns the places of a text's tokens, and the tokens in their plain spelling."""
+def tokenised(text: str, has_sets: bool = False) -> tuple[list[re.Match[str]], list[str]]:
+    """Returns the places of a text's tokens, and the tokens in their plain spelling. With sets,
+    indices are tokens of their own, and so is a label in quotation marks."""
+    if has_sets:
+        found = list(re.finditer(_WITH_SETS, text.translate(_TYPESET)))
+        return found, [match[0] for match in found]
     found = list(_TOKEN.finditer(text.translate(_TYPESET)))
     if "[" in text or "]" in text:
         return found, [_BRACKETS.get(match[0]) or plain_name(match[0]) for match in found]

@@ -90,7 +90,7 @@ def holds_no_problem(path: str) -> bool:
         if extension(path) == "json":
             names = set(re.findall(r'"(\w{1,12})"\s*:', read_text(Source(path))))
             return {"version", "status"} <= names or not any(
-                map(yaml_key, names - {"name", "start"})
+                map(yaml_key, names - {"name", "start", "data"})
             )
         if FORMATS.get(extension(path)) == "native.csv_problem":
             return not any(key not in ("", "name") for key, _ in split_rows(_text_of(Source(path))))

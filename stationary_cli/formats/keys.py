@@ -27,13 +27,24 @@ _KINDS: dict[str, tuple[Callable[..., Problem], tuple[str, ...], tuple[str, ...]
 }
 _KEYS = tuple(dict.fromkeys(key for _, _, keys in _KINDS.values() for key in keys))
 _ANY_CASE = {key for key in _KEYS if len(key) > 3} | {"row", "x0"}
-EQUATIONS = ("F", "equations", "minimize", "maximize", "subject_to", "define", "start")
+EQUATIONS = (
+    "F",
+    "equations",
+    "minimize",
+    "maximize",
+    "subject_to",
+    "define",
+    "start",
+    "sets",
+    "data",
+)
 """The keys that only YAML and JSON have."""
 _ELSEWHERE = {
     **dict.fromkeys(("st", "s.t.", "such_that"), "subject_to"),
     **dict.fromkeys(("objective", "min"), "minimize"),
     **dict.fromkeys(("parameters", "params", "let"), "define"),
     **dict.fromkeys(("equation", "system", "solve"), "equations"),
+    "set": "sets",
     "max": "maximize",
     "beq": "aeq",
     "b_eq": "aeq",
@@ -116,6 +127,8 @@ def build(fields: Mapping[str, Any], names: Mapping[str, list[str]] | None = Non
             "(B and b are the extra rows of Step Two.)",
             "b",
         )
+    if kind == "qp" and "C" in fields:
+        fields.setdefault("c", 0)
     for key in needed:
         if key not in fields:
             hint = "; for an LP, add kind: qp" if key == "C" and "c" in fields else ""

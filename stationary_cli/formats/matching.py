@@ -3,28 +3,29 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from ..expressions.graph import Terms, times
+from ..expressions.graph import Terms
+from ..model.equations import Partner
 from ..numerics.arithmetic import Scalar, fraction
 
 _MANY_EQUATIONS = 200  # A variable in more equations says little of which one goes with which.
 
 
 def matched(
-    functions: Mapping[int, Terms], equations: dict[int, Terms], variables: Iterable[int]
-) -> dict[int, Terms]:
-    """Returns a component of F for each of the variables, as far as the equations go, and takes
-    those out of `equations`. `functions` are the components of the other variables.
+    functions: Mapping[int, Terms], equations: Mapping[int, Terms], variables: Iterable[int]
+) -> dict[int, Partner]:
+    """Returns an equation for each of the variables, as far as the equations go. `functions` are
+    the components of the other variables.
 
     Any pairing has the same solutions, but one that makes the matrix skew, or its diagonal
     positive, keeps a monotone model monotone.
     """
-    spare, found = dict.fromkeys(variables), {}
+    spare, waiting, found = dict.fromkeys(variables), dict.fromkeys(equations), {}
     for i, j, factor in _ranked(functions, equations, spare):
-        if i in equations and j in spare:
-            found[j] = times(equations.pop(i), factor)
-            del spare[j]
-    for i in [*equations][: len(spare)]:
-        found[spare.popitem()[0]] = equations.pop(i)
+        if i in waiting and j in spare:
+            found[j] = Partner(i, factor)
+            del spare[j], waiting[i]
+    for i in [*waiting][: len(spare)]:
+        found[spare.popitem()[0]] = Partner(i)
     return found
 
 

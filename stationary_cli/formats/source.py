@@ -2,10 +2,10 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 from ..errors import InputError, listed, nearest, quoted
 
@@ -18,6 +18,11 @@ def split_part(path: str) -> tuple[str, str]:
         else None
     )
     return (match[1], match[2]) if match and not os.path.exists(path) else (path, "")
+
+
+def beside(problem: str, name: str) -> Path:
+    """Returns the path of a file that a problem names."""
+    return Path(problem).parent / name.strip().replace("\\", "/")
 
 
 def extension(path: str) -> str:
@@ -49,13 +54,14 @@ class Source:
     defined: dict[str, str] = field(default_factory=dict)
     """What is to stand in place of some entries of the file's `define`."""
 
-    def check_defined(self, known: list[str]) -> None:
-        if unknown := [name for name in self.defined if name not in known]:
+    def check_defined(self, known: list[str], used: Container[str] = ()) -> None:
+        """Raises unless each name that is set is among the `known`, or has been `used`."""
+        if unknown := [name for name in self.defined if name not in known and name not in used]:
             remedy = nearest(unknown[0], known) or (
                 f"it defines {listed(known)}" if known else "it defines nothing"
             )
             raise InputError(
-                f"{quoted(unknown[0])} cannot be set, since it is not under define; {remedy}"
+                f"{quoted(unknown[0])} cannot be set, as it is not under define or data; {remedy}"
             )
 
     @property

@@ -15,6 +15,7 @@ MAX_ALIASED = 2_000_000
 
 _MEMORY_VARIABLE = "STATIONARY_MAX_MEMORY"
 _TEXT_VARIABLE = "STATIONARY_MAX_TEXT"
+_FLOATS_FOR_A_TERM = 30  # A term is a fraction in a dictionary, and then in a matrix.
 _GIGABYTE = 10**9
 
 
@@ -53,6 +54,11 @@ def check_entries(entries: int, what: str, remedy: str = "") -> None:
             f"{what} would need about {amount} GB of memory, over the size limit of {limit:g} GB; "
             f"{remedy}to raise the limit, set {_MEMORY_VARIABLE} to a number of gigabytes"
         )
+
+
+def check_expansion(terms: float) -> None:
+    """Raises if the sets and sums of a model would make more terms than memory allows."""
+    check_entries(int(_FLOATS_FOR_A_TERM * terms), f"a model with {terms:,.0f} or more terms")
 
 
 def check_size(variables: int, rows: int, bounds: int = 0, could_be_sparse: bool = False) -> None:

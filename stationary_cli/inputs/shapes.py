@@ -121,6 +121,12 @@ def rates(key: str, value: object, moved: str, length: int) -> Numbers:
     return _of_length(key, _flat(key, numbers), length, f"entry of {moved}, or one number for all")
 
 
+def one_for_all(key: str, value: object, length: int) -> Numbers:
+    """Returns a bare number as a vector of this length, and anything else as it is."""
+    numbers = _finite(key, value)
+    return combine(partial(_repeated, length), numbers) if numbers.floats.ndim == 0 else numbers
+
+
 def bounds(key: str, value: object, variables: int, infinity: float) -> Numbers:
     if value is None:
         return Numbers.from_floats(np.full(variables, infinity))

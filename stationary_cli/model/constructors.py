@@ -9,11 +9,12 @@ import numpy as np
 from ..errors import InputError
 from ..inputs import shapes
 from ..inputs.frames import matching_labels
-from ..inputs.limits import check_size, check_sparse_size
+from ..inputs.limits import check_entries, check_size
 from ..inputs.numbers import Numbers, combine
 from ..numerics.arithmetic import Array
 from ..numerics.matrices import symmetric_part
 from ..numerics.sparse import Sparse
+from .equations import Equations
 from .kinds import (
     LCP,
     QP,
@@ -44,7 +45,7 @@ def lcp(M: Any, q: Any, **fields: Any) -> Problem:
 @matching_labels
 def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields: Any) -> Problem:
     """Returns the problem of minimising, or with sense="max" maximising, x'Cx / 2 + c . x +
-    constant. An LP has no C.
+    constant. An LP has no C. Beside a C, one number may stand for all of c.
 
     F is the gradient of what is minimised, so to maximise, the problem's attributes C, c and dc
     hold the negated objective. `replace` takes them as they are given here.
@@ -58,7 +59,8 @@ def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields
             raise InputError("c is empty", "c")
         C = Numbers.from_floats(Sparse.zeros(n, n))
     else:
-        C, c = shapes.square_system("C", C, "c", c)
+        C = shapes.matrix("C", C)
+        C, c = shapes.square_system("C", C, "c", shapes.one_for_all("c", c, len(C.floats)))
         C = combine(symmetric_part, C)
     if sense == "max":
         C, c = combine(negated, C), combine(negated, c)
@@ -118,19 +120,17 @@ def nonlinear(
     if not callable(F) or not (jacobian is None or callable(jacobian)):
         raise InputError("F and jacobian must be functions of x", "F")
     x = shapes.vector("start", start).floats
-    return of_function(PythonFunction(F, jacobian), len(x), x, **fields)
+    return of_function(PythonFunction(F, jacobian), len(x), x, Equations(), **fields)
 
 
 def of_function(
-    function: "Function",
-    n: int,
-    start: Array | None,
-    equations: tuple[int, ...] = (),
-    **fields: Any,
+    function: "Function", n: int, start: Array | None, equations: Equations, **fields: Any
 ) -> Problem:
-    """Returns the problem with this F of n variables. `equations` is that of `Definition`."""
+    """Returns the problem with this F of n variables."""
     linear = Problem(C=Sparse.zeros(n, n), c=np.zeros(n), **fields).definition
-    kind = NonlinearSystem() if len(equations) == n else Nonlinear()
+    fixed = np.flatnonzero(linear.floats.lower == linear.floats.upper).tolist()
+    is_system = equations and len({*equations.variables, *fixed}) == n
+    kind = NonlinearSystem() if is_system else Nonlinear()
     return defined_by(
         replace(linear, asked=kind, function=function, equations=equations, start=start)
     )
@@ -145,8 +145,9 @@ def with_objective_of(
     from .functions import Expressions
 
     variables = range(n := len(region.c))
-    components = gradient(graph, times(objective, -1 if maximise else 1), variables)
-    check_sparse_size(n, 0, graph.count_entries(components))
+    slopes = gradient(graph, times(objective, -1 if maximise else 1))
+    components = [slopes[j] for j in variables]
+    check_entries(4 * graph.count_entries(components), f"the Hessian of {n:,} variables")
     kind = Smooth(Expressions(graph, [objective], variables), maximise)
     function = Expressions(graph, components, variables)
     return defined_by(replace(region.definition, asked=kind, function=function))

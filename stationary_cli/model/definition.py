@@ -1,9 +1,9 @@
 """All that a user has said of a problem, and the `Data` that follow from it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -22,15 +22,40 @@ from ..numerics.matrices import (
 from ..numerics.sparse import has_scipy
 from .coefficients import Coefficients, has_monotone_C, learnt
 from .data import Data
+from .equations import Equations
 from .kinds import Kind
 from .storage import Storage
 
 if TYPE_CHECKING:
+    from ..expressions.graph import Graph, Terms
     from .defined import Defined
-    from .functions import Function
+    from .formulas import Formulas
+    from .functions import Expressions, Function
 
 RATES = {"c": "dc", "a": "da", "aeq": "daeq", "lower": "dlower", "upper": "dupper"}
 """The vectors that a sweep can move, and the keys of their rates."""
+
+
+class Written(Protocol):
+    """A file of expressions that has been read with its tables, and can be evaluated again."""
+
+    @property
+    def numbers(self) -> Mapping[str, Scalar]:
+        """The plain numbers of `define`."""
+
+    def formulas(self, parameters: Sequence[str] = (), keeps_constants: bool = False) -> "Formulas":
+        """Returns its expressions, with these defined numbers as further variables.
+        `keeps_constants` is that of `Graph`."""
+
+    def has_number(self, name: str) -> bool:
+        """Whether this is a defined number or a datum, which `with_values` can set."""
+
+    def with_values(self, changes: Mapping[str, str]) -> tuple["Definition", list[str]]:
+        """Returns the problem with some changes as --set takes them, and any new warnings."""
+
+    def in_parameter(self, name: str) -> "Definition | None":
+        """Returns the problem in which this number is a sweep's t, or None unless it enters just
+        the constants, and linearly."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +78,14 @@ class Definition:
     """The rows of A that the file wrote with >=."""
     function: "Function | None" = None
     """A nonlinear F, which stands in place of C and c."""
-    equations: tuple[int, ...] = ()
-    """The variables whose component of F must be zero. Their bounds only say where to look."""
+    equations: Equations = field(default_factory=Equations)
     start: Array | None = None
     """The problem's own warm start."""
     defined: "Defined | None" = None
-    in_parameter: "Callable[[str], Definition | None] | None" = None
-    """Given the name of a defined number, returns the problem with that number as t."""
+    written: Written | None = None
+    """The file of expressions that it came from, for as long as it is still that file's problem."""
+    graph: "Graph | None" = None
+    """That of its equations."""
     is_loosely_paired: bool = False
     """Whether it was left to us which equation goes with which variable."""
     storage: Storage = field(default=None, repr=False)  # type: ignore[assignment]
@@ -82,6 +108,18 @@ class Definition:
     def require_affine(self, what: str, instead: str) -> None:
         if self.function:
             raise InputError(f"{what} needs an affine F, and this one is nonlinear; {instead}")
+
+    def expressions(self, components: "Sequence[Terms] | None" = None) -> "Expressions | None":
+        """Returns some expressions as a function of x: by default those of a nonlinear F, or none
+        for an affine one. It returns None if the problem has no graph."""
+        from .functions import Expressions
+
+        function = self.function
+        if self.graph and not function:
+            function = Expressions(self.graph, [], range(len(self.numbers["c"].floats)))
+        if not isinstance(function, Expressions):
+            return None
+        return function if components is None else replace(function, components=components)
 
     def defined_at(self, x: Array | None) -> dict[str, Scalar]:
         """Returns the value of each entry of the file's `define`."""

@@ -12,7 +12,7 @@ from ..inputs import shapes
 from ..inputs.numbers import Numbers, combine
 from ..numerics.arithmetic import Array, Scalar, quotient, to_floats
 from .data import Data
-from .definition import RATES, Definition
+from .definition import RATES, Definition, Written
 from .kinds import QP
 from .names import Names
 from .problem import Problem, data_of, defined_by
@@ -77,14 +77,21 @@ class Family:
         return np.where(abs(moved) < _CANCELLED * abs(step), 0.0, moved).T
 
 
+def written_with(problem: Problem, name: str | None) -> Written | None:
+    """Returns the problem's file, if that has a number of this name. A constraint of the same name
+    comes first."""
+    written = problem.definition.written
+    is_number = written and name and name not in problem.constraints and written.has_number(name)
+    return written if is_number else None
+
+
 def in_parameter(problem: Problem, name: str) -> Definition | None:
-    """Returns the problem in which this defined number is t, or None if there is no such number. A
-    constraint of the same name comes first.
-    """
-    definition = problem.definition
-    if definition.in_parameter is None or name in definition.constraints:
+    """Returns the problem in which this defined number is t, or None if there is none."""
+    if not (written := written_with(problem, name)):
         return None
-    return definition.in_parameter(name)
+    if (found := written.in_parameter(name)) is None:
+        raise InputError(f"a sweep needs {quoted(name)} to enter just the constants, and linearly")
+    return found
 
 
 def _constraint(problem: Problem, name: str) -> tuple[str, int]:

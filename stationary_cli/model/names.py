@@ -25,9 +25,11 @@ class Names:
         self.Aeq = _filled(labels[m:], "Aeq row {}", len(problem.aeq))
 
     def row(self, group: str, index: int) -> str:
-        """Returns the name of a row of the group A, Aeq, lower or upper, or for the group x, of a
-        variable.
+        """Returns the name of a row of the group A, Aeq, lower or upper; of a variable, for the
+        group x; or of an equation.
         """
+        if group == "equation":
+            return self._problem.definition.equations.listed[index].label
         if group in ("lower", "upper"):
             return f"{group} bound of {self.variables[index]}"
         return {"A": self.A, "Aeq": self.Aeq, "x": self.variables}[group][index]

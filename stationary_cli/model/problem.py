@@ -14,6 +14,7 @@ from ..numerics.arithmetic import Array
 from ..numerics.matrices import Matrix, dense
 from .data import MATRICES, Data
 from .definition import RATES, Definition
+from .equations import Equations
 from .kinds import Kind
 
 _KEYS = {*MATRICES, *RATES, *RATES.values(), "b", "x0", "beta", "name", "variables", "constraints"}
@@ -112,7 +113,7 @@ class Problem:
         if any(map(is_labelled, changes.values())):
             changes = in_order_of(self.variables, self.constraints, changes, len(self.a))
         kind, changes = old.asked.replaced(old.numbers, changes)
-        unwritten = replace(old, asked=kind, in_parameter=None, defined=None)
+        unwritten = replace(old, asked=kind, written=None, defined=None)
         if changes.keys() & {"A", "a", "Aeq", "aeq"}:
             unwritten = replace(unwritten, typed=())
         return defined_by(_replaced(unwritten, changes))
@@ -162,7 +163,7 @@ def _replaced(old: Definition, changes: dict[str, Any]) -> Definition:
         name=new.name,
         variables=new.variables,
         constraints=new.constraints,
-        equations=() if "C" in changes else old.equations,
+        equations=Equations() if "C" in changes else old.equations,
         negated=frozenset() if "A" in changes else old.negated,
         start=old.start if len(new.numbers["c"].floats) == lengths["c"] else None,
     )

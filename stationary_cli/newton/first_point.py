@@ -109,6 +109,6 @@ def _undefined(point: Iterate) -> str:
     elif isinstance(kind, Smooth):
         what = f"The objective's derivative by {names[j]}"
     else:
-        what = "An equation" if j in problem.definition.equations else f"F of {names[j]}"
+        what = "An equation" if j in problem.definition.equations.partners else f"F of {names[j]}"
     cause = function.culprit(point.x, j, names)
     return f"{what} is not defined at the start{cause and ': ' + cause}"

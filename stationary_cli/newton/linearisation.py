@@ -52,7 +52,7 @@ class System:
         self.function, self.data = problem.definition.function, data_of(problem, False)
         self.problem, self.mixed, self.settings = problem, Mixed(self.data), settings
         self.lower, self.upper = self.mixed.lower.copy(), self.mixed.upper.copy()
-        steered = list(problem.definition.equations)
+        steered = problem.definition.equations.variables
         self.lower[steered], self.upper[steered] = -np.inf, np.inf
 
     def at(self, z: Array) -> "Iterate":
@@ -198,7 +198,7 @@ class Iterate:
     @cached_property
     def multipliers(self) -> Multipliers:
         mixed, w = self.system.mixed, self.w.copy()
-        w[list(self.system.problem.definition.equations)] = 0
+        w[self.system.problem.definition.equations.variables] = 0
         return mixed.rows.grouped(mixed.point(self.z, w)[1])
 
     @cached_property

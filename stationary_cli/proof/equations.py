@@ -1,32 +1,41 @@
-"""Judges the components of an affine F that must be zero, whatever bounds their variables have."""
+"""Judges a point of an affine problem that has equations, which no bound and no row may push."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError
+from ..forms.lifting import matrix_of, required_rows
 from ..model.data import Data
-from ..numerics.arithmetic import Array
-from ..numerics.matrices import part
-from ..numerics.tolerances import VERIFY
-from .verdict import Condition
+from ..model.definition import Definition
+from ..numerics.arithmetic import Array, is_exact, to_floats
+from ..numerics.matrices import entrywise, stored_like
+from ..numerics.tolerances import NOISE_FLOOR
+from ..results.result import Multipliers
+from .verdict import Verdict
 from .verify import Verifier
 
 
-def equations_hold(data: Data, equations: tuple[int, ...], x: Array, tolerance: float) -> Condition:
-    """Judges them as rows of Aeq are judged."""
-    chosen = np.array(equations, dtype=np.intp)
-    rows = replace(data.with_matrices(Aeq=part(data.C, chosen)), aeq=-data.c[chosen])
-    found = Verifier(rows, tolerance).feasible(x, "the equations hold")
-    return (
-        replace(found, group="x", index=equations[found.index]) if found.group == "Aeq" else found
-    )
-
-
-def require_equations(data: Data, equations: tuple[int, ...], x: Array | None, what: str) -> None:
-    """Raises if a point of a list or a sweep is stationary only because a bound holds it."""
-    if equations and x is not None and not equations_hold(data, equations, x, VERIFY).holds:
-        raise InputError(
-            f"{what} has met a point at which a bound keeps an equation from holding; remove the "
-            "bounds of the equations' variables, or write those equations as inequalities under F"
+def equations_as_rows(definition: Definition, exact: bool) -> Data:
+    """Returns the data of the set in which the equations hold, with them as the rows of Aeq."""
+    data = definition.exact if exact else definition.floats
+    rows, constants = matrix_of(required_rows(definition), range(len(data.c)))
+    if not exact:
+        return replace(
+            data.with_matrices(Aeq=stored_like(data.C, entrywise(to_floats, rows))),
+            aeq=-to_floats(constants),
         )
+    return replace(data.with_matrices(Aeq=stored_like(data.C, rows)), aeq=-constants)
+
+
+def judge_with_equations(
+    definition: Definition, x: Array, y: Multipliers, tolerance: float, floor: float = NOISE_FLOOR
+) -> Verdict:
+    """Judges the conditions of the variables that have one, and the equations as rows of Aeq are
+    judged."""
+    data = definition.exact if is_exact(x) else definition.floats
+    is_exempt = np.isin(np.arange(len(x)), definition.equations.variables)
+    verdict = Verifier(data, tolerance, floor).stationary(x, y, is_exempt)
+    rows = Verifier(equations_as_rows(definition, is_exact(x)), tolerance, floor)
+    found = rows.feasible(x, "the equations hold")
+    found = replace(found, group="equation") if found.group == "Aeq" else found
+    return replace(verdict, conditions=(*verdict.conditions, found))

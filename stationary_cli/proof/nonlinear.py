@@ -61,7 +61,7 @@ class Candidate:
         self._function, self._data, self._y = definition.function, definition.floats, y
         self._kind = definition.kind
         self._x, self._z = x, np.concatenate([x, y.Aeq, y.A])
-        self._must_vanish, self._values = list(definition.equations), self._function.values(x)
+        self._must_vanish, self._values = definition.equations.variables, self._function.values(x)
         self._linear = linearised(self._data, x, self._values, jacobian)
         self._without_F = Mixed(self._data)  # A nonlinear problem's own C and c are zero.
 

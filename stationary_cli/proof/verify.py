@@ -75,8 +75,11 @@ class Verifier:
         assert answer.certificate is not None
         return self.infeasible(answer.certificate)
 
-    def stationary(self, x: Array, multipliers: Multipliers) -> Verdict:
-        """Judges system (1): Gx <= g and Cx + c + G'y = 0, with y >= 0 and only on tight rows.
+    def stationary(
+        self, x: Array, multipliers: Multipliers, exempt: Array | None = None
+    ) -> Verdict:
+        """Judges system (1): Gx <= g and Cx + c + G'y = 0, with y >= 0 and only on tight rows. The
+        forces on the variables that `exempt` marks need not balance.
 
         The data's vectors and the answer may have a column for each of several problems, as in a
         sweep. Each is judged as if alone, and the verdict is the worst.
@@ -86,6 +89,8 @@ class Verifier:
         active = self._active(slack, of_rows)
         y = np.where(self._equal | (active & (given > 0)), given, 0)
         imbalance = checked_product(data.C, x) + data.c + self._transposed_times(y)
+        if exempt is not None:
+            imbalance[exempt] = 0
         of_balance = self._column_sizes(y, data.C, x, data.c)
         conditions = (
             self._within("x lies in X", self._excess(slack), of_rows),

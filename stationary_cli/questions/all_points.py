@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
-from ..errors import counted
+from ..errors import InputError, counted
 from ..model.kinds import QP
 from ..model.meaning import interpret
-from ..model.problem import Problem, data_of, kind_of
+from ..model.problem import Problem, kind_of
 from ..numerics.budget import LimitReached
 from ..numerics.tolerances import VERIFY
-from ..proof.equations import require_equations
+from ..proof.equations import judge_with_equations
 from ..results.result import AllPoints, Status, in_floats
 from ..solving.api import as_result, run_within_limits
 from ..solving.start import check_choices
@@ -65,9 +65,8 @@ def all_points(problem: Problem, settings: Settings, listing: Listing) -> AllPoi
             stopped = "This is a close call: it rests on the last digits of computed numbers."
         elif complete and not listing.is_unique:  # Floats pass a point that is not exactly one.
             complete, stopped = False, "In exact arithmetic there is none, so this is a close call."
-    for point in found:
-        data = data_of(problem, point.exact)
-        require_equations(data, problem.definition.equations, point.x, "the list of all points")
+    if problem.definition.equations and found:
+        found = _where_equations_hold(problem, found, listing)
     ranked = [(interpret(problem, outcome.answer), outcome) for outcome in found]
     kind = kind_of(problem)
     sign = -1 if isinstance(kind, QP) and kind.maximise else 1
@@ -92,6 +91,21 @@ def all_points(problem: Problem, settings: Settings, listing: Listing) -> AllPoi
         complete=complete,
         continuum=listing.is_continuum,
     )
+
+
+def _where_equations_hold(
+    problem: Problem, found: list[Solution], listing: Listing
+) -> list[Solution]:
+    """Leaves out the points that are stationary only because a bound pushes on an equation."""
+    definition = problem.definition
+    kept = [p for p in found if judge_with_equations(definition, p.x, p.multipliers, VERIFY).holds]
+    if not kept or (listing.is_continuum and len(kept) < len(found)):
+        raise InputError(
+            "the list of all points has met a point at which a bound keeps an equation from "
+            "holding; remove the bounds of the equations' variables, or write those equations as "
+            "inequalities under F"
+        )
+    return kept
 
 
 def _holds_the_optimum(problem: Problem, settings: Settings, listing: Listing) -> bool:

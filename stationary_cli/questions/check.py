@@ -15,7 +15,7 @@ from ..numerics.budget import Budget
 from ..numerics.matrices import absolute_times, diagonal_matrix, part
 from ..numerics.tolerances import FOREIGN, PROMISE, VERIFY
 from ..proof.convexity import Convexity, convexity, optimality
-from ..proof.equations import equations_hold
+from ..proof.equations import judge_with_equations
 from ..proof.nonlinear import Candidate
 from ..proof.verdict import Condition, Verdict
 from ..proof.verify import Verifier
@@ -92,10 +92,10 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
         y = answer.multipliers or _best_multipliers(data, answer.x, verifier, tolerance, budget)
         if y is None:
             return Judgement(Status.LIMIT, "No multipliers were found in the time allowed.")
-        conditions = _graded(verifier.stationary(answer.x, y), claim)
-        if equations := problem.definition.equations:
-            further = Verdict((equations_hold(data, equations, answer.x, tolerance),))
-            conditions += _graded(further, claim)[: 1 if further.doubt is None else 2]
+        verdict = verifier.stationary(answer.x, y)
+        if problem.definition.equations:
+            verdict = judge_with_equations(problem.definition, answer.x, y, tolerance)
+        conditions = _graded(verdict, claim)
         answer = replace(answer, multipliers=y)
         conditions += _stated_figures(problem, data, answer, tolerance)
         message = "x is a stationary point."

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..errors import InputError
 from ..inputs.limits import check_size
+from ..model.equations import Equations
 from ..model.kinds import Game
 from ..model.problem import Problem, data_of, defined_by, kind_of
 from ..numerics.arithmetic import Array, Scalar
@@ -30,8 +32,13 @@ class Listing:
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         """Where F has equations, the list also has the points at which a bound pushes on them."""
-        if problem.definition.equations:
-            problem = defined_by(replace(problem.definition, equations=()))
+        if equations := problem.definition.equations:
+            if equations.shared_rows(data_of(problem, False)).any():
+                raise InputError(
+                    "the list of all points cannot be made where a constraint holds variables both "
+                    "of F and of the equations; give its multiplier a variable and a condition"
+                )
+            problem = defined_by(replace(problem.definition, equations=Equations()))
         settings = replace(settings, search=False)
         self._problem, self._settings = problem, settings
         self._exact_settings = replace(settings, arithmetic="exact")

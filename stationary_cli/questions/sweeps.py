@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import counted, listed
+from ..errors import InputError, counted, listed
 from ..inputs import shapes
 from ..model.family import Family
 from ..model.kinds import QP
@@ -18,7 +18,7 @@ from ..numerics.arithmetic import Scalar, to_float
 from ..numerics.budget import LimitReached
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity, convexity
-from ..proof.equations import require_equations
+from ..proof.equations import judge_with_equations
 from ..proof.sweeps import Corner
 from ..results.result import GROUPS, Status, in_floats
 from ..results.sweep import Breakpoint, Sweep
@@ -57,8 +57,12 @@ def run_sweep(
     run, stopped, is_rounded = _best_run(problem, vary, settings, ends)
     corners, gaps, exact = list(run.corners), tuple(run.gaps), run.exact
     for point in (corner.point for corner in corners if problem.definition.equations):
-        data = run.family.data_at(point.t, exact)
-        require_equations(data, problem.definition.equations, point.x, "the sweep")
+        assert point.x is not None
+        assert point.multipliers is not None
+        if not judge_with_equations(
+            run.family.at(point.t).definition, point.x, point.multipliers, VERIFY
+        ).holds:
+            raise InputError("a bound keeps an equation from holding")
     verdicts = [corner.verdict for corner in corners] + list(run.gap_verdicts)
     is_doubted = any(verdict.doubt for verdict in verdicts)
     points = _described(run.family, corners, exact) if corners else ()

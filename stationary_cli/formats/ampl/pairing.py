@@ -5,6 +5,7 @@ from collections import Counter
 
 from ...errors import InputError
 from ...expressions.graph import ONE, Terms, add_to, constant, times
+from ...model.equations import Equation
 from ...numerics.arithmetic import Scalar, fraction
 from ..matching import matched
 from .nl_file import Interval, Model
@@ -25,8 +26,8 @@ class Pairing:
         self.functions: dict[int, Terms] = {}
         self.bounds: dict[int, Interval] = dict(enumerate(model.bounds))
         self.names = dict(enumerate(model.variables))
-        self.steered: list[int] = []
-        """In a nonlinear model, the variables of equations. Their bounds only say where to look."""
+        self.equations: dict[int, Equation] = {}
+        """In a nonlinear model, the equation of each variable that has no condition."""
         self.eliminated: dict[int, Terms] = {}
         """The value of each variable that is left out."""
         for i, j in model.partners.items():
@@ -117,11 +118,13 @@ class Pairing:
         for j, (low, high) in list(self.bounds.items()):
             if j not in self.functions and low != high:
                 spare.append(j)
-                if self._model.nonlinear:
-                    self.steered.append(j)
-                else:
+                if not self._model.nonlinear:
                     self._require_bounds(j, _FREE)
         given = {j: f for j, f in self.functions.items() if j < len(self._model.variables)}
-        self.functions |= matched(given, self._equations, spare)
+        for j, (i, factor) in matched(given, self._equations, spare).items():
+            self.functions[j] = times(self._equations.pop(i), factor)
+            if self._model.nonlinear:
+                label = self._model.rows[i] or f"row {i + 1}"
+                self.equations[j] = Equation(label, self.functions[j], {})
         for i, equation in self._equations.items():
             self._add_variable(equation, _FREE, self._model.rows[i])

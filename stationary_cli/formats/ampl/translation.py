@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...expressions.graph import ONE, Terms
 from ...expressions.tape import Tape
 from ...model.constructors import of_function, with_objective_of
+from ...model.equations import Equations, Partner
 from ...model.functions import Expressions
 from ...model.kinds import Kind
 from ...model.problem import Problem, defined_by, of_kind
@@ -46,7 +47,8 @@ class Translation:
         place = {j: k for k, j in enumerate(self.kept)}
         if self.model.nonlinear:
             function = Expressions(self.model.graph, functions, self.kept)
-            equations = tuple(place[j] for j in pairing.steered)
+            partners = {place[j]: Partner(k) for k, j in enumerate(pairing.equations)}
+            equations = Equations(tuple(pairing.equations.values()), partners)
             return of_function(function, len(self.kept), self._values(), equations, **fields)
         rows = [{place[j]: v for j, v in _linear(terms).items()} for terms in functions]
         C, c = by_rows(rows, len(rows)), exact_vector(terms.get(ONE, 0) for terms in functions)

@@ -6,16 +6,23 @@ from contextlib import contextmanager
 
 from ...errors import InputError, quoted
 from ...expressions.tokens import NAME
+from ...model.formulas import Relation
 from .yaml_tree import Node
 
 _FOR_EACH = re.compile(
     rf"\s*((?:(?:{NAME.pattern}) *, *)+(?:{NAME.pattern}))\s*([<>=≤≥⩽⩾]+[^<>=≤≥⩽⩾]+)"
 )
 _NEXT_RELATION = re.compile(rf",\s+(?=(?:{NAME.pattern})\s*[<>=≤≥⩽⩾])")
+_RANGE_START = re.compile(rf"\s*[-+]?[\d.]+ *(?:<=|[≤⩽]) *(?!\d)(?:{NAME.pattern})\s*")
+_RANGE_END = re.compile(rf"\s*(?!\d)(?:{NAME.pattern}) *(?:<=|[≤⩽]) *[-+]?[\d.]+\s*")
+_TWO_RANGES = (
+    "this comma may part two bounds, or two variables within one range; put each constraint on its "
+    "own line"
+)
 
 
 @contextmanager
-def within(what: str, node: Node) -> Iterator[None]:
+def within(what: str, node: Node | Relation) -> Iterator[None]:
     """Says in any error which entry it is about."""
     try:
         yield
@@ -73,6 +80,9 @@ def relations_of(key: str, node: Node) -> Iterator[tuple[str, Node]]:
         if following and following.line == item.line and NAME.fullmatch(item.text):
             waiting += f"{item.text}, "
             continue
+        is_range = following and _RANGE_START.fullmatch(item.text) and following.line == item.line
+        if is_range and following and _RANGE_END.fullmatch(following.text) and not item.style:
+            raise InputError(_TWO_RANGES, place=f"line {item.line}")
         if waiting:
             item, waiting = item._replace(kind="text", text=waiting + item.text), ""
         for name, entry in entries_of(key, item) if item.kind == "mapping" else [("", item)]:
@@ -80,10 +90,12 @@ def relations_of(key: str, node: Node) -> Iterator[tuple[str, Node]]:
 
 
 def _one_by_one(name: str, node: Node) -> list[tuple[str, Node]]:
-    """Parts `x, y >= 0` and `x >= 0, y >= 1`. `0 <= x, y <= 1` could mean two things, and stays
-    whole for the parser to refuse."""
+    """Parts `x, y >= 0` and `x >= 0, y >= 1`, and refuses `0 <= x, y <= 1`."""
     if "," not in node.text:
         return [(name, node)]
+    first, _, second = node.text.partition(",")
+    if _RANGE_START.fullmatch(first) and _RANGE_END.fullmatch(second):
+        raise InputError(_TWO_RANGES, place=f"line {node.line}")
     if match := _FOR_EACH.fullmatch(node.text):
         texts = [f"{variable} {match[2]}" for variable in NAME.findall(match[1])]
     else:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from ...expressions.printing import Printer, allows_exponents, exact_text, sum_text
 from ...inputs.numbers import Numbers
@@ -145,18 +146,26 @@ class _Equations:
     def _components(self) -> Iterator[str]:
         """Yields the key F with a line for each variable, after any definitions that those need."""
         definition = self._problem.definition
-        if isinstance(definition.function, Expressions):
-            lines, texts = self._printed(definition.function)
-            yield from lines
-        else:
+        texts, function = [], definition.expressions()
+        if not definition.function:
             pairs = zip(self._rows(self._data.C), self._data.c, strict=True)
             texts = [self._sum([*row, (constant, "")]) for row, constant in pairs]
-        for j in definition.equations:
+        if function:
+            further = [definition.equations.listed[k].terms for k in definition.equations.surplus]
+            lines, printed = self._printed(
+                replace(function, components=[*function.components, *further])
+            )
+            texts += printed
+            yield from lines
+        equations = definition.equations
+        for j in equations.variables:
             texts[j] += " = 0"
         yield "F:"
         yield from (
             f"  {_text(word)}: {text}" for word, text in zip(self._words, texts, strict=True)
         )
+        if surplus := texts[len(self._words) :]:
+            yield from ("equations:", *(f"  - {_text(text + ' = 0')}" for text in surplus))
 
     def _objective(self, constant: Scalar) -> str:
         words, sign = self._words, self._sign

@@ -9,16 +9,17 @@ from typing import Any
 from ...errors import InputError, quoted
 from ...inputs.labels import match_labels
 from ...inputs.numbers import Numbers
-from ...model.problem import Problem
+from ...model.problem import Problem, defined_by
 from .. import keys
 from ..arrays.matrix_file import names_a_file, read_table
 from ..cells import NO_BOUND, ambiguous, has_inner_comma
-from ..source import Source, split_part
+from ..source import Source, beside
 from ..tables.comments import Warn
 from ..tables.fitting import chosen_readings, labels_of
 from ..tables.grid import Row, comma_of, grid_numbers
 from ..tables.table import Reading, readings
 from ..text import read_text
+from .entries import all_texts
 from .lines import refuse_list_dashes
 from .yaml_tree import Node, parse
 
@@ -46,7 +47,7 @@ def read(text: str, source: Source) -> Problem:
         elif key in keys.LABELS:
             fields[key] = _labels(key, node)
         elif node.kind == "text" and names_a_file(node.text):
-            files[key] = Source(str(_beside(source.path, node.text)))
+            files[key] = Source(str(beside(source.path, node.text)))
             with _within(key, files[key]):
                 found = read_table(key, files[key])
             if isinstance(found, Numbers):
@@ -57,10 +58,17 @@ def read(text: str, source: Source) -> Problem:
                 source.warn(warning)
         else:
             tables[key] = _readings(key, node, source)
+    if (has_sets := bool(written.keys() & {"sets", "data"})) and (tables or files):
+        key = next(iter(tables | files))
+        raise InputError(f"{key} does not go with sets; put its numbers under data", key)
     if "F" in written and written["F"].kind == "mapping" and "variables" not in fields:
         from .declaring import declared_by_use
 
-        fields["variables"] = declared_by_use(written, bool(tables or files), source)
+        fields["variables"] = (
+            [item.text.strip() for item in written["F"].items[::2]]
+            if has_sets
+            else declared_by_use(written, bool(tables or files), source)
+        )
     relations = [name for name in fields.get("constraints", ()) if re.search("[<>=≤≥]", name)]
     if relations and not nodes.keys() & {"A", "Aeq"}:
         cause = f"constraints holds names; put {quoted(relations[0])} under subject_to"
@@ -80,9 +88,9 @@ def read(text: str, source: Source) -> Problem:
         fields[key] = numbers
     names = match_labels(fields, labels_of(chosen), source.warn)
     if written:
-        from .equations import Equations
+        from .written import WrittenFile
 
-        return Equations(names | fields, written, source).problem()
+        return defined_by(WrittenFile(names | fields, written, source).definition())
     source.check_defined([])
     return keys.build(fields, names)
 
@@ -91,6 +99,8 @@ def _is_written_out(key: str, node: Node, nodes: dict[str, Node]) -> bool:
     """Whether a key holds expressions, or values by name."""
     if key not in ("lower", "upper"):
         return key in keys.EQUATIONS
+    if nodes.keys() & {"sets", "data"}:
+        return True
     texts = [item.text.strip() for item in node.items or [node]]
     texts = [text for text in texts if not names_a_file(text) and not re.match(r"array|np\.", text)]
     has_names = bool(nodes.keys() & keys.EQUATIONS) and any(map(_NAME.search, texts))
@@ -100,8 +110,6 @@ def _is_written_out(key: str, node: Node, nodes: dict[str, Node]) -> bool:
 def _without_title(objective: Node, nodes: dict[str, Node]) -> Node:
     """Returns an objective without the `z =` or `U(x, y) =` that textbooks put before it, if that
     name stands nowhere else in the file."""
-    from .entries import all_texts
-
     if not (title := re.match(r"\s*([^\W\d]\w*)(?:\([\w ,]*\))? *=(?!=)", objective.text)):
         return objective
     words = re.findall(
@@ -120,14 +128,11 @@ def matrix_paths(path: str) -> list[Path]:
     if not re.search(r"\.(?:[ct]sv|xlsx)", text, re.IGNORECASE):
         return []
     try:
-        names = [item.text for item in parse(text).items if item.kind == "text"]
+        names = [*all_texts(parse(text))]
     except (InputError, MemoryError):
         names = re.findall(r"[^\s:'\"]+", text[:100_000])
-    return [_beside(path, split_part(name)[0]) for name in names if names_a_file(name)]
-
-
-def _beside(problem: str, name: str) -> Path:
-    return Path(problem).parent / name.strip().replace("\\", "/")
+    files = (name.partition("#")[0] for name in names if "." in name)
+    return [beside(path, name) for name in (*names, *files) if names_a_file(name)]
 
 
 def _by_key(root: Node, source: Source) -> dict[str, Node]:

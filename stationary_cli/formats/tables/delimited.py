@@ -17,19 +17,23 @@ _SAMPLE = 60  # Lines from which the separator is told.
 CELL_BREAK = "\ue001"
 """Separates the cells of a workbook's sheet, whose text may hold any usual separator."""
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+_FOOTNOTE = re.compile(r"(?:sources?|notes?) ?:", re.IGNORECASE)
+_RULE = re.compile(r":?-{3,}:?|:-+:?|-+:")
 _COMMENT = ("#", "%", "//")
 _AFTER_A_LABEL = re.compile(r"(?<![,;|\s])(?:[,;|\s]++[-+]?[0-9.][-+0-9.eE/]*+){1,3}+(?=[,;|\s]|$)")
 _LEADING_WORD = re.compile(r'[\s,;|]*"?([A-Za-z]\w*)"?:? *([,;\t|]?)')
 
 
-def split_rows(text: str, first_line: int = 1, warn: Warn | None = None) -> list[KeyedRow]:
+def split_rows(
+    text: str, first_line: int = 1, warn: Warn | None = None, separator: str = ""
+) -> list[KeyedRow]:
     """Returns, for each line that holds anything, the key that starts it or "", and its other
     cells. `warn` is told of each comment that could have been data."""
     lines = filled_lines(text, first_line)
     declared = _DECLARED.fullmatch(next(filled_lines(text), (0, ""))[1])
     if declared:
         next(lines)
-    separator = declared[1] if declared else _separator(text)
+    separator = declared[1] if declared else separator or _separator(text)
     rows: list[KeyedRow | Marked] = []
     for number, line in lines:
         is_comment = _is_comment(line.lstrip(' \t"'))
@@ -116,7 +120,7 @@ def _bulk_row(number: int, line: str, separator: str) -> tuple[str, Row] | None:
     elif separator != ",":
         line = line.replace(separator, ",") if "," not in line else "?"
     first, _, rest = line[:40].partition(",")
-    key = key_named(first.strip())
+    key = key_named(first.strip()) and _Key(key_named(first.strip()), first.strip())
     start = 2 if key or not first.strip() else 1
     body = (line[len(first) + 1 :] if start == 2 else line).rstrip(", ")
     if not rest or body[:1] in ("", ",") or not is_plain(body):
@@ -150,7 +154,9 @@ def _keyed(number: int, cells: list[str]) -> KeyedRow | None:
         return None
     key = key_named(cells[filled[0]].removesuffix(":"))
     start = filled[0] + bool(key)
-    return key, Row(number, start + 1, cells[start : filled[-1] + 1])
+    return key and _Key(key, cells[filled[0]]), Row(
+        number, start + 1, cells[start : filled[-1] + 1]
+    )
 
 
 def _without_comment(number: int, cells: list[str]) -> KeyedRow | None:
@@ -185,9 +191,27 @@ def aligned(rows: list[Row]) -> list[Row]:
     ]
 
 
-def whole_rows(text: str, first_line: int, warn: Warn | None) -> list[Row]:
-    """Returns the rows of a text that holds one table, in which no word is a key."""
-    return [
-        Row(row.line, row.start - 1, [key, *row.cells]) if key else row
-        for key, row in split_rows(text, first_line, warn)
+def whole_rows(text: str, first_line: int, warn: Warn | None, separator: str = "") -> list[Row]:
+    """Returns the rows of a text that holds one table, in which no word is a key. Markdown's rule
+    under the header is left out, and so is a source or a note at the foot."""
+    rows = [
+        Row(row.line, row.start - 1, [key.typed, *row.cells]) if isinstance(key, _Key) else row
+        for key, row in split_rows(text, first_line, warn, separator)
     ]
+    while rows and not isinstance(last := rows[-1].content, str) and _FOOTNOTE.match(last[0]):
+        if len(last) > 1 and all(map(looks_like_data, last[1:])):
+            break
+        rows.pop()
+    is_ruled = len(rows) > 1 and all(map(_RULE.fullmatch, rows[1].cells))
+    return rows[:1] + rows[2:] if is_ruled else rows
+
+
+class _Key(str):
+    """A key, which remembers how it was typed, since in a table it is only a label."""
+
+    typed: str
+
+    def __new__(cls, key: str, typed: str = "") -> "_Key":
+        made = super().__new__(cls, key)
+        made.typed = typed.removesuffix(":")
+        return made
