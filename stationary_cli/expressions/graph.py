@@ -89,12 +89,9 @@ def _is_plainly_whole(function: str, operands: list[Scalar]) -> bool:
         return bool(0 <= first < 2**52 and math.isqrt(int(first)) ** 2 == first)
     if function == "^":
         return first in (0, 1)
-    return (
-        bool(
-            first == 1 if function in ("log", "log10") else first == 0 and "cos" not in function[1:]
-        )
-        and len(operands) == 1
-    )
+    if function in ("log", "log10"):
+        return bool(first == 1)
+    return first == 0 and function not in ("acos", "acosh", "atan2")
 
 
 class Graph:
@@ -149,6 +146,8 @@ class Graph:
         whole = exponent.get(ONE, 0)
         if not base and not is_constant(exponent):  # Its slope would need the logarithm of 0.
             return self.function("if_positive", exponent, {}, self.undefined())
+        if base == constant(1) and self.degree(exponent) < math.inf:
+            return base
         if not is_constant(exponent) or whole.denominator != 1:
             return self.function("^", base, exponent)
         if whole in (0, 1):

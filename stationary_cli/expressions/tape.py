@@ -1,7 +1,7 @@
-"""Values and exact sparse derivatives of expressions, in floats.
+"""The values of expressions in floats, with the derivative along each edge of their graph.
 
-Nodes of one level and one operator are evaluated together. The Jacobian comes by reverse mode, for
-all expressions at once, along index arrays that are worked out in advance.
+Nodes of one level and one operator are evaluated together, along index arrays that are worked out
+in advance.
 """
 
 from collections import defaultdict
@@ -13,28 +13,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.arithmetic import Array, Indices, to_float
-from ..numerics.sparse import Sparse
 from ..numerics.tolerances import FAINT, PROMISE
 from .graph import ONE, Graph, Node, Terms
 from .operators import OPERATORS, SHARED, faint_part
 
+_ZERO: Terms = {ONE: 0}  # Every operand needs an edge.
+_BINARY = {2**k for k in range(60)}
 
-class _Group(NamedTuple):
+
+class Group(NamedTuple):
     """Nodes with one operator. Their operands have a row of `slots` for each position."""
 
     operator: str
     nodes: slice
     slots: slice
     edges: slice
-
-
-class _Sweep(NamedTuple):
-    """One level of reverse mode: the adjoints `targets` gather source adjoint times edge weight."""
-
-    targets: Indices
-    sources: Indices
-    edges: Indices
-    size: int
 
 
 class Rounding(NamedTuple):
@@ -59,7 +52,7 @@ class Tape:
 
     def __init__(self, graph: Graph, roots: Sequence[Terms], variables: Sequence[int]) -> None:
         """`variables` has the graph's index for each entry of x."""
-        self._n, self._count = len(variables), len(roots)
+        self.n, self.count = len(variables), len(roots)
         levels: defaultdict[int, int] = defaultdict(int)
         nodes = {key: graph[key] for key in graph.reached(roots)}
         for key, node in nodes.items():
@@ -70,53 +63,55 @@ class Tape:
             *((levels[k], nodes[k]) for k in self.keys),
             *((top, Node(SHARED, (r,), 0)) for r in roots),
         ]
-        self._levels = np.array([0] * (self._n + 1) + [level for level, _ in listed])
+        self.levels = np.array([0] * (self.n + 1) + [level for level, _ in listed])
         self._record(listed, {key: k for k, key in enumerate([*variables, ONE, *self.keys])})
 
     def _record(self, listed: list[tuple[int, Node]], place: dict[int, int]) -> None:
         """Builds the index arrays for nodes that are listed with their levels. `place` gives the
         number of each key's value.
         """
-        self._groups: list[_Group] = []
+        self.groups: list[Group] = []
         operands: list[Terms] = []
         owners: list[int] = []
-        first, edge = self._n + 1, 0
+        first, edge = self.n + 1, 0
         for (_, operator), members in groupby(listed, lambda pair: (pair[0], pair[1].operator)):
             by_node = [node.operands for _, node in members]
-            by_position = [terms for position in zip(*by_node, strict=True) for terms in position]
+            by_position = [
+                terms or _ZERO for position in zip(*by_node, strict=True) for terms in position
+            ]
             last, edges = first + len(by_node), sum(map(len, by_position))
             slots = slice(len(operands), len(operands) + len(by_position))
-            self._groups.append(
-                _Group(operator, slice(first, last), slots, slice(edge, edge + edges))
+            self.groups.append(
+                Group(operator, slice(first, last), slots, slice(edge, edge + edges))
             )
             operands += by_position
             owners += [*range(first, last)] * len(by_node[0])
             first, edge = last, edge + edges
-        self._slot_count = len(operands)
-        self._slots = np.arange(len(operands)).repeat([len(terms) for terms in operands])
-        self._parents = np.array(owners, dtype=np.intp)[self._slots]
-        self._children = np.array([place[k] for terms in operands for k in terms], dtype=np.intp)
-        self._coefficients = np.array([to_float(v) for terms in operands for v in terms.values()])
+        self._slot_count, self._operands = len(operands), operands
+        self.slots = np.arange(len(operands)).repeat([len(terms) for terms in operands])
+        self.parents = np.array(owners, dtype=np.intp)[self.slots]
+        self.children = np.array([place[k] for terms in operands for k in terms], dtype=np.intp)
+        self.coefficients = np.array([to_float(v) for terms in operands for v in terms.values()])
 
     def _forward(self, x: Array) -> tuple[Array, list[Array]]:
-        values, operands = np.empty(len(self._levels)), []
-        values[: self._n], values[self._n] = x, 1
-        for operator, nodes, slots, edges in self._groups:
-            terms = self._coefficients[edges] * values[self._children[edges]]
-            sums = np.bincount(self._slots[edges] - slots.start, terms, slots.stop - slots.start)
+        values, operands = np.empty(len(self.levels)), []
+        values[: self.n], values[self.n] = x, 1
+        for operator, nodes, slots, edges in self.groups:
+            terms = self.coefficients[edges] * values[self.children[edges]]
+            sums = np.bincount(self.slots[edges] - slots.start, terms, slots.stop - slots.start)
             operands.append(sums.astype(float, copy=False).reshape(-1, nodes.stop - nodes.start))
             values[nodes] = OPERATORS[operator].value(*operands[-1])
         return values, operands
 
     def values(self, x: Array) -> Array:
-        return self._forward(x)[0][len(self._levels) - self._count :]
+        return self._forward(x)[0][len(self.levels) - self.count :]
 
     def first_undefined(self, x: Array, root: int) -> int | None:
         """Returns the graph's node from which an expression has its NaN or its infinity."""
-        is_bad, node = ~np.isfinite(self._forward(x)[0]), len(self._levels) - self._count + root
-        while len(bad := self._children[(self._parents == node) & is_bad[self._children]]):
+        is_bad, node = ~np.isfinite(self._forward(x)[0]), len(self.levels) - self.count + root
+        while len(bad := self.children[(self.parents == node) & is_bad[self.children]]):
             node = int(bad[0])
-        k = node - self._n - 1
+        k = node - self.n - 1
         return self.keys[k] if 0 <= k < len(self.keys) else None
 
     def rounding(self, x: Array) -> Rounding:
@@ -127,9 +122,9 @@ class Tape:
         """
         values, operands = self._forward(x)
         terms, faint = abs(values), np.zeros(len(values))
-        for (operator, nodes, slots, edges), given in zip(self._groups, operands, strict=True):
-            children, weights = self._children[edges], self._coefficients[edges]
-            slot, count = self._slots[edges] - slots.start, slots.stop - slots.start
+        for (operator, nodes, slots, edges), given in zip(self.groups, operands, strict=True):
+            children, weights = self.children[edges], self.coefficients[edges]
+            slot, count = self.slots[edges] - slots.start, slots.stop - slots.start
             parts, of_parts = weights * values[children], abs(weights) * terms[children]
             is_faint = abs(parts) < FAINT * np.bincount(slot, abs(parts), count)[slot]
             is_faint &= abs(parts) > PROMISE * of_parts  # Anything less is only a rounded zero.
@@ -141,53 +136,31 @@ class Tape:
             terms[nodes] += _finite_sums(abs(slopes), np.bincount(slot, of_parts, count))
             faint[nodes] = _finite_sums(slopes, np.bincount(slot, hidden, count))
             faint[nodes] += faint_part(operator, values[nodes], given, slopes)
-        first = len(values) - self._count
+        first = len(values) - self.count
         return Rounding(terms[first:], faint[first:])
 
-    def jacobian(self, x: Array) -> Sparse:
-        """Returns the derivative of each expression by each variable at x."""
+    def weights(self, x: Array) -> Array:
+        """Returns, for each edge, the derivative of its node by the value at its other end."""
         values, operands = self._forward(x)
         partials = np.empty(self._slot_count)
-        for group, given in zip(self._groups, operands, strict=True):
+        for group, given in zip(self.groups, operands, strict=True):
             found = OPERATORS[group.operator].partials(values[group.nodes], *given)
             for row, slopes in zip(partials[group.slots].reshape(given.shape), found, strict=True):
                 row[:] = slopes
-        weights, (sweeps, rows, columns) = partials[self._slots] * self._coefficients, self._reverse
-        adjoints, end = np.ones(self._count + sum(sweep.size for sweep in sweeps)), self._count
-        for targets, sources, edges, count in sweeps:
-            one, other = adjoints[sources], weights[edges]
-            # A branch that is not taken may have no derivative.
-            shares = np.where((one == 0) | (other == 0), 0, one * other)
-            adjoints[end : (end := end + count)] = np.bincount(targets, shares, count)
-        return Sparse((self._count, self._n), rows, columns, adjoints[end - len(rows) : end])
+        return np.asarray(partials[self.slots] * self.coefficients)
+
+    def by_operand(self, group: Group, by_edge: Array, join: np.ufunc = np.add) -> Array:
+        """Adds up, or otherwise joins, the rows of an array that has one for each edge of a group.
+        The result goes by the operand's position, the node, and then any further axes."""
+        sums = join.reduceat(by_edge, self._firsts[group.slots] - group.edges.start)
+        return sums.reshape(-1, group.nodes.stop - group.nodes.start, *by_edge.shape[1:])
 
     @cached_property
-    def _reverse(self) -> tuple[list[_Sweep], Indices, Indices]:
-        """The sweeps of reverse mode, and the rows and columns of the Jacobian's entries.
+    def _firsts(self) -> Indices:
+        return self.slots.searchsorted(np.arange(self._slot_count))
 
-        There is an adjoint for each pair of an expression and a value that it depends on. Those of
-        the variables come last, and they are the Jacobian.
-        """
-        size, used = len(self._levels), (self._children != self._n).nonzero()[0]
-        by_parent = used[self._parents[used].argsort(kind="stable")]
-        starts = self._parents[by_parent].searchsorted(np.arange(size + 1))
-        roots, nodes = np.arange(self._count), np.arange(size - self._count, size)
-        waiting, sweeps, first = defaultdict[int, list[Array]](list), [], 0
-        for level in range(int(self._levels[-1]) - 1, -1, -1):
-            counts = starts[nodes + 1] - starts[nodes]
-            pairs = np.arange(len(nodes)).repeat(counts)
-            edges = by_parent[
-                np.arange(len(pairs)) + (starts[nodes] - counts.cumsum() + counts)[pairs]
-            ]
-            table, below = (
-                np.stack([roots[pairs], first + pairs, edges]),
-                self._levels[self._children[edges]],
-            )
-            for lower_level in np.unique(below).tolist():
-                waiting[lower_level].append(table[:, below == lower_level])
-            first += len(nodes)
-            owners, sources, edges = np.hstack([table[:, :0], *waiting.pop(level, [])])
-            keys, targets = np.unique(owners * size + self._children[edges], return_inverse=True)
-            sweeps.append(_Sweep(targets, sources, edges, len(keys)))
-            roots, nodes = np.divmod(keys, size)
-        return sweeps, roots, nodes
+    @cached_property
+    def is_exact(self) -> Array:
+        """Marks the coefficients that floats hold without rounding."""
+        exact = (value for terms in self._operands for value in terms.values())
+        return np.array([v.denominator in _BINARY and abs(v.numerator) < 2**53 for v in exact])

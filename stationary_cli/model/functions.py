@@ -3,16 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..expressions.graph import Graph, Terms
+from ..expressions.jacobian import chain_rule
 from ..expressions.operators import SELECTING
 from ..expressions.printing import Printer
 from ..expressions.tape import Tape
+from ..inputs.limits import check_entries
 from ..inputs.numbers import as_numbers
 from ..numerics.arithmetic import ROUNDING, Array, scatter
 from ..numerics.budget import checkpoint
@@ -54,15 +56,11 @@ class Function(ABC):
         off: the variables between their bounds leave it unchanged but for rounding when they grow,
         and yet change it nearer to 0.
         """
-        inner, values, noise = (
-            np.where((x > lower) & (x < upper), x, 0),
-            self.values(x),
-            self._noise(x),
-        )
+        is_inner, values, noise = (x > lower) & (x < upper), self.values(x), self._noise(x)
         level = np.where(abs(values) > noise, values, 0)
 
         def differs(factor: float) -> Array:
-            probe = np.clip(x + (factor - 1) * inner, lower, upper)
+            probe = np.clip(np.where(is_inner, factor * x, x), lower, upper)
             return np.asarray(abs(self.values(probe) - level) > self._noise(probe))
 
         is_level, changes = ~differs(_OUTWARD), np.zeros(len(x), dtype=bool)
@@ -100,15 +98,20 @@ class Expressions(Function):
     """The graph's index for each entry of x."""
 
     @cached_property
-    def _tape(self) -> Tape:
+    def tape(self) -> Tape:
         return Tape(self.graph, self.components, self.variables)
+
+    @cached_property
+    def chain_rule(self) -> Callable[[Array], Matrix]:
+        what = f"the derivatives by {len(self.variables):,} variables"
+        return chain_rule(self.tape, partial(check_entries, what=what))
 
     def values(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
-            return self._tape.values(x)
+            return self.tape.values(x)
 
     def terms(self, x: Array, jacobian: Matrix) -> Array:
-        return self._tape.rounding(x).terms
+        return self.tape.rounding(x).terms
 
     def most_terms(self, x: Array, lower: Array, upper: Array) -> Array:
         """Returns terms in proportion to how far F moves nearby. About a root, even a multiple one,
@@ -122,22 +125,22 @@ class Expressions(Function):
         """The tape knows the faint terms. Only the values can show one that a function hides, as
         sin(a) hides a^3 / 6 beside a. They are not asked about polynomials, which hide nothing, or
         where a min or a max could make F truly level."""
-        known, nodes = self._tape.rounding(x).faint, [self.graph[key] for key in self._tape.keys]
+        known, nodes = self.tape.rounding(x).faint, [self.graph[key] for key in self.tape.keys]
         is_polynomial = all(node.degree < np.inf for node in nodes)
         if is_polynomial or any(node.operator in SELECTING for node in nodes):
             return known
         return np.where(known != 0, known, super().faint(x, lower, upper))
 
     def _noise(self, x: Array) -> Array:
-        return PROMISE * self._tape.rounding(x).terms
+        return PROMISE * self.tape.rounding(x).terms
 
     def jacobian(self, x: Array, lower: Array, upper: Array) -> Matrix:
         with np.errstate(all="ignore"):
-            matrix = self._tape.jacobian(x)
+            matrix = self.chain_rule(self.tape.weights(x))
         return dense(matrix) if len(x) < _SPARSE_JACOBIAN_FROM else matrix
 
     def culprit(self, x: Array, component: int, names: Sequence[str]) -> str:
-        if (key := self._tape.first_undefined(x, component)) is None:
+        if (key := self.tape.first_undefined(x, component)) is None:
             return ""
         printer = Printer(self.graph, [{key: 1}], dict(zip(self.variables, names, strict=True)))
         parts = [f"{name} = {text}" for name, text in reversed(printer.definitions.items())]
