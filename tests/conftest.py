@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pytest
 
+from stationary_cli import load
 from stationary_cli.cli import run
 
 
@@ -48,3 +49,9 @@ def write(tmp_path):
         return path
 
     return to_file
+
+
+@pytest.fixture
+def read(write):
+    """Returns the problem in a text of YAML."""
+    return lambda text, **define: load(write("p.yaml", text), define=define)

@@ -61,6 +61,17 @@ class Lifted:
             lifted = replace(self.problem.definition, function=function, equations=equations)
             self.problem = defined_by(replace(lifted, asked=definition.asked))
 
+    def raised(self, z: Array) -> Array:
+        """Returns the lifted problem's z, as in `Mixed`, for one of the problem itself."""
+        x, y = z[: self._n], z[self._n :]
+        return np.concatenate([x, y[self._is_shared], np.where(self._is_shared, 0, y)])
+
+    def lowered(self, z: Array) -> Array:
+        """Undoes `raised`."""
+        x, shared, y = np.split(z.copy(), [self._n, len(z) - len(self._is_shared)])
+        y[self._is_shared] = shared
+        return np.concatenate([x, y])
+
     def point(self, z: Array, y: Multipliers) -> tuple[Array, Multipliers]:
         """Returns the x and the multipliers that a solution of the lifted problem stands for."""
         n, by_row = self._n, np.concatenate([y.Aeq[: self._p], y.A])

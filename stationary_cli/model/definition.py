@@ -84,6 +84,8 @@ class Definition:
     defined: "Defined | None" = None
     written: Written | None = None
     """The file of expressions that it came from, for as long as it is still that file's problem."""
+    original: Written | None = None
+    """The same file, kept after `replace` too, since it has the constants of F unrounded."""
     graph: "Graph | None" = None
     """That of its equations."""
     is_loosely_paired: bool = False

@@ -66,7 +66,8 @@ class Family:
         definition, kind = self._definition.changed(**moved), self._definition.kind
         if isinstance(kind, QP):
             kind = replace(kind, constant=kind.constant + kind.added_constant(Fraction(t)))
-        return defined_by(replace(definition, asked=kind))
+        defined = definition.defined and replace(definition.defined, t=t)
+        return defined_by(replace(definition, asked=kind, defined=defined))
 
     def vector(self, key: str, t: Scalar | Array, exact: bool) -> Array:
         numbers, rate = self._definition.numbers[key], self.rate(key, exact)

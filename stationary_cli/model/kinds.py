@@ -254,9 +254,18 @@ class Smooth(Nonlinear):
     def title(self, data: Data) -> str:
         return f"A smooth objective to {'maximise' if self.maximise else 'minimise'}"
 
-    def solved(self, convexity: str | None) -> str:
-        shape, optimum = ("concave", "maximum") if self.maximise else ("convex", "minimum")
-        return f"A KKT point. It is the global {optimum} if the objective is {shape}."
+    @property
+    def optimum(self) -> str:
+        return "maximum" if self.maximise else "minimum"
+
+    def graded(self, is_global: bool, is_strict: bool) -> str:
+        """Returns the sentences that say what kind of optimum a KKT point is known to be."""
+        if is_global:
+            shape = "concave" if self.maximise else "convex"
+            return f"A global {self.optimum}: the objective is {shape}."
+        if is_strict:
+            return f"A strict local {self.optimum}. It is not known to be the global one."
+        return f"A KKT point. None nearby was found better, but it may not be a {self.optimum}."
 
 
 def negated(array: Matrix) -> Matrix:

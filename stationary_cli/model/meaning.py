@@ -22,7 +22,10 @@ _Answer = TypeVar("_Answer", bound=Answer)
 
 
 def interpret(problem: Problem, answer: _Answer) -> _Answer:
-    """Adds a QP's objective, or a game's strategies and payoffs, to a stationary point."""
+    """Adds the defined values to an answer, and to a stationary point its objective, or a game's
+    strategies and payoffs."""
+    if problem.definition.defined:
+        answer = replace(answer, defined=problem.definition.defined_at(answer.x))
     if (x := answer.x) is None or not kind_of(problem).has_figures:
         return answer
     data = data_of(problem, is_exact(x))

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .arithmetic import Array, NumericalTrouble, everywhere, largest, scatter
+from .arithmetic import Array, Indices, NumericalTrouble, everywhere, largest, scatter
 from .budget import checkpoint
 from .matrices import (
     Matrix,
@@ -13,9 +13,12 @@ from .matrices import (
     diagonal_matrix,
     entries,
     joined,
+    natural_units,
     part,
     plus_diagonal,
     row_counts,
+    row_lengths,
+    row_sizes,
     scaled,
     stored_like,
 )
@@ -26,6 +29,7 @@ _DIAGONAL_SHIFT = 1e-13
 """With this added, a singular matrix has factors whose pivots can be read."""
 _DEPENDENT = 1e-9  # A smaller pivot, in a scaled matrix, shows a column that depends on others.
 ACCURATE_SOLVE = 1e-7  # The error of a trial solve up to which a matrix counts as nonsingular.
+_RANK_NOISE = 1e-11  # A smaller singular value of rows of length 1 counts as zero.
 _CROWDED = 10  # Times the root of the order, as in the orderings AMD and COLAMD.
 _SMALL_PIVOT = 2.0**-20  # It costs a crowded row six digits at most, which refinement wins back.
 _PIVOT_THRESHOLD = 0.1  # The usual compromise between stability and fill.
@@ -68,6 +72,39 @@ def solve_linear(matrix: Array, right: Array) -> Array:
 
 def inverse_of(matrix: Array) -> Array:
     return solve_linear(matrix, np.eye(len(matrix)))
+
+
+def scaled_inverse(matrix: Array, sizes: Array) -> Array:
+    """Returns the inverse of a matrix whose unknowns have these sizes, in whatever units."""
+    if not len(matrix):
+        return matrix
+    rows, columns = natural_units(matrix, abs(matrix) @ sizes, sizes)
+    return np.asarray(inverse_of(matrix * columns / rows[:, None]) * columns[:, None] / rows)
+
+
+def independent_rows(matrix: Matrix) -> Indices:
+    """Returns as many rows of a tall matrix as it has columns, and as independent as may be. It
+    drops one by one the row that weighs most in what the rows have in common."""
+    (height, width), kept = matrix.shape, np.ones(len(matrix), dtype=bool)
+    if height == width or not width:
+        return np.arange(width)
+    if height < width or not everywhere(np.isfinite(entries(matrix))):
+        raise _singular()
+    rows, columns = natural_units(matrix, row_sizes(matrix), np.zeros(width))
+    null = np.linalg.qr(dense(scaled(matrix, 1 / rows, columns)), mode="complete")[0][:, width:]
+    for _ in range(height - width):
+        kept[i := np.einsum("ij,ij->i", null, null).argmax()] = False
+        null = null - np.outer(null @ null[i], null[i] / (null[i] @ null[i]))
+    return kept.nonzero()[0]
+
+
+def null_space(G: Array) -> Array:
+    """Returns an orthonormal basis, by columns, of the directions along which no row changes."""
+    G = G[(lengths := row_lengths(G)) > 0] / lengths[lengths > 0, None]
+    if not len(G):
+        return np.eye(G.shape[1])
+    _, sizes, vectors = np.linalg.svd(np.linalg.qr(G, mode="r"))
+    return np.asarray(vectors[np.count_nonzero(sizes > _RANK_NOISE) :].T)
 
 
 def _finite(solution: Array) -> Array:

@@ -79,3 +79,7 @@ CAUTIOUS = Tolerances(
 )
 """For a path that rounding has lost: a larger perturbation survives it, and the path from the last
 basis then makes the answer accurate."""
+
+
+STEEP = 1e150
+"""Stands for an infinite slope, so that sums with it stay finite."""

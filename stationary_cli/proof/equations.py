@@ -11,7 +11,7 @@ from ..numerics.arithmetic import Array, is_exact, to_floats
 from ..numerics.matrices import entrywise, stored_like
 from ..numerics.tolerances import NOISE_FLOOR
 from ..results.result import Multipliers
-from .verdict import Verdict
+from .verdict import EQUATIONS, Verdict
 from .verify import Verifier
 
 
@@ -36,6 +36,6 @@ def judge_with_equations(
     is_exempt = np.isin(np.arange(len(x)), definition.equations.variables)
     verdict = Verifier(data, tolerance, floor).stationary(x, y, is_exempt)
     rows = Verifier(equations_as_rows(definition, is_exact(x)), tolerance, floor)
-    found = rows.feasible(x, "the equations hold")
+    found = rows.feasible(x, EQUATIONS)
     found = replace(found, group="equation") if found.group == "Aeq" else found
     return replace(verdict, conditions=(*verdict.conditions, found))

@@ -28,18 +28,30 @@ from ..numerics.matrices import (
     scaled,
     stored_like,
 )
-from ..numerics.tolerances import FAINT, PROMISE
+from ..numerics.tolerances import FAINT, PROMISE, STEEP
 from ..results.result import Multipliers
-from .verdict import Condition, Verdict
+from .verdict import EQUATIONS, Condition, Verdict
 from .verify import Verifier
 
 LAST_DIGITS = 8 * ROUNDING
 """An equation that misses by no more than this share of its terms cannot be improved in floats."""
 
+
 _TINY_STEP = 1e-6  # Of each entry. Newton's method would square the error that is left after it.
 _SINGULAR = 1e-11  # A variable that moves no equation by this share of its terms cannot mend one.
 _SHORTFALL = 1e-3  # A step that falls short by a larger share shows a singular Jacobian.
 _MULTIPLES = (1, 2, 3, 4, 10, 100)  # Of Newton's step, to reach a multiple root or get past noise.
+
+
+def values_at(definition: Definition, x: Array) -> Array:
+    """Returns F(x). Where an objective rises infinitely steeply from a bound, as a square root does
+    from 0, its slope is `STEEP`."""
+    assert definition.function is not None
+    values, data = definition.function.values(x), definition.floats
+    if not isinstance(definition.kind, Smooth):
+        return values
+    presses = np.isinf(values) & (x == np.where(values > 0, data.lower, data.upper))
+    return np.where(presses, np.sign(values) * STEEP, values)
 
 
 def linearised(data: Data, x: Array, values: Array, jacobian: Matrix) -> Data:
@@ -61,7 +73,8 @@ class Candidate:
         self._function, self._data, self._y = definition.function, definition.floats, y
         self._kind = definition.kind
         self._x, self._z = x, np.concatenate([x, y.Aeq, y.A])
-        self._must_vanish, self._values = definition.equations.variables, self._function.values(x)
+        self._must_vanish, self._values = definition.equations.variables, values_at(definition, x)
+        self._definition = definition
         self._linear = linearised(self._data, x, self._values, jacobian)
         self._without_F = Mixed(self._data)  # A nonlinear problem's own C and c are zero.
 
@@ -79,12 +92,27 @@ class Candidate:
             errors = _shares(self._misses[: len(self._x)], self._measured_terms())
         j = int(errors.argmax())
         name = "the multipliers balance F(x)" if self._has_constraints(j) else "F(x) = 0"
-        name = "the equations hold" if j in self._must_vanish else name
         error, miss = float(errors[j]), abs(float(self._misses[j]))
         balance = Condition(name, error <= tolerance, miss, error, "x", j, min(error, 1))
-        if not (verdict := Verdict((defined, *of_X, balance))).holds:
+        if partner := self._definition.equations.partners.get(j):
+            balance = replace(balance, name=EQUATIONS, group="equation", index=partner.equation)
+        if not (verdict := Verdict((defined, *of_X, balance, *self._surplus(tolerance)))).holds:
             return verdict
         return Verdict((*verdict.conditions, *self._convergence(errors, tolerance)))
+
+    def _surplus(self, tolerance: float) -> tuple[Condition, ...]:
+        """Judges the equations that F has no place for, each by its own terms."""
+        equations = self._definition.equations
+        function = self._definition.expressions(
+            [equations.listed[k].terms for k in equations.surplus]
+        )
+        if not (function and equations.surplus):
+            return ()
+        misses = function.values(self._x)
+        errors = _shares(misses, function.terms(self._x, self._linear.C))
+        error, k = float(errors.max()), int(errors.argmax())
+        place = "equation", equations.surplus[k]
+        return (Condition(EQUATIONS, error <= tolerance, abs(float(misses[k])), error, *place),)
 
     @cached_property
     def errors(self) -> Array:
@@ -110,9 +138,12 @@ class Candidate:
         """Returns what is left of each equation at z, where F has these values."""
         w, n, first_A = self._without_F.w(z), len(values), self._without_F.first_A
         w[:n] += values - self._y.lower + self._y.upper
+        is_steep = (abs(values) == STEEP) & (
+            abs(self._y.lower - self._y.upper - values) < STEEP / 2
+        )
+        w[:n][is_steep] = 0  # The bound takes up any force.
         w[first_A:] = np.where(self._y.A > 0, w[first_A:], np.minimum(w[first_A:], 0))
-        listed = self._must_vanish
-        w[listed] = np.where(abs(values[listed]) > abs(w[listed]), values[listed], w[listed])
+        w[self._must_vanish] = values[self._must_vanish]
         return w
 
     @cached_property
@@ -145,7 +176,11 @@ class Candidate:
         """The Jacobian of the unknowns in units that make it dimensionless, and those units: the
         terms of each equation, and the size of each unknown."""
         chosen = self._unknowns
-        block = part(Mixed(self._linear).M, chosen, chosen)
+        M, size = Mixed(self._linear).M, len(self._z)
+        if self._must_vanish and size > len(self._x):  # No row pushes on those.
+            marks = -1.0 * np.isin(np.arange(size), self._must_vanish)
+            M = M + stored_like(M, scaled(self._without_F.M, marks, np.ones(size)))
+        block = part(M, chosen, chosen)
         terms, sizes = natural_units(block, self._terms[chosen], abs(self._z[chosen]))
         return scaled(block, 1 / terms, sizes), terms, sizes
 
@@ -182,7 +217,7 @@ class Candidate:
             if not is_missed.any():
                 break
             z = self._without_F.clipped(self._z + multiple * self.step)
-            left = self._misses_at(z, self._function.values(z[:n]))[:n] / self._misses[:n]
+            left = self._misses_at(z, values_at(self._definition, z[:n]))[:n] / self._misses[:n]
             is_missed = is_missed & ~(left <= 100 * _TINY_STEP)
         return is_missed
 

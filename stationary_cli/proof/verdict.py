@@ -9,6 +9,8 @@ import numpy as np
 from ..numerics.arithmetic import Array
 from ..numerics.tolerances import PROMISE
 
+EQUATIONS = "the equations hold"
+
 
 @dataclass(frozen=True)
 class Condition:

@@ -1,6 +1,7 @@
 """What a saved answer claims."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from ..numerics.arithmetic import Array, Scalar
 from .result import Answer, Status
@@ -21,7 +22,8 @@ class Claim:
     complete: bool = False
     continuum: bool = False
     downhill: Array | None = None
-    defined: dict[str, Scalar] | None = None
+    names: dict[str, Sequence[str]] = field(default_factory=dict)
+    """The labels that it gives for the variables and for the constraints."""
     is_promised: bool = False
     """Whether it is in floats, and says that it is no close call."""
 
@@ -40,3 +42,5 @@ class SweepClaim:
     end: Claim | None
     gaps: tuple[Gap, ...]
     is_promised: bool = False
+    names: dict[str, Sequence[str]] = field(default_factory=dict)
+    sampled: bool = False

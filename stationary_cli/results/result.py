@@ -1,7 +1,7 @@
 """What solving returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from enum import StrEnum
 from typing import Any, Literal, TypeVar
 
@@ -91,6 +91,10 @@ class Answer:
     objective: Scalar | None = None
     strategies: Players | None = None
     payoffs: Players | None = None
+    radius: Array | None = None
+    """For a nonlinear problem: a true solution is proved to lie within this of x."""
+    defined: dict[str, Scalar] = field(default_factory=dict)
+    """The value of each entry of the file's `define`."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -141,9 +145,11 @@ def mapped(part: _Part, function: Callable[[Any], Any]) -> _Part:
     """Returns an answer, or a part of one, with `function` applied to each array and scalar."""
     if part is None:
         return part
+    if isinstance(part, dict):
+        return {key: mapped(value, function) for key, value in part.items()}  # type: ignore[return-value]
     if not is_dataclass(part) or isinstance(part, type):
         return function(part)  # type: ignore[no-any-return]
-    numeric = (field.name for field in fields(part) if "words" not in field.metadata)
+    numeric = (each.name for each in fields(part) if "words" not in each.metadata)
     changed = {name: mapped(getattr(part, name), function) for name in numeric}
     return replace(part, **changed)
 

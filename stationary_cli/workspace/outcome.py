@@ -1,7 +1,7 @@
 """How an attempt ends. Each ending is a class that has just the fields which it can fill."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Literal, TypeVar
 
 from ..model.problem import Problem
 from ..numerics.arithmetic import Array
@@ -10,6 +10,9 @@ from ..numerics.tolerances import CLEAN
 from ..proof.verdict import Condition, Verdict
 from ..results.result import Answer, LastIterate, Multipliers, NewtonStep, Ray, SearchReport, Status
 from .settings import WarmStart
+
+if TYPE_CHECKING:
+    from ..proof.radius import Proof
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,10 +72,21 @@ class Solution(Verified):
     x: Array
     multipliers: Multipliers
     is_basic: Array | None = None
+    proof: "Proof | None" = None
+    """For a nonlinear problem in expressions: its radius, or why it has none."""
+    is_global: bool = False
+    """Whether a smooth objective is proved to be convex."""
+    is_strict: bool = False
+    """Whether this is proved to be a strict local optimum of a smooth objective."""
 
     @property
     def answer(self) -> Answer:
-        return Answer(x=self.x, multipliers=self.multipliers)
+        radius = self.proof.radius if self.proof else None
+        return Answer(x=self.x, multipliers=self.multipliers, radius=radius)
+
+    @property
+    def is_close_call(self) -> bool:
+        return super().is_close_call or bool(self.proof and self.proof.is_in_doubt)
 
     @property
     def start(self) -> WarmStart:

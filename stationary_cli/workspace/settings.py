@@ -60,6 +60,8 @@ class Settings:
     start: WarmStart | None = None
     search: bool = False
     """Whether a ray without a proof is followed by a complete search."""
+    descends: bool = True
+    """Whether a QP goes on from a KKT point that is known to be no local optimum."""
     most_steps: int = 500
     """Of Newton's method."""
     longest_path: float = math.inf

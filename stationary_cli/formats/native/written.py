@@ -96,7 +96,7 @@ class WrittenFile:
         found = reader.formulas(())
         self._turned, self.numbers = reader.turned, found.numbers
         self._constants = {plain_name(name) for name, t in found.defined.items() if is_constant(t)}
-        return replace(self._assembled(self._fields, found), written=self)
+        return replace(self._assembled(self._fields, found), written=self, original=self)
 
     def _assembled(self, fields: dict[str, Any], found: Formulas) -> Definition:
         named = {"variables": found.labels} if self._data else {}
