@@ -1,6 +1,5 @@
 """AMPL's protocol for solvers, which Pyomo and JuMP speak too: STUB.nl in, STUB.sol out."""
 
-import math
 import os
 from dataclasses import replace
 from typing import Any
@@ -15,13 +14,12 @@ from ..formats.ampl.sol_file import Values, sol_file
 from ..formats.ampl.translation import Translation
 from ..formats.source import Source
 from ..model.kinds import QP
-from ..model.problem import Problem, data_of, kind_of
+from ..model.problem import Problem, kind_of
 from ..numerics.tolerances import VERIFY
 from ..report.text import printable
 from ..results.result import Result, Status
 from ..solving.api import run
 from ..solving.start import warm_start
-from ..strategies.downhill import longest_step
 from ..workspace.settings import Settings, checked_settings
 from .ampl_options import FLAGS, KEYWORDS, Keywords
 from .saving import save
@@ -86,11 +84,6 @@ def _answer(model: Translation, options: dict[str, Any]) -> tuple[str, int, Valu
         )
     if (y := result.multipliers) is None or result.x is None:
         return result.message, _code(result), Values()
-    if (
-        result.downhill is not None
-        and longest_step(data_of(model.problem, False), result.x, result.downhill) == math.inf
-    ):
-        return "The objective is unbounded along a ray from a KKT point.", _UNBOUNDED, Values()
     message = result.message
     if further := model.further_bounds(y):
         message += (
@@ -120,8 +113,7 @@ def _settings(problem: Problem, options: dict[str, Any]) -> Settings:
 
 def _solved(model: Translation, settings: Settings, has_time_limit: bool) -> Result:
     """Returns the best result that can be had for a caller who cannot ask twice. After a ray
-    without a proof it searches, and from a saddle of a QP it goes on downhill.
-    """
+    without a proof it searches."""
     problem, start = model.problem, warm_start(model.problem, model.start())
     easier = _without_requirements(model)
     first = run(easier, replace(settings, start=start)) if easier else None
@@ -137,10 +129,6 @@ def _solved(model: Translation, settings: Settings, has_time_limit: bool) -> Res
         if not has_time_limit:
             settings.budget.time_limit = settings.budget.seconds + SEARCH_SECONDS
         result = run(problem, replace(settings, start=start, search=True))
-    if result.downhill is not None:
-        settings = replace(settings, arithmetic="float", method="descent")
-        lower = run(problem, replace(settings, start=warm_start(problem, result)))
-        result = lower if lower.status == Status.STATIONARY else result
     return result
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def first_point(system: System) -> Iterate | Outcome:
     point well inside X is taken. A given start at which F is not defined is moved.
     """
     problem, data, given = system.problem, system.data, system.settings.start
-    x = given.x if given else problem.definition.start if data.x0 is None else data.x0
+    x, is_objective = given_start(system), isinstance(kind_of(problem), Smooth)
     wanted = np.zeros(len(data.c)) if x is None else to_floats(x)
     nearest = _projection(system, wanted, 0, np.ones(len(wanted)))
     if isinstance(nearest, Outcome):
@@ -43,13 +43,20 @@ def first_point(system: System) -> Iterate | Outcome:
     y = in_floats(given.multipliers) if given else None
     weights = np.concatenate([y.Aeq, y.A]) if y else np.zeros(data.order - len(data.c))
     start = system.at(np.concatenate([nearest, weights]))
-    if _undefined(start) or (x is None and isinstance(kind_of(problem), Smooth)):
+    if _undefined(start) or (x is None and is_objective):
         others = _inner_points(system) if x is None else _moved(start)
+        others = chain(others, _inner_points(system)) if is_objective else others
         points = (system.at(np.concatenate([other, weights])) for other in others)
         start = next((point for point in points if not _undefined(point)), start)
     if cause := _undefined(start):
         return Failure(exact=False, best_x=start.x, reason=f"{cause}. Give a start at which it is.")
     return start
+
+
+def given_start(system: System) -> Array | None:
+    if system.settings.start:
+        return system.settings.start.x
+    return system.problem.definition.start if system.data.x0 is None else system.data.x0
 
 
 def _moved(start: Iterate) -> Iterator[Array]:

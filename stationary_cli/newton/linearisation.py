@@ -2,6 +2,7 @@
 step."""
 
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..forms.mixed import Mixed
 from ..guess.least_squares import merit
+from ..model.functions import Expressions
 from ..model.problem import Problem, auxiliary, data_of
 from ..numerics.arithmetic import Array, NumericalTrouble, everywhere
 from ..numerics.factors import ACCURATE_SOLVE, factorise, trial_error
@@ -25,10 +27,11 @@ from ..numerics.matrices import (
     product,
     scaled,
 )
-from ..numerics.tolerances import VERIFY
-from ..proof.nonlinear import Candidate, linearised
+from ..numerics.tolerances import STEEP, VERIFY
+from ..proof.nonlinear import Candidate, linearised, values_at
+from ..proof.radius import Proof, Prover
 from ..proof.verdict import Verdict
-from ..results.result import Multipliers
+from ..results.result import Multipliers, mapped
 from ..strategies.orders import for_newton
 from ..workspace.outcome import Solution
 from ..workspace.settings import Settings, WarmStart
@@ -55,10 +58,15 @@ class System:
         steered = problem.definition.equations.variables
         self.lower[steered], self.upper[steered] = -np.inf, np.inf
 
+    @cached_property
+    def prover(self) -> Prover | None:
+        """There is none for a Python function, which intervals cannot enclose."""
+        return Prover(self.problem.definition) if isinstance(self.function, Expressions) else None
+
     def at(self, z: Array) -> "Iterate":
         self.settings.budget.check_time()
         z = self.mixed.clipped(z)
-        return Iterate(self, z, self.function.values(z[: self.mixed.n]))
+        return Iterate(self, z, values_at(self.problem.definition, z[: self.mixed.n]))
 
     def towards(self, point: "Iterate", target: Array, length: float) -> "Iterate":
         """Returns the iterate at this share of the way. An entry that would cross a bound stops
@@ -79,6 +87,14 @@ class System:
             C = scaled(C, sizes**-1 / terms, np.ones(len(C)))
             found = self._by_path(at, C, (at.values + pull) / terms / sizes)
         return found
+
+    def target_within(self, at: "Iterate", C: Matrix, pull: Array, reach: Array) -> Array | None:
+        """Does what `target` does with C for the Jacobian, and no move beyond `reach`."""
+        boxed, wide = copy(self), np.append(reach, np.full(len(at.z) - len(reach), np.inf))
+        boxed.lower = np.maximum(self.lower, at.z - wide)
+        boxed.upper = np.minimum(self.upper, at.z + wide)
+        found = boxed._by_block_pivots(at, C, pull)
+        return boxed._by_path(at, C, at.values + pull) if found is None else found
 
     def projected(self, at: "Iterate", move: Array) -> "Iterate":
         """Returns the point of X that is nearest to x + move."""
@@ -229,3 +245,18 @@ class Iterate:
     @cached_property
     def verdict(self) -> Verdict:
         return self.candidate.verdict(self.system.settings.tolerance)
+
+    @cached_property
+    def proof(self) -> Proof | None:
+        return self.system.prover.prove(self.z) if self.system.prover else None
+
+    def solution(self) -> Solution:
+        y = mapped(self.multipliers, lambda weights: np.where(weights < STEEP, weights, np.inf))
+        return Solution(
+            exact=False,
+            method="newton",
+            x=self.x,
+            multipliers=y,
+            verdict=self.verdict,
+            proof=self.proof,
+        )

@@ -43,7 +43,7 @@ def all_steps(start: Iterate, most: int, has_answer: Callable[[], bool]) -> Step
         yield from islice(_after_proximal_steps(start, has_answer), most // 5)
     for other in takewhile(lambda _: not has_answer(), _other_starts(start)):
         yield other, 0
-        yield from islice(_while_quick(other, _damped_steps(other, 0, other.x)), most // 10)
+        yield from islice(_while_quick(other, damped_steps(other, 0, other.x)), most // 10)
 
 
 def _while_quick(start: Iterate, steps: Steps) -> Steps:
@@ -87,7 +87,7 @@ def _with_helpers(best: Iterate, has_answer: Callable[[], bool]) -> Steps:
     squares or proximal steps find.
     """
     while True:
-        for point, length in _damped_steps(best, 0, best.x):
+        for point, length in damped_steps(best, 0, best.x):
             yield point, length
             best = min(best, point, key=attrgetter("merit"))
         stalled = best.merit
@@ -108,7 +108,7 @@ def _with_helpers(best: Iterate, has_answer: Callable[[], bool]) -> Steps:
             return
 
 
-def _damped_steps(point: Iterate, weight: float, centre: Array) -> Steps:
+def damped_steps(point: Iterate, weight: float, centre: Array) -> Steps:
     """Yields Newton's steps on F(x) + weight (x - centre), with backtracking, until they stall.
 
     A step is taken if it gains in natural units or in the user's. After a ray or a useless step the
@@ -196,7 +196,7 @@ def _proximal_steps(point: Iterate) -> Steps:
         if failures == _STEPS_FOR_EACH_CENTRE:
             return
         centre, reached = point, None
-        steps = _damped_steps(centre, weight, centre.x)
+        steps = damped_steps(centre, weight, centre.x)
         for trial, length in islice(steps, _STEPS_FOR_EACH_CENTRE):
             if trial.merit_in(None, weight * (trial.x - centre.x)) < 0.05 * centre.merit:
                 reached = trial

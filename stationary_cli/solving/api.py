@@ -65,7 +65,7 @@ def run(problem: Problem, settings: Settings, observer: Observer | None = None) 
     """Does what `solve` does, with settings that have been checked. The observer is told of each
     pivot.
     """
-    _refuse_nonlinear(problem, settings)
+    refuse_for_nonlinear(problem, settings)
     check_choices(problem, settings)
     if (
         settings.start is None
@@ -88,7 +88,7 @@ def stopped_by(limit: LimitReached, problem: Problem, settings: Settings) -> Sto
     return Stopped(exact=exact, pivot_count=pivots, reason=str(limit))
 
 
-def _refuse_nonlinear(problem: Problem, settings: Settings) -> None:
+def refuse_for_nonlinear(problem: Problem, settings: Settings) -> None:
     require_affine = problem.definition.require_affine
     if settings.arithmetic == "exact":
         require_affine(
@@ -132,6 +132,8 @@ def as_result(problem: Problem, settings: Settings, outcome: Outcome) -> Result:
         answer = interpret(problem, outcome.answer)
         convex = _convexity(problem, settings, outcome)
         optimum = optimality(answer, convex) if isinstance(kind_of(problem), QP) else None
+        if isinstance(outcome, Solution) and outcome.is_global:
+            optimum = "global"
         rounded = in_floats(answer) if outcome.exact else answer
         way = (
             _downhill(problem, outcome)

@@ -2,14 +2,17 @@
 
 import math
 
+import numpy as np
+
 from ..errors import counted, listed
+from ..model.kinds import Smooth
 from ..model.names import Names
 from ..model.problem import Problem, kind_of
 from ..numerics.tolerances import VERIFY
 from ..proof.convexity import Convexity
 from ..proof.verdict import Condition
 from ..results.result import Status
-from ..workspace.outcome import Failure, Outcome, Unsolved, Verified
+from ..workspace.outcome import Failure, Outcome, Solution, Unsolved, Verified
 from ..workspace.settings import EXACT_REACH
 
 _LOOSEST = 1e-4  # A larger tolerance would prove little.
@@ -59,9 +62,16 @@ def _findings(problem: Problem, outcome: Outcome, convex: Convexity) -> list[str
         missed = outcome.condition and _missed(problem, outcome.condition)
         worst = f"At the best point found, which is unverified, {missed}."
         return [outcome.reason, *[worst, "Try another start."] * bool(missed)]
+    if isinstance(outcome, Solution) and problem.definition.function:
+        found = (
+            kind.graded(outcome.is_global, outcome.is_strict)
+            if isinstance(kind, Smooth)
+            else kind.solved(None)
+        )
+        return [found, _accuracy(outcome)]
     if outcome.status == Status.STATIONARY:
         found = kind.solved(_CONVEX.get(convex))
-        return [found, "The search found it." if report else outcome.reason]
+        return [found, "The search found it." if report else "", outcome.reason]
     if outcome.status == Status.INFEASIBLE and certificate is not None:
         rows = [name for name, _ in Names(problem).weighted(certificate)]
         if len(rows) == 1:
@@ -72,7 +82,7 @@ def _findings(problem: Problem, outcome: Outcome, convex: Convexity) -> list[str
         if certificate is not None:
             return [ray, f"Its certificate proves that no {noun} exists."]
         if report is None:
-            return [ray, f"A {noun} may still exist; --search decides."]
+            return [ray, outcome.reason or f"A {noun} may still exist; --search decides."]
         if report.complete:
             branches = counted(report.pruned, "branch", "branches")
             return [
@@ -89,6 +99,23 @@ def _findings(problem: Problem, outcome: Outcome, convex: Convexity) -> list[str
         return _failure(problem, outcome)
     unknown = f"The last iterate is not known to be {'an' if noun[0] in 'aeiou' else 'a'} {noun}."
     return [outcome.reason, unknown if outcome.answer.last_iterate else ""]
+
+
+def _accuracy(point: Solution) -> str:
+    """Returns what is proved of a nonlinear problem's point, or why nothing is."""
+    if point.proof is None:
+        return "F is a Python function, so no distance from a true solution is proved."
+    if (radius := point.proof.radius) is None:
+        doubt = "This is a close call: no" if point.proof.is_in_doubt else "No"
+        return f"{doubt} true solution is proved to lie beside x, since {point.proof.reason}."
+    if not radius.any():
+        return "It is exact."
+    sizes = abs(point.x)
+    share = (radius / np.where(sizes > radius, sizes, sizes.max() or 1)).max()
+    digits = int(np.clip(-np.log10(share), 0, 16))
+    return (
+        f"A true solution is proved to lie beside x, which is right to {counted(digits, 'digit')}."
+    )
 
 
 def _missed(problem: Problem, condition: Condition) -> str:

@@ -1,19 +1,22 @@
 """Looks for a direction of negative curvature at a KKT point of a QP."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 
 from ..forms.rows import Rows
 from ..model.data import Data
 from ..numerics.arithmetic import Array, largest
-from ..numerics.matrices import absolute_times, dense, joined, part
+from ..numerics.factors import null_space
+from ..numerics.matrices import absolute_times, dense, joined, part, row_counts
 from ..numerics.tolerances import VERIFY
 from ..proof.verify import Verifier
 from ..results.result import Multipliers
 
 _MOST_MOVING = 600  # Variables up to which an eigenvector is cheap.
-_RANK_NOISE = 1e-11  # A smaller singular value, or entry of a unit vector, counts as zero.
+_SMALL, _MOST_WEAK = 30, 8  # Variables, and tight rows without a multiplier, for all the faces.
+_RANK_NOISE = 1e-11  # A smaller entry of a unit vector counts as zero.
 
 
 def downhill(data: Data, x: Array, y: Multipliers) -> Array | None:
@@ -35,34 +38,31 @@ def downhill(data: Data, x: Array, y: Multipliers) -> Array | None:
 
 def _candidates(data: Data, tight: Multipliers, held: Array, loaded: Array) -> Iterator[Array]:
     """Yields directions that may curve down: one variable alone, then the most negative curvature
-    that keeps the rows with a multiplier tight, and then that which keeps all tight rows so.
+    on each face that keeps the rows with a multiplier tight. Of many faces, it tries the largest
+    and the smallest.
     """
     all_tight = joined([[data.Aeq], [part(data.A, tight.A.nonzero()[0])]])
     is_alone = ~held & (absolute_times(all_tight.T, np.ones(len(all_tight))) == 0)
     bends = np.where(is_alone, data.C.diagonal(), 0)
     if bends.min() < 0:
         yield np.eye(1, len(bends), int(bends.argmin()))[0]
-    with_multiplier = joined([[data.Aeq], [part(data.A, loaded.nonzero()[0])]])
-    for G, fixed in ((with_multiplier, held), (all_tight, tight.lower | tight.upper)):
-        moving = (~fixed).nonzero()[0]
+    is_kept = np.append(loaded, held)
+    weak = (np.append(tight.A, tight.lower | tight.upper) & ~is_kept).nonzero()[0]
+    counts = (
+        range(len(weak) + 1) if len(weak) <= _MOST_WEAK and len(held) <= _SMALL else (0, len(weak))
+    )
+    for face in (chosen for count in counts for chosen in combinations(weak, count)):
+        rows, fixed = np.split(is_kept | np.isin(np.arange(len(is_kept)), face), [len(loaded)])
+        G, moving = joined([[data.Aeq], [part(data.A, rows.nonzero()[0])]]), (~fixed).nonzero()[0]
         if not 0 < len(moving) <= _MOST_MOVING:
             continue
         G = part(G, None, moving)
-        lengths = absolute_times(G, np.ones(len(moving)))
-        used = lengths.nonzero()[0]
-        basis = _null_space(dense(part(G, used)) / lengths[used, None])
+        basis = null_space(dense(part(G, row_counts(G).nonzero()[0])))
         if basis.size:
             reduced = basis.T @ dense(part(data.C, moving, moving)) @ basis
             d = np.zeros(len(held))
             d[moving] = basis @ np.linalg.eigh(reduced)[1][:, 0]
             yield np.where(abs(d) > _RANK_NOISE, d, 0)
-
-
-def _null_space(G: Array) -> Array:
-    if not len(G):
-        return np.eye(G.shape[1])
-    _, sizes, vectors = np.linalg.svd(np.linalg.qr(G, mode="r"))
-    return np.asarray(vectors[np.count_nonzero(sizes > _RANK_NOISE) :].T)
 
 
 def longest_step(data: Data, x: Array, d: Array) -> float:

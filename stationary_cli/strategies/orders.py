@@ -17,7 +17,7 @@ from ..numerics.arithmetic import everywhere
 from ..numerics.fill import fills_in
 from ..numerics.matrices import is_sparse
 from ..workspace.observer import Observer
-from ..workspace.outcome import OnRay, Outcome, Verified
+from ..workspace.outcome import OnRay, Outcome, Solution, Verified
 from ..workspace.settings import EXACT_PATH_REACH, Settings
 from ..workspace.workspace import Review, Strategy, Workspace
 from .close_calls import forgive_rounding, settle_exactly
@@ -82,6 +82,17 @@ def _equations(work: Workspace, outcome: Outcome) -> Outcome:
     from .equations import with_equations
 
     return with_equations(work, outcome, decide_affine)
+
+
+def _downhill(work: Workspace, outcome: Outcome) -> Outcome:
+    is_wanted = work.settings.descends and work.settings.method != "paper"
+    if not (is_wanted and isinstance(outcome, Solution) and isinstance(kind_of(work.problem), QP)):
+        return outcome
+    if work.is_monotone:
+        return outcome
+    from .onwards import onwards
+
+    return onwards(work, outcome, for_floats)
 
 
 def _bare_ray(outcome: Outcome) -> OnRay | None:
@@ -196,6 +207,7 @@ _REVIEWS: tuple[Review, ...] = (
     partial(forgive_rounding, float_order=for_floats),
     _search,
     _equations,
+    _downhill,
 )
 
 

@@ -70,11 +70,6 @@ TEXTBOOK = {
 }
 
 
-@pytest.fixture
-def read(write):
-    return lambda text: load(write("p.yaml", text))
-
-
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", TEXTBOOK)
 def test_textbook_models_are_solved_checked_and_shown(name, write, cli, read):

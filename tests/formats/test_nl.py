@@ -147,4 +147,4 @@ def test_odd_headers_suffixes_and_options_of_the_protocol(write, cli):
 def test_a_smooth_objective_is_minimised(write):
     result = solve(load(write("m.nl", PROGRAM.replace("n2\n", "n4\n"))))
     x = 3 - 0.25 ** (1 / 3)
-    assert (result.x, result.optimality) == (pytest.approx([x, x - 1]), "kkt")
+    assert (result.x, result.optimality) == (pytest.approx([x, x - 1]), "global")

@@ -80,7 +80,8 @@ def assert_kept(now, then, tolerance):
 @pytest.mark.parametrize(("folder", "old"), COMMANDS)
 def test_commands_print_what_they_did(folder, old, cli, monkeypatch):
     monkeypatch.chdir(folder)
-    ran = cli(*old["args"])
+    is_saddle = "downhill" in old.get("json", {})  # Only the paper's method still ends there.
+    ran = cli(*old["args"], *["--method", "paper"] * is_saddle)
     assert ran.code == old["exit"]
     if "json" in old:
         assert_kept(ran.record, old["json"], 0 if "--fractions" in old["args"] else 1e-7)

@@ -7,10 +7,9 @@ import math
 import numpy as np
 import pytest
 
-from stationary_cli import load, nonlinear, solve
+from stationary_cli import nonlinear, solve
 from stationary_cli.expressions.graph import Graph, constant
-from stationary_cli.expressions.tape import Tape
-from stationary_cli.numerics.matrices import dense
+from stationary_cli.model.functions import Expressions
 
 SALT = "F: {ha: ha + a - 1, a: h*a - 1.8e-4*ha, h: h + 1 - oh - a, oh: h*oh - 1e-14}"
 LOGIT = """
@@ -22,11 +21,6 @@ lower: 0
 """
 
 
-@pytest.fixture
-def read(write):
-    return lambda text: load(write("p.yaml", text))
-
-
 @pytest.mark.parametrize(
     ("text", "x"),
     [
@@ -36,10 +30,8 @@ def read(write):
         ("F: {g: g - 2e12/(1 + r), r: (1 + r)^10 - 2}\nstart: {g: 1}", [2e12 / 2**0.1, 2**0.1 - 1]),
         ("F: {x: x^2 - 1e18 + y, y: exp(y) - 2}\nstart: [1e9, 5]", [1e9, math.log(2)]),
         ("F: {x: (x - 1)^9}\nstart: 3", [1]),
-        ("F: {x: (x^2 - 2)^2}\nstart: 3", [2**0.5]),
         ("F: {x: x^3 - 3x^2 + 3x - 1}\nstart: 5", [1]),
         ("F:\n  x: min(x, 1) - 1\nstart: 5", [5]),
-        ("F: {x: 1 - sin(x)}\nstart: 1", [math.pi / 2]),
         ("F: {x: exp(x) - 1, y: y^2 + x - 2}\nstart: 1", [0, 2**0.5]),
         ("F: {x: 0.1*exp(x) + 0.2*cosh(x) - 0.3}\nstart: 1", [0]),
         ("F: {x: x*exp(-x)}\nstart: 2", [0]),
@@ -51,6 +43,13 @@ def test_the_true_root_is_found_and_proved(read, text, x):
     result = solve(read(text))
     assert (result.status, result.close_call) == ("stationary", False)
     assert result.x == pytest.approx(x, rel=1e-6, abs=1e-15)
+
+
+@pytest.mark.parametrize(("F", "x"), [("(x^2 - 2)^2", 2**0.5), ("1 - sin(x)", math.pi / 2)])
+def test_an_irrational_double_root_is_found_but_is_a_close_call(read, F, x):
+    result = solve(read(f"F: {{x: {F}}}\nstart: 1"))
+    assert (result.x, result.close_call, result.radius) == (pytest.approx([x]), True, None)
+    assert "singular" in result.message
 
 
 @pytest.mark.parametrize("start", [1, 5, 30])
@@ -184,9 +183,8 @@ def test_zero_has_no_negative_power(write, cli):
 
 def test_a_branch_that_is_not_taken_does_not_spoil_the_derivative():
     graph = Graph(1)
-    tape = Tape(graph, [graph.function("max", graph.function("sqrt", {0: 1}), constant(1))], [0])
-    with np.errstate(all="ignore"):
-        assert dense(tape.jacobian(np.zeros(1))).tolist() == [[0]]
+    root, x = graph.function("max", graph.function("sqrt", {0: 1}), constant(1)), np.zeros(1)
+    assert Expressions(graph, [root], [0]).jacobian(x, x, x).tolist() == [[0]]
 
 
 def test_a_condition_that_is_not_defined_chooses_no_branch(read):

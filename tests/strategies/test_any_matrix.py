@@ -78,7 +78,7 @@ def test_a_large_nonconvex_qp_ends_at_a_local_minimum(rows):
     ],
 )
 def test_a_point_that_is_no_local_optimum_comes_with_the_way_down(fields, downhill):
-    result = solve(problem := qp(**fields, lower=-1, upper=1))
+    result = solve(problem := qp(**fields, lower=-1, upper=1), method="paper")
     if downhill is None:
         assert result.downhill is None
     else:
@@ -86,6 +86,18 @@ def test_a_point_that_is_no_local_optimum_comes_with_the_way_down(fields, downhi
         assert abs(result.downhill) == pytest.approx(downhill)
         assert result.downhill @ problem.C @ result.downhill < 0
         assert "downhill" in result.message
+        onwards = solve(problem)
+        assert (onwards.downhill, onwards.arithmetic, onwards.method) == (None, "exact", "paper")
+        assert onwards.x @ problem.C @ onwards.x < 0
+        assert "no local optimum" in onwards.message
+
+
+@pytest.mark.parametrize("arithmetic", ["exact", "float"])
+def test_the_way_down_may_be_a_ray_unless_a_point_is_asked_for(arithmetic):
+    problem = qp(C=[[-1, 0], [0, 1]], c=[0, -1], A=[[-3, 1]], a=[1])
+    result = solve(problem, arithmetic=arithmetic)
+    assert (result.optimality, result.arithmetic) == ("unbounded", arithmetic)
+    assert solve(problem, arithmetic=arithmetic, search=True).status == "stationary"
 
 
 @pytest.mark.parametrize("change", ["none", "rescaled", "one concave variable"])

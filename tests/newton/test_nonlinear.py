@@ -8,14 +8,9 @@ import pytest
 import scipy.sparse as sp
 from support import GALLERY
 
-from stationary_cli import InputError, load, nonlinear, solve, solve_all, sweep
+from stationary_cli import InputError, load, nonlinear, solve
 from stationary_cli.expressions.operators import FUNCTIONS
 from stationary_cli.numerics.matrices import dense
-
-
-@pytest.fixture
-def read(write):
-    return lambda text: load(write("p.yaml", text))
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -100,8 +95,6 @@ def test_python_functions(jacobian):
 @pytest.mark.parametrize(
     "ask",
     [
-        solve_all,
-        lambda p: sweep(p, 0, 1),
         lambda p: solve(p, search=True),
         lambda p: solve(p, method="paper"),
     ],
