@@ -8,7 +8,7 @@ from .streams import ProgressLine, complain, output_page, show, write
 
 @click.command("check", short_help="Judge a saved answer, or an x from another solver.")
 @click.argument("path", type=shared.PATH, metavar="FILE")
-@click.argument("answer", type=shared.PATH)
+@click.argument("answer", type=shared.PATH, required=False)
 @shared.tolerance_option
 @shared.time_limit_option
 @shared.format_option
@@ -16,7 +16,7 @@ from .streams import ProgressLine, complain, output_page, show, write
 @shared.json_option
 def command(
     path: str,
-    answer: str,
+    answer: str | None,
     tolerance: float | None,
     time_limit: float | None,
     format: str | None,
@@ -26,7 +26,8 @@ def command(
     """Verify ANSWER for the problem in FILE, and say which condition fails and by how much.
 
     ANSWER holds what --json printed, or just the numbers of x, for which the multipliers are found
-    and the default tolerance is 1e-8. - is standard input.
+    and the default tolerance is 1e-8. - is standard input. Without ANSWER, the file's own start
+    is judged, which tests a calibration.
 
     Exit codes: 0 accepted, 1 rejected, 2 error, 5 left open by a limit.
 
@@ -37,7 +38,7 @@ def command(
       echo "-1 2.5 -1" | stationary check problems/eaves-1977.yaml -
     """
     from ..formats import read
-    from ..formats.answer import read_claim
+    from ..formats.answer import own_start, read_claim
     from ..numerics.budget import Budget
     from ..questions.check_lists import check_any
     from ..report.judgement import judgement_record, judgement_view
@@ -48,7 +49,7 @@ def command(
         raise click.UsageError("FILE and ANSWER cannot both be standard input.")
     with errors_in_json(path, as_json):
         problem, source = read(path, format, define)
-        claim = read_claim(answer, problem, path)
+        claim = read_claim(answer, problem, path) if answer else own_start(problem, path)
         for warning in source.warnings:
             complain("warning", warning)
         with source.located(), ProgressLine() as progress:

@@ -12,7 +12,8 @@ from ..errors import InputError, quoted
 from ..inputs import shapes
 from ..inputs.numbers import Numbers, as_numbers, parse_number
 from ..model.problem import Problem
-from ..numerics.arithmetic import Array
+from ..numerics.arithmetic import Array, to_floats
+from ..numerics.tolerances import STEEP
 from ..results.claim import Claim, SweepClaim
 from ..results.result import (
     ANSWER_VERSION,
@@ -46,6 +47,13 @@ def read_claim(path: str, problem: Problem, problem_path: str) -> Claim | SweepC
         record = _record_for(problem_path, text)
         is_sweep = "from" in record and "points" in record
         return _sweep_claim(record, problem) if is_sweep else _claim(record, problem)
+
+
+def own_start(problem: Problem, path: str) -> Claim:
+    """Returns the claim that the problem's own start is a solution."""
+    if (start := problem.definition.start) is None:
+        raise InputError("there is nothing to check; give an answer, or a start here", file=path)
+    return _bare(Numbers.from_floats(to_floats(start)), problem)
 
 
 def _bare(x: Numbers, problem: Problem) -> Claim:
@@ -92,6 +100,8 @@ def _claim(record: dict[str, Any], problem: Problem) -> Claim:
     if not isinstance(record.get("exists"), bool | None):
         raise InputError("exists must be true, false or null")
     answer = _answer(Status(word), record, problem)
+    if "version" not in record:  # Other solvers may mean something else by these words.
+        answer = replace(answer, defined={}, radius=None)
     in_fractions = "version" in record and _has_text(
         [record.get(key) for key in ("x", "ray", "certificate", "last_iterate")]
     )
@@ -100,9 +110,8 @@ def _claim(record: dict[str, Any], problem: Problem) -> Claim:
     )
     # Answers from before the promise was made have no backward_error.
     claim = replace(claim, is_promised="backward_error" in record and not record.get("close_call"))
-    if "version" in record and isinstance(defined := record.get("defined"), dict):
-        stated = {name: _vector(name, [v], 1)[0] for name, v in defined.items() if v is not None}
-        claim = replace(claim, defined=stated)
+    keys = [key for key in ("variables", "constraints") if isinstance(record.get(key), list)]
+    claim = replace(claim, names={key: [*map(str, record[key])] for key in keys})
     if record.get("downhill") is not None:
         claim = replace(claim, downhill=_vector("downhill", record["downhill"], len(problem.c)))
     if "points" not in record or "version" not in record:
@@ -146,6 +155,8 @@ def _sweep_claim(record: dict[str, Any], problem: Problem) -> SweepClaim:
         end if ended else None,
         tuple(_gap(gap, problem) for gap in _objects(record, "gaps")),
         end.is_promised,
+        end.names,
+        record.get("sampled") is True,
     )
 
 
@@ -160,7 +171,7 @@ def _gap(record: dict[str, Any], problem: Problem) -> Gap:
 
 def _answer(status: Status, record: dict[str, Any], problem: Problem) -> Answer:
     """Returns those numbers of a saved answer that go with its status."""
-    n = len(problem.c)
+    n, defined = len(problem.c), _mapping(record, "defined") or {}
     if status == Status.STATIONARY:
         return Answer(
             x=_vector("x", record.get("x"), n),
@@ -168,6 +179,8 @@ def _answer(status: Status, record: dict[str, Any], problem: Problem) -> Answer:
             objective=_optional_number("objective", record.get("objective")),
             strategies=_players(record, "strategies"),
             payoffs=_players(record, "payoffs"),
+            radius=_vector("radius", record["radius"], n) if "radius" in record else None,
+            defined={name: _number(name, v) for name, v in defined.items() if v is not None},
         )
     if status == Status.RAY:
         ray = _mapping(record, "ray") or {}
@@ -192,6 +205,9 @@ def _mapping(record: dict[str, Any], key: str) -> dict[str, Any] | None:
 def _weights(record: dict[str, Any], key: str, problem: Problem) -> Multipliers | None:
     if (groups := _mapping(record, key)) is None:
         return None
+    for side in ("lower", "upper") if key == "multipliers" else ():
+        if isinstance(groups.get(side), list):  # An infinite multiplier is saved as null.
+            groups[side] = [repr(STEEP) if value is None else value for value in groups[side]]
     sizes = (len(problem.a), len(problem.aeq), len(problem.c), len(problem.c))
     return Multipliers(
         *(

@@ -40,12 +40,15 @@ def solve_all(
 
 
 def run_all(problem: Problem, settings: Settings) -> AllPoints:
+    if problem.definition.function:
+        from .all_roots import all_roots
+
+        return all_roots(problem, settings)
     return all_points(problem, settings, Listing(problem, settings))
 
 
 def all_points(problem: Problem, settings: Settings, listing: Listing) -> AllPoints:
     """Makes the list, and puts it in order: for a QP, the best objective first."""
-    problem.definition.require_affine("the list of all points", "try several starts, with --start")
     check_choices(problem, settings)
     stopped, is_best = "", False
 

@@ -7,25 +7,23 @@ from operator import attrgetter
 import numpy as np
 
 from ..model.data import Data
-from ..model.kinds import QP, Smooth
-from ..model.meaning import interpret
-from ..model.problem import Problem, data_of, kind_of
-from ..numerics.arithmetic import Array, largest, to_float, to_floats
+from ..model.problem import Problem, data_of
+from ..numerics.arithmetic import Array, largest
 from ..numerics.budget import Budget
-from ..numerics.matrices import absolute_times, diagonal_matrix, part
-from ..numerics.tolerances import FOREIGN, PROMISE, VERIFY
-from ..proof.convexity import Convexity, convexity, optimality
+from ..numerics.matrices import diagonal_matrix, part
+from ..numerics.tolerances import FOREIGN, PROMISE, STEEP, VERIFY
 from ..proof.equations import judge_with_equations
-from ..proof.nonlinear import Candidate
+from ..proof.nonlinear import Candidate, values_at
 from ..proof.verdict import Condition, Verdict
 from ..proof.verify import Verifier
 from ..results.claim import Claim
 from ..results.result import Answer, Multipliers, Status, in_floats, mapped
 from ..solving.api import run
 from ..workspace.settings import EXACT_BY_DEFAULT, Settings
+from .misses import Miss, misses
+from .stated import rests_on_search, stated_conclusions, stated_figures, stated_proof
 
 _LOOSER = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)  # Tolerances that a rejection may suggest.
-_NEARLY_CONVEX = (Convexity.WITHIN_ROUNDING, Convexity.CLOSE_CALL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +35,8 @@ class Judgement:
     conditions: tuple[Condition, ...] = ()
     tolerance: float = 0
     answer: Answer | None = None
+    misses: tuple[Miss, ...] = ()
+    """Every equation that a rejected point misses, the worst first."""
 
     @property
     def proved(self) -> bool:
@@ -59,15 +59,22 @@ def check(problem: Problem, claim: Claim, tolerance: float | None, budget: Budge
         if is_affine and (strict or EXACT_BY_DEFAULT.admits(problem)):
             judgement = _judge(problem, claim, 0, budget)
             if strict or judgement.status != Status.FAILED:
-                return _with_search(problem, claim, judgement, budget)
+                return _with_search(problem, claim, _with_misses(problem, judgement), budget)
         tolerance = tolerance or (FOREIGN if _is_bare(claim.answer) else VERIFY)
-        judgement = _judge(problem, claim, tolerance, budget)
+        judgement = _with_misses(problem, _judge(problem, claim, tolerance, budget))
         if judgement.status == Status.FAILED and claim.status == Status.STATIONARY:
             for looser in (level for level in _LOOSER if level > tolerance):
                 if _judge(problem, claim, looser, budget).proved:
                     hint = f"It would pass with --tolerance {looser:g}."
                     return replace(judgement, message=f"{judgement.message} {hint}")
     return _with_search(problem, claim, judgement, budget)
+
+
+def _with_misses(problem: Problem, judgement: Judgement) -> Judgement:
+    if judgement.proved or not judgement.answer:
+        return judgement
+    found = misses(problem, in_floats(judgement.answer), judgement.tolerance or PROMISE)
+    return replace(judgement, misses=found)
 
 
 def _is_bare(answer: Answer) -> bool:
@@ -89,7 +96,7 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
         conditions = (verifier.feasible(last.x),) if last else ()
         message = "A limit stopped that run, so its answer proves nothing."
     elif answer.x is not None:
-        y = answer.multipliers or _best_multipliers(data, answer.x, verifier, tolerance, budget)
+        y = answer.multipliers or _best_multipliers(problem, data, answer.x, tolerance, budget)
         if y is None:
             return Judgement(Status.LIMIT, "No multipliers were found in the time allowed.")
         verdict = verifier.stationary(answer.x, y)
@@ -97,7 +104,7 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
             verdict = judge_with_equations(problem.definition, answer.x, y, tolerance)
         conditions = _graded(verdict, claim)
         answer = replace(answer, multipliers=y)
-        conditions += _stated_figures(problem, data, answer, tolerance)
+        conditions += stated_figures(problem, data, answer, tolerance)
         message = "x is a stationary point."
     elif answer.ray and answer.certificate:
         conditions = _graded(verifier.answer(answer), claim)
@@ -108,7 +115,7 @@ def _judge(problem: Problem, claim: Claim, tolerance: float, budget: Budget) -> 
     else:
         conditions = _graded(verifier.answer(answer), claim)
         message = "The certificate proves that X is empty."
-    conditions += _stated_conclusions(problem, claim, answer, not tolerance)
+    conditions += stated_conclusions(problem, claim, answer, not tolerance)
     return conclude(Judgement(claim.status, message, conditions, tolerance, answer))
 
 
@@ -129,18 +136,21 @@ def _judge_nonlinear(
     judgements = []
     for point in (x,) if claim.is_promised or (cleaned == x).all() else (x, cleaned):
         at = np.clip(point, data.lower, data.upper)
-        values, jacobian = function.values(at), function.jacobian(at, data.lower, data.upper)
+        values = values_at(problem.definition, at)
+        jacobian = function.jacobian(at, data.lower, data.upper)
         linear = replace(data, c=np.nan_to_num(values))
         verifier = Verifier(linear, tolerance, floor=0)
-        y = answer.multipliers or _best_multipliers(linear, at, verifier, tolerance, budget)
+        y = answer.multipliers or _best_multipliers(problem, linear, at, tolerance, budget)
         if y is None:
             return Judgement(Status.LIMIT, "No multipliers were found in the time allowed.")
         inside = verifier.feasible(point)
         verdict = Candidate(problem.definition, at, y, jacobian).verdict(tolerance)
         conditions = _graded(verdict, claim) if inside.holds else (inside,)
-        conditions += _stated_figures(problem, data, answer, tolerance)
-        conditions += _stated_conclusions(problem, claim, answer, False)
+        conditions += stated_figures(problem, data, answer, tolerance)
+        conditions += stated_conclusions(problem, claim, answer, False)
         found = replace(answer, multipliers=y)
+        if all(condition.holds for condition in conditions):
+            conditions += tuple(stated_proof(problem, found))
         judgements.append(
             conclude(
                 Judgement(claim.status, "x is a stationary point.", conditions, tolerance, found)
@@ -170,15 +180,18 @@ def conclude(judgement: Judgement) -> Judgement:
 
 
 def _best_multipliers(
-    data: Data, x: Array, verifier: Verifier, tolerance: float, budget: Budget
+    problem: Problem, data: Data, x: Array, tolerance: float, budget: Budget
 ) -> Multipliers | None:
     """Returns the multipliers that leave the least imbalance at x, or None if a limit is reached.
 
     They are those of projecting -F(x) on the directions that stay in X, which is itself a
     stationary-point problem, with C the identity.
     """
-    active = verifier.active(x)
-    force = data.F(x)
+    active = Verifier(data, tolerance, floor=0 if problem.definition.function else 1).active(x)
+    values = data.F(x)
+    is_steep = abs(values) == STEEP
+    is_exempt = is_steep | np.isin(np.arange(len(x)), problem.definition.equations.variables)
+    force = np.where(is_exempt, 0, values)
     if tolerance and not largest(force) < 1e150:
         return mapped(active, lambda marks: np.zeros(len(marks)))
     cone = Problem(
@@ -188,8 +201,8 @@ def _best_multipliers(
         a=np.zeros(active.A.sum()),
         Aeq=data.Aeq,
         aeq=np.zeros(len(data.aeq)),
-        lower=np.where(active.lower, 0, -math.inf),
-        upper=np.where(active.upper, 0, math.inf),
+        lower=np.where(active.lower | is_exempt, 0, -math.inf),
+        upper=np.where(active.upper | is_exempt, 0, math.inf),
     )
     result = run(cone, Settings("float" if tolerance else "exact", budget=budget))
     found = (result if tolerance else result.exact or result).multipliers
@@ -197,79 +210,16 @@ def _best_multipliers(
         return None
     on_A = np.zeros_like(data.a)
     on_A[active.A] = found.A
-    return replace(found, A=on_A)
-
-
-def _stated_figures(
-    problem: Problem, data: Data, answer: Answer, tolerance: float
-) -> tuple[Condition, ...]:
-    """Judges the objective, the strategies and the payoffs that an answer states, by working them
-    out again.
-    """
-    assert answer.x is not None
-    true = interpret(problem, Answer(x=answer.x))
-    sizes = abs(answer.x)
-    terms = sizes @ (absolute_times(data.C, sizes) + abs(data.c)) if tolerance else 0
-    conditions = []
-    for name in ("objective", "strategies", "payoffs"):
-        if (stated := getattr(answer, name)) is not None:
-            written, computed = _flattened(stated), _flattened(getattr(true, name))
-            gap = largest(written - computed) if len(written) == len(computed) else math.inf
-            size = (0 if name == "strategies" else terms) + largest(written)
-            holds = bool(gap <= (tolerance * size if tolerance else 0))
-            verb = "is" if name == "objective" else "are"
-            conditions.append(Condition(f"the {name} {verb} as stated", holds, to_float(gap)))
-    return tuple(conditions)
-
-
-def _flattened(figure: object) -> Array:
-    parts: list[Array] = []
-    mapped(figure, lambda value: parts.append(np.atleast_1d(value)))
-    return np.concatenate(parts or [np.zeros(0)])
-
-
-def _stated_conclusions(
-    problem: Problem, claim: Claim, answer: Answer, exact: bool
-) -> tuple[Condition, ...]:
-    """Judges what an answer says besides its numbers: `exists`, `optimality`, `defined` and
-    `downhill`.
-    """
-    conditions = []
-    if claim.exists is not None and not _rests_on_search(claim):
-        proved = answer.x is not None if claim.exists else answer.certificate is not None
-        conditions.append(Condition("'exists' follows from the evidence", proved))
-    is_qp = isinstance(kind_of(problem), QP)
-    if claim.optimality == "global":
-        convex = convexity(problem.definition, exact) if is_qp else Convexity.NO
-        name = "the problem is convex" + ", to within rounding" * (convex in _NEARLY_CONVEX)
-        conditions.append(Condition(name, optimality(answer, convex) == "global"))
-    elif claim.optimality is not None:
-        has_objective = is_qp or isinstance(kind_of(problem), Smooth)
-        follows = has_objective and claim.optimality == optimality(answer, Convexity.NO)
-        conditions.append(Condition("'optimality' follows from the evidence", follows))
-    if claim.defined and answer.x is not None:
-        true = problem.definition.defined_at(answer.x)
-        pairs = [
-            (to_float(v), to_float(true[name])) for name, v in claim.defined.items() if name in true
-        ]
-        size = largest(to_floats(answer.x))
-        holds = all(math.isclose(*pair, rel_tol=FOREIGN, abs_tol=PROMISE * size) for pair in pairs)
-        conditions.append(Condition("the defined values are as stated", holds))
-    if claim.downhill is not None and answer.x is not None:
-        verifier = Verifier(data_of(problem, False), VERIFY)
-        conditions += verifier.downhill(to_floats(answer.x), to_floats(claim.downhill)).conditions
-    return tuple(conditions)
-
-
-def _rests_on_search(claim: Claim) -> bool:
-    return claim.exists is False and claim.status == Status.RAY and not claim.answer.certificate
+    lower = np.where(is_exempt, np.maximum(values, 0) * is_steep, found.lower)
+    upper = np.where(is_exempt, np.maximum(-values, 0) * is_steep, found.upper)
+    return Multipliers(on_A, found.Aeq, lower, upper)
 
 
 def _with_search(problem: Problem, claim: Claim, judgement: Judgement, budget: Budget) -> Judgement:
     """Adds the judgement on an `exists: false` that rests on a search. A search leaves no short
     certificate, so the only check is to repeat it.
     """
-    if not (judgement.proved and _rests_on_search(claim)):
+    if not (judgement.proved and rests_on_search(claim)):
         return judgement
     exists = run(problem, Settings(budget=budget, search=True)).exists
     if exists is None:

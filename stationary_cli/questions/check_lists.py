@@ -15,23 +15,25 @@ from ..numerics.tolerances import VERIFY
 from ..proof.sweeps import judge_gap
 from ..proof.verdict import Condition
 from ..results.claim import Claim, SweepClaim
-from ..results.result import Answer, Status, in_floats
+from ..results.result import AllPoints, Answer, Status, in_floats
 from ..results.sweep import between
-from ..solving.api import run_within_limits
+from ..solving.api import run, run_within_limits
 from ..workspace.settings import Settings
-from .all_points import all_points
+from .all_points import all_points, run_all
 from .check import Judgement, check, conclude
 from .following import LOOKS
 from .listing import Listing
+from .stated import stated_names
 
 
 def check_any(
     problem: Problem, claim: Claim | SweepClaim, tolerance: float | None, budget: Budget
 ) -> Judgement:
+    if wrong := tuple(stated_names(problem, claim.names)):
+        return conclude(Judgement(claim.status, "", wrong))
     if isinstance(claim, SweepClaim):
         return _check_sweep(problem, claim, tolerance, budget)
     if claim.points is not None:
-        problem.definition.require_affine("a list of all points", "check each point by itself")
         return _check_all(problem, claim, claim.points, tolerance, budget)
     return check(problem, claim, tolerance, budget)
 
@@ -46,7 +48,12 @@ def _check_all(
     """Judges a list of points. A complete list leaves no short certificate, so the only check of
     that claim is to make the list again.
     """
-    first = check(problem, replace(claim, optimality=None, exists=None), tolerance, budget)
+    rest = replace(claim, exists=None if claim.complete else claim.exists)
+    if claim.complete and claim.optimality == "global" and points:  # The new list judges that.
+        rest = replace(rest, optimality=None)
+    first = check(problem, rest, tolerance, budget)
+    if problem.definition.function and claim.complete and not points:
+        first = Judgement(Status.INFEASIBLE, "", tolerance=tolerance or VERIFY)
     if not first.proved:
         return first
     for k, point in enumerate(points, 1):
@@ -59,15 +66,16 @@ def _check_all(
     conditions = [
         Condition("every point is stationary", True),
         Condition("each point is listed once", len({tuple(x) for x in xs}) == len(xs)),
+        Condition("x is the first point", not xs or bool(np.all(claim.answer.x == xs[0]))),
     ]
+    if claim.complete and claim.exists is not None:
+        conditions.append(Condition("'exists' follows from the list", claim.exists == bool(xs)))
     if claim.complete or claim.continuum:
         try:
             conditions += _by_listing_again(problem, claim, xs, Settings(budget=budget))
         except LimitReached:
             message = "The points are stationary, but making the list again ran out of time."
             return replace(first, status=Status.LIMIT, message=message)
-    if not (claim.complete and claim.exists == bool(xs)):
-        first = check(problem, claim, tolerance, budget)
     message = f"The {len(xs):,} points are stationary"
     if claim.complete:
         message += (
@@ -86,6 +94,13 @@ def _by_listing_again(
     """Judges `complete`, `continuum` and a global optimum by a new list. Raises `LimitReached` if
     that is not finished.
     """
+    if problem.definition.function:
+        again = run_all(problem, settings)
+        pairs = [(p.x, p.radius) for p in again.points if p.x is not None and p.radius is not None]
+        has_all = all(
+            any((abs(to_floats(x) - y) <= r + VERIFY * abs(y)).all() for x in xs) for y, r in pairs
+        )
+        return _beside(claim, again, has_all and len(xs) == len(pairs))
     listing = Listing(problem, settings)
     if not claim.complete:
         found = run_within_limits(
@@ -93,10 +108,14 @@ def _by_listing_again(
         )
         return [Condition("the solutions form a continuum", found)]
     again = all_points(problem, settings, listing)
+    return _beside(claim, again, _has_all(problem, xs, listing, claim.in_fractions))
+
+
+def _beside(claim: Claim, again: AllPoints, has_all: bool) -> list[Condition]:
     if not again.complete:
         raise LimitReached
     conditions = [
-        Condition("the list is complete", _has_all(problem, xs, listing, claim.in_fractions)),
+        Condition("the list is complete", has_all),
         Condition("'continuum' is as stated", claim.continuum == again.continuum),
     ]
     if claim.optimality == "global":
@@ -164,6 +183,9 @@ def _check_sweep(
         near = starts_late or abs(ts[-2] - ts[-3]) * LOOKS[0] <= 2 * abs(claim.last - claim.first)
         conditions += [Condition("its evidence is for just beyond its end", near), *end.conditions]
         message += f" At t = {to_float(claim.beyond):.6g}: {end.message}"
+    if starts_late:
+        name = "no solution is left out before its first point or after its last"
+        conditions.append(Condition(name, not _goes_further(family, claim, budget)))
     for gap in claim.gaps:
         exact = claim.in_fractions and tolerance is None
         used = used if exact else max(used, tolerance or VERIFY)
@@ -177,3 +199,15 @@ def _check_sweep(
             )
         )
     return conclude(Judgement(claim.status, message, tuple(conditions), used))
+
+
+def _goes_further(family: Family, claim: SweepClaim, budget: Budget) -> bool:
+    """Whether there is a solution just outside a sweep's points, where no gap is stated."""
+    step, ts = Fraction(claim.last - claim.first) / LOOKS[0], [point.t for point in claim.points]
+    outside = [ts[0] - step, ts[-1] + step] if ts else [gap.last + step for gap in claim.gaps]
+    parts = [sorted((claim.first, claim.last)), *(sorted((g.first, g.last)) for g in claim.gaps)]
+    return any(
+        run(family.at(t), Settings(budget=budget)).exists
+        for t in outside
+        if [low <= t <= high for low, high in parts] == [True] + [False] * len(claim.gaps)
+    )

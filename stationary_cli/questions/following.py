@@ -43,7 +43,7 @@ class Following:
         self.family, self.exact = family, exact
         self.first: Scalar = ends[0] if exact else to_float(ends[0])
         self.last: Scalar = ends[1] if exact else to_float(ends[1])
-        self._settings = replace(settings, arithmetic="exact" if exact else "float")
+        self._settings = replace(settings, arithmetic="exact" if exact else "float", descends=False)
         self._follower = Follower(family, self._settings, exact)
         self.corners: list[Corner] = []
         self.folds: list[Scalar] = []

@@ -39,7 +39,7 @@ class Listing:
                     "of F and of the equations; give its multiplier a variable and a condition"
                 )
             problem = defined_by(replace(problem.definition, equations=Equations()))
-        settings = replace(settings, search=False)
+        settings = replace(settings, search=False, descends=False)
         self._problem, self._settings = problem, settings
         self._exact_settings = replace(settings, arithmetic="exact")
         self.first: Outcome = Stopped(exact=True)

@@ -212,4 +212,6 @@ def _described(family: Family, corners: list[Corner], exact: bool) -> tuple[Brea
     points = interpret_all(problem, points, costs)
     if isinstance(kind := kind_of(problem), QP) and any(kind.constant_rates):
         points = [replace(p, objective=p.objective + kind.added_constant(p.t)) for p in points]
+    if defined := problem.definition.defined:
+        points = [replace(p, defined=defined.values(p.x, p.t)) for p in points]
     return tuple(points)

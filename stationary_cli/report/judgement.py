@@ -9,8 +9,10 @@ from ..model.problem import Problem
 from ..proof.verdict import Condition
 from ..questions.check import Judgement
 from ..results.result import Answer, Status
-from .page import Lines, Page
-from .record import Record, answer_fields, status_record
+from .page import Lines, Page, Row
+from .record import Record, answer_fields, plain, status_record
+
+_MOST_MISSES = 30
 
 
 def judgement_view(page: Page, problem: Problem, judgement: Judgement) -> Lines:
@@ -30,6 +32,15 @@ def judgement_view(page: Page, problem: Problem, judgement: Judgement) -> Lines:
             text += f" at {_where(problem, condition)}" * bool(condition.group)
         lead, style = ("holds  ", "") if condition.holds else ("FAILS  ", "red")
         yield from page.paragraph(text, style, lead)
+    if misses := judgement.misses:
+        rows: list[Row] = [
+            [miss.name, *(page.number(v, 7) for v in (miss.left, miss.right)), f"{miss.share:.1e}"]
+            for miss in misses[:_MOST_MISSES]
+        ]
+        yield Text()
+        yield from page.table(["what misses", "left side", "right side", "share"], rows, "ln")
+        if len(misses) > len(rows):
+            yield from page.paragraph(f"… and {len(misses) - len(rows):,} more, in --json.", "dim")
     yield Text()
     how = (
         f"to a relative tolerance of {judgement.tolerance:g}" if judgement.tolerance else "exactly"
@@ -50,6 +61,11 @@ def judgement_record(file: str, problem: Problem, judgement: Judgement) -> Recor
     ]
     record = status_record(file, judgement.status, judgement.message)
     record |= {"accepted": judgement.proved, "tolerance": judgement.tolerance}
+    if judgement.misses:
+        record["misses"] = [
+            {"name": miss.name} | plain({"left": miss.left, "right": miss.right}, False)
+            for miss in judgement.misses
+        ]
     return record | {"conditions": conditions} | answer_fields(judgement.answer or Answer(), False)
 
 

@@ -42,45 +42,20 @@ def result_record(file: str, problem: Problem, result: Result, fractions: bool) 
         "close_call": result.close_call,
     }
     record |= answer_fields(result.exact or result, fractions)
-    record |= _defined(problem.definition.defined_at((result.exact or result).x), fractions)
     if result.backward_error is not None:
         record["backward_error"] = result.backward_error
     if result.newton_steps is not None:
         record["newton_steps"] = result.newton_steps
     if isinstance(result, AllPoints):
-        points = [
-            answer_fields(point, fractions)
-            | _defined(problem.definition.defined_at(point.x), fractions)
-            for point in result.exact_points or result.points
-        ]
+        points = [answer_fields(p, fractions) for p in result.exact_points or result.points]
         record |= {"points": points, "complete": result.complete, "continuum": result.continuum}
     optional = {
         "optimality": result.optimality,
         "search": result.search and asdict(result.search),
-        "unverified_x": result.unverified_x is not None and _plain(result.unverified_x, False),
-        "downhill": result.downhill is not None and _plain(result.downhill, False),
+        "unverified_x": result.unverified_x is not None and plain(result.unverified_x, False),
+        "downhill": result.downhill is not None and plain(result.downhill, False),
     }
     return record | {key: value for key, value in optional.items() if value} | _labels(problem)
-
-
-def _defined(values: dict[str, Scalar], fractions: bool) -> Record:
-    return (
-        {"defined": {name: _number(v, fractions) for name, v in values.items()}} if values else {}
-    )
-
-
-def defined_along(problem: Problem, sweep: "Sweep") -> list[dict[str, Scalar]]:
-    """Returns the values of the file's `define` at each point of a sweep."""
-    from ..model.family import in_parameter
-
-    points = sweep.exact_points or sweep.points
-    if sweep.vary and problem.definition.defined and (moving := in_parameter(problem, sweep.vary)):
-        return [
-            moving.defined_at(np.array([*point.x, point.t], point.x.dtype))
-            for point in points
-            if point.x is not None
-        ]
-    return [problem.definition.defined_at(point.x) for point in points]
 
 
 def _labels(problem: Problem) -> Record:
@@ -94,15 +69,12 @@ def sweep_record(file: str, problem: Problem, sweep: "Sweep", fractions: bool) -
     if sweep.end:
         record = result_record(file, problem, sweep.end, fractions) | record
         record.pop("defined", None)  # They move with t.
-        record["beyond"] = _plain(sweep.beyond, fractions)
+        record["beyond"] = plain(sweep.beyond, fractions)
     if sweep.backward_error is not None:
         record["backward_error"] = max(sweep.backward_error, record.get("backward_error", 0))
     points = [
-        {"t": _plain(point.t, fractions), **answer_fields(point, fractions), "change": point.change}
-        | _defined(values, fractions)
-        for point, values in zip(
-            sweep.exact_points or sweep.points, defined_along(problem, sweep), strict=True
-        )
+        {"t": plain(point.t, fractions), **answer_fields(point, fractions), "change": point.change}
+        for point in sweep.exact_points or sweep.points
     ]
     return (
         record
@@ -113,8 +85,8 @@ def sweep_record(file: str, problem: Problem, sweep: "Sweep", fractions: bool) -
             "pivot_count": sweep.pivot_count,
             "seconds": round(sweep.seconds, 6),
             "residual": sweep.residual,
-            "from": _plain(sweep.first, fractions),
-            "to": _plain(sweep.last, fractions),
+            "from": plain(sweep.first, fractions),
+            "to": plain(sweep.last, fractions),
             "vary": sweep.vary,
             "points": points,
             "gaps": [_gap(gap, fractions) for gap in sweep.exact_gaps or sweep.gaps],
@@ -130,7 +102,7 @@ def _gap(gap: "Gap", fractions: bool) -> Record:
         "certificate": gap.certificate,
         "direction": gap.direction,
     }
-    return {key: _plain(part, fractions) for key, part in parts.items() if part is not None}
+    return {key: plain(part, fractions) for key, part in parts.items() if part is not None}
 
 
 def trace_fields(trace: Trace, fractions: bool) -> Record:
@@ -139,16 +111,16 @@ def trace_fields(trace: Trace, fractions: bool) -> Record:
         return {"pivots": [], "iterates": [], "direction": None}
 
     def iterate(point: Iterate) -> Record:
-        parts = _plain(point, fractions)
+        parts = plain(point, fractions)
         return {"lambda" if key == "lam" else key: value for key, value in parts.items()}
 
     def tableau(k: int, snapshot: Snapshot) -> Record:
-        return {"k": k, "basic": snapshot.basic, "matrix": _plain(snapshot.matrix, fractions)}
+        return {"k": k, "basic": snapshot.basic, "matrix": plain(snapshot.matrix, fractions)}
 
     record = {
-        **{key: _plain(getattr(trace, key), fractions) for key in ("x0", "B", "b")},
+        **{key: plain(getattr(trace, key), fractions) for key in ("x0", "B", "b")},
         "beta": trace.beta,
-        "pivots": [vars(p) | {"theta": _plain(p.theta, fractions)} for p in trace.pivots],
+        "pivots": [vars(p) | {"theta": plain(p.theta, fractions)} for p in trace.pivots],
         "iterates": [iterate(point) for point in trace.iterates],
         "direction": trace.direction and iterate(trace.direction),
         "stationary_at": trace.stationary_at,
@@ -160,17 +132,19 @@ def trace_fields(trace: Trace, fractions: bool) -> Record:
 
 def answer_fields(answer: Answer, fractions: bool) -> Record:
     parts = ((field.name, getattr(answer, field.name)) for field in fields(Answer))
-    return {name: _plain(part, fractions) for name, part in parts if part is not None}
+    record = {name: plain(part, fractions) for name, part in parts if part is not None}
+    return {name: part for name, part in record.items() if part != {}}
 
 
-def _plain(value: Any, fractions: bool) -> Any:
-    if is_dataclass(value):
-        return {key: _plain(part, fractions) for key, part in vars(value).items()}
+def plain(value: Any, fractions: bool) -> Any:
+    if is_dataclass(value) or isinstance(value, dict):
+        parts = value if isinstance(value, dict) else vars(value)
+        return {key: plain(part, fractions) for key, part in parts.items()}
     if not isinstance(value, np.ndarray):
         return _number(value, fractions)
     if not is_exact(value) and np.isfinite(value).all():
         return (value + 0.0).tolist()  # Adding 0 turns -0 into 0.
-    return [_plain(entry, fractions) for entry in value]
+    return [plain(entry, fractions) for entry in value]
 
 
 def _number(value: Scalar, fractions: bool) -> str | float | int | None:

@@ -83,8 +83,8 @@ class ResultView:
             )
         if answer.x is not None and answer.multipliers is not None:
             yield from self._point(answer, answer.x, answer.multipliers)
-            if defined := self._problem.definition.defined_at(answer.x):
-                yield from self._by_name(["defined", "value"], [*defined.items()])
+            if answer.defined:
+                yield from self._by_name(["defined", "value"], [*answer.defined.items()])
         if answer.ray:
             yield from self._variables(point=answer.ray.point, direction=answer.ray.direction)
         if answer.certificate:
@@ -99,10 +99,10 @@ class ResultView:
             [*players[j : j + 1], names[j], *(page.cell(p.x[j]) for p in points if p.x is not None)]
             for j in range(len(names))
         ]
-        defined = [self._problem.definition.defined_at(point.x) for point in points]
+        defined = [point.defined for point in points]
         rows += [[]] * bool(defined[0])
         rows += [[name, *(page.cell(values[name]) for values in defined)] for name in defined[0]]
-        if isinstance(self._kind, QP):
+        if isinstance(self._kind, QP | Smooth):
             rows += [[], ["objective", *(page.cell(p.objective) for p in points)]]
         elif players:
             rows += [[]] + [

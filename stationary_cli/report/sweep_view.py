@@ -15,7 +15,6 @@ from ..results.result import GROUPS
 from ..results.sweep import Breakpoint, Sweep
 from .export import csv_line, distinct
 from .page import Lines, Page, Row
-from .record import defined_along
 from .result_view import ResultView
 from .text import csv_text, number_text
 
@@ -50,7 +49,7 @@ def _breakpoints(
     table = np.array([_values(point) for _, point in points])
     columns = _columns(page, [point.t for _, point in points], table, n, len(titles) - 2 * n)
     shown = [j for j in columns if j < n]
-    defined = defined_along(problem, sweep)
+    defined = [point.defined for point in sweep.exact_points or sweep.points]
     moving = [name for name in defined[0] if len({values[name] for values in defined}) > 1]
     moving = [name for name in moving if name != sweep.vary][:_MOST_MULTIPLIERS]
     rows: list[Row] = []
@@ -135,7 +134,7 @@ def sweep_csv(
     """Yields a row for each breakpoint. The multipliers are those of the rows of A and Aeq."""
     names, is_qp = Names(problem, by_text=False), isinstance(kind_of(problem), QP)
     points = sweep.exact_points or sweep.points
-    defined = defined_along(problem, sweep) if with_defined else [{} for _ in points]
+    defined = [point.defined if with_defined else {} for point in points]
     multipliers = [f"multiplier of {name}" for name in names.A + names.Aeq]
     header = ["t", *["objective"] * is_qp, *names.variables, *multipliers, "tight", "slack"]
     yield csv_line(map(csv_text, distinct([*header, *(defined[0] if points else ())])))
