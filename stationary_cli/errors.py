@@ -1,5 +1,7 @@
 """The one error that bad input raises."""
 
+import os
+import sys
 from collections.abc import Iterable
 from itertools import islice
 
@@ -48,5 +50,10 @@ def nearest(name: str, known: Iterable[str]) -> str:
 
 
 def needs_extra(what: str, package: str, extra: str) -> str:
+    """Returns the advice for the installer that made this environment."""
     install = f'run pip install {package}, or pip install ".[{extra}]" in a clone'
+    if os.path.exists(os.path.join(sys.prefix, "pipx_metadata.json")):
+        install = f"run pipx inject stationary-cli {package}"
+    elif os.path.exists(os.path.join(sys.prefix, "uv-receipt.toml")):
+        install = f"run your uv tool install command again, with --with {package} added"
     return f"{what} needs {package}; {install}"

@@ -83,6 +83,9 @@ def _answer(model: Translation, options: dict[str, Any]) -> tuple[str, int, Valu
             [f"{k:4}  residual {step.residual:.2e}  step {step.length:.3g}  {step.pivots} pivots"]
         )
     if (y := result.multipliers) is None or result.x is None:
+        last = result.ray.point if result.ray else result.last_iterate and result.last_iterate.x
+        if isinstance(last, np.ndarray) and _code(result) in (_UNBOUNDED, _LIMIT):
+            return result.message, _code(result), Values((), model.primals(last))
         return result.message, _code(result), Values()
     message = result.message
     if further := model.further_bounds(y):

@@ -12,6 +12,7 @@ from contextlib import suppress
 from ..formats.source import split_part
 from .options import Options
 from .task import Report, failure, report_on
+from .worker import REPORT_FOLLOWS
 
 _THREAD_VARIABLES = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"),
@@ -54,7 +55,9 @@ class _Workers:
 
     def __init__(self, blas_threads: int, is_verbose: bool) -> None:
         self._log = None if is_verbose else subprocess.DEVNULL
-        self._environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(blas_threads))
+        self._environment = dict(os.environ)
+        if not self._environment.keys() & {*_THREAD_VARIABLES}:  # The user's own choice stands.
+            self._environment |= dict.fromkeys(_THREAD_VARIABLES, str(blas_threads))
         self._environment["PYTHONPATH"] = os.pathsep.join(sys.path)
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
         self._lock = threading.Lock()
@@ -72,6 +75,9 @@ class _Workers:
         try:
             process.stdin.write(pickle.dumps((path, options)))
             process.stdin.flush()
+            while not (line := process.stdout.readline()).endswith(REPORT_FOLLOWS):
+                if not line:  # Any other line is what something else in the worker has printed.
+                    raise EOFError
             report: Report = pickle.load(process.stdout)  # From our own worker, not from a file.
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             code = _end(process)

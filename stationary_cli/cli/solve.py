@@ -96,6 +96,7 @@ def _solve_one(path: str, options: shared.Options, digits: int | None, quiet: bo
     """Solves one file, prints the whole report, and returns the exit code."""
     from rich.text import Text
 
+    from ..questions.remarks import remarks
     from ..report import path_view
     from ..report.result_view import ResultView
     from ..solving.trace import Trace
@@ -122,5 +123,6 @@ def _solve_one(path: str, options: shared.Options, digits: int | None, quiet: bo
                 path_view.iterates(page, problem, trace) if trace.iterates else page.paragraph(rest)
             )
         show([Text()])
-    show(ResultView(page, problem, abridged=not quiet).result(result))
+    notes = [] if quiet else [*remarks(problem, result)]
+    show(ResultView(page, problem, abridged=not quiet).result(result, notes))
     return shared.EXIT_CODES[result.status]

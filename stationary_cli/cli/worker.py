@@ -10,6 +10,8 @@ from typing import BinaryIO
 
 from .options import Options
 
+REPORT_FOLLOWS = b"\0report\n"
+
 
 def _listen(pipe: BinaryIO, tasks: SimpleQueue[tuple[str, Options]]) -> None:
     """Passes on the tasks that come through the pipe. However the parent ends, the pipe closes, and
@@ -35,7 +37,7 @@ def _serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_listen, args=(pipe, tasks), daemon=True).start()
     while True:
-        sys.stdout.buffer.write(pickle.dumps(report_on(*tasks.get())))
+        sys.stdout.buffer.write(REPORT_FOLLOWS + pickle.dumps(report_on(*tasks.get())))
         sys.stdout.buffer.flush()
 
 

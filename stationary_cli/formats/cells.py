@@ -122,6 +122,8 @@ def _diagnosis(text: str) -> str:
         return "a number is missing; write 0 where you mean zero"
     if text.strip("<>").upper() in ("NA", "N/A", "MISSING"):
         return f"{quoted(text)} marks a missing number; write 0 where you mean zero"
+    if text == "-":
+        return "a dash is not a number; write 0 where you mean zero"
     if text in ("...", "…"):
         return "the array was printed with entries left out; save it with numpy.save"
     if re.fullmatch(_DATE, text):
@@ -140,5 +142,5 @@ def _diagnosis(text: str) -> str:
     if text.endswith("%"):
         return f"{quoted(text)} is a percentage; write it as a plain number"
     if re.fullmatch(r"[-+0-9.,/]+(?: +[-+0-9.,/]+)+", text):
-        return f"{quoted(text)} is not one number; remove the space, or separate the numbers"
+        return f"{quoted(text)} is not one number; give each number a cell, and no space within it"
     return ""

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ AXES = {
 }
 """What each key's rows and columns go by."""
 _STOCK_LABEL = re.compile(r"(?:V|X|Var|Column|col)?_?([0-9]{1,9})|\[,?([0-9]{1,9}),?\]")
+_UNIT = re.compile(r"kg|km|eur|usd|[kmg]wh?|pct|in|per")
 _TOTAL = re.compile(r"(?:grand )?(?:total|sum)s?:?|all", re.IGNORECASE)
 
 Labels = tuple[str, ...]
@@ -75,6 +77,8 @@ def match_labels(
         moved = [
             side for side in on_axis if _put_in_order(side, orders, fields, tables[side.key].shape)
         ]
+        for known, side in combinations(orders, 2):
+            _warn_of_near(side, known, warn)
         first = next((side.labels for side in orders if not _is_stock(side.labels)), ())
         first = first or (orders[0].labels if _is_shuffled(orders[0].labels) else ())
         names |= {axis: first} if len(first) == sizes.get(axis, len(first)) and first else {}
@@ -213,6 +217,27 @@ def _refuse_partial(side: _Side, known: _Side) -> None:
         raise InputError(
             f"the labels agree only in part: {', and '.join(odd) or 'one is repeated'}", side.key
         )
+
+
+def _warn_of_near(side: _Side, known: _Side, warn: Callable[[str], None]) -> None:
+    """Warns if labels that go by position nearly match others at another position."""
+
+    def stem(label: str) -> str:
+        """Leaves out what R, a unit or a plural changes."""
+        words = re.findall(r"[^\W_]+", re.split(r"[(\[]", _folded(label))[0])
+        return "".join(word.removesuffix("s") for word in words if not _UNIT.fullmatch(word))
+
+    if _is_stock(side.labels) or _is_stock(known.labels):
+        return
+    theirs = [*map(stem, known.labels)]
+    places = dict(zip(theirs, known.labels, strict=True))
+    for label, own in zip(side.labels, theirs, strict=False):
+        if (key := stem(label)) and key != own and key in places:
+            warn(
+                f"{side} are taken by position, although {quoted(label)} is much like "
+                f"{quoted(places[key])} at another position in {known}; spell them alike"
+            )
+            return
 
 
 def _refuse_transposed(tables: Mapping[str, Labelled], sides: Mapping[str, list[_Side]]) -> None:

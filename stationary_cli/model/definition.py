@@ -43,6 +43,9 @@ class Written(Protocol):
     def numbers(self) -> Mapping[str, Scalar]:
         """The plain numbers of `define`."""
 
+    @property
+    def has_equations_under_F(self) -> bool: ...
+
     def formulas(self, parameters: Sequence[str] = (), keeps_constants: bool = False) -> "Formulas":
         """Returns its expressions, with these defined numbers as further variables.
         `keeps_constants` is that of `Graph`."""

@@ -6,21 +6,25 @@ calls the library's documented C function itself.
 
 import ctypes
 import os
+import sys
 import threading
 import weakref
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .arithmetic import Array, NumericalTrouble, everywhere
-from .factors import Factor
+from .factors import Factor, factorise
 from .sparse import Sparse
 
 _SYMMETRIC, _UNSYMMETRIC = -2, 1  # Its types of matrix. The second has a symmetric pattern.
 _ANALYSE, _FACTORISE, _SOLVE, _RELEASE = 11, 22, 33, -1
 _OUT_OF_MEMORY = (-2, -9)
+_SINGULAR = (-4, -7)
 _SETTINGS = {
     0: 1,  # What follows replaces the defaults, and all else is 0.
     1: 2,  # Order by METIS's nested dissection.
@@ -36,11 +40,19 @@ def library() -> Any:
     """Returns MKL, or None if it is not installed, does not load, or is switched off."""
     if os.environ.get("STATIONARY_NO_PARDISO"):
         return None
-    try:
-        found = [file for file in metadata.files("mkl") or () if "mkl_rt" in file.name]
-        return ctypes.CDLL(str(found[0].locate())) if found else None
-    except (metadata.PackageNotFoundError, OSError):
-        return None
+    with suppress(metadata.PackageNotFoundError, OSError):
+        for file in metadata.files("mkl") or ():
+            if "mkl_rt" in file.name:
+                return ctypes.CDLL(str(file.locate()))
+    for folder in ("lib", "Library/bin"):  # Where conda puts it, under any version's number.
+        for path in sorted(Path(sys.prefix, folder).glob("*mkl_rt.*"), reverse=True):
+            with suppress(OSError):
+                return ctypes.CDLL(str(path))
+    return None
+
+
+class PardisoError(NumericalTrouble):
+    """PARDISO has failed for another reason than the matrix or a lack of memory."""
 
 
 class Pardiso:
@@ -51,6 +63,7 @@ class Pardiso:
 
     def __init__(self, pattern: Sparse, signs: Array | None) -> None:
         size, rows, columns = len(pattern), pattern.rows, pattern.columns
+        self._pattern = pattern
         self.order, self._signs = np.arange(size), np.ones(size) if signs is None else signs
         self._stored = np.flatnonzero(rows <= (size if signs is None else columns))
         self._row_signs, places = (
@@ -68,9 +81,10 @@ class Pardiso:
 
     def factorise(self, values: Array) -> Factor:
         factor = _PardisoFactor(self, self._spread(values))
-        with self._lock:
+        with suppress(PardisoError), self._lock:
             self._hold(factor.values)
-        return factor
+            return factor
+        return factorise(self._pattern.with_values(values))
 
     def solve(self, values: Array, right: Array) -> Array:
         with self._lock:
@@ -144,6 +158,8 @@ class _Handle:
         library().pardiso_64(*(ctypes.c_void_p(array.ctypes.data) for array in arguments))
         if error[0] in _OUT_OF_MEMORY:
             raise MemoryError
-        if error[0]:
+        if error[0] in _SINGULAR:
             raise NumericalTrouble("a basis is singular")
+        if error[0] and phase != _RELEASE:
+            raise PardisoError(f"PARDISO ended with error {error[0]}")
         return solution

@@ -1,5 +1,6 @@
 """Factors without row exchanges, of one sparse pattern with one set of values after another."""
 
+from contextlib import suppress
 from copy import copy
 from typing import Protocol
 
@@ -42,12 +43,13 @@ def ordered_pattern(pattern: Sparse, signs: Array) -> tuple[Pattern, bool]:
     if band.width <= (_NARROW if is_symmetric else _NARROW_LU):
         return band, False
     if len(pattern) * band.width**2 >= 10 * _COSTLY:  # A band overstates the cost.
-        from .pardiso import Pardiso, library
+        from .pardiso import Pardiso, PardisoError, library
 
         if library():
             signed = pattern.with_values(pattern.values * signs[pattern.rows])
-            found = Pardiso(pattern, signs if _is_symmetric(signed) else None)
-            return found, found.fill**2 >= _COSTLY * len(pattern)
+            with suppress(PardisoError):
+                found = Pardiso(pattern, signs if _is_symmetric(signed) else None)
+                return found, found.fill**2 >= _COSTLY * len(pattern)
     scattered = _Scattered(pattern)
     is_costly = (scattered.fill / 2) ** 2 >= _COSTLY * len(pattern)
     if scattered.fill > _FULL_SHARE * pattern.size:

@@ -41,6 +41,14 @@ _ESCAPES = {character: "\\" + character for character in "#$%&_{}"} | {
     "≤": r"$\le$",
     "≥": r"$\ge$",
     "→": r"$\to$",
+    "€": r"\texteuro{}",
+    "£": r"\pounds{}",
+    "…": r"\dots{}",
+    "°": r"$^\circ$",
+    "×": r"$\times$",
+    "−": "$-$",
+    **{low: f"$_{digit}$" for digit, low in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{high: f"$^{digit}$" for digit, high in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
 }
 _MARKUP = re.compile(r"\\[a-z]+(?=[a-z])|[$_^{}]")  # All but one letter of a command.
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))

@@ -48,8 +48,10 @@ class ResultView:
         if result.status == Status.INFEASIBLE:
             yield from self.answer(result.exact or result)
 
-    def result(self, result: Result) -> Lines:
+    def result(self, result: Result, remarks: Sequence[str] = ()) -> Lines:
         yield from self.status(result)
+        for remark in remarks:
+            yield from self._page.paragraph(remark)
         if isinstance(result, AllPoints) and len(result.points) > 1:
             yield from self._points(result.exact_points or result.points)
         else:

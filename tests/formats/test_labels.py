@@ -59,7 +59,7 @@ def test_the_names_given_decide_the_order(joined):
     ("tables", "words"),
     [
         ({"c": ",cost\nmaize,1\nwheat,2\nrice,3"}, "'maize' only in the rows of c"),
-        ({"c": "farm,crop,cost\nn,wheat,1\nn,corn,2\ns,rice,3"}, "MultiIndex"),
+        ({"c": "farm,crop,cost\nn,wheat,1\nn,corn,2\ns,rice,3"}, "long table"),
         ({"c": "1,2,3", "upper": ",most\ncorn,5"}, "only in part"),
         (
             {"c": "1,2,3", "A": ",u,v,w\nwheat,1,2,3\ncorn,1,2,3\nrice,0,0,1", "a": "1,2,3"},

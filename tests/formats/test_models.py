@@ -111,7 +111,7 @@ def test_what_cannot_be_read_says_what_to_write(text, words, read):
     [
         ("minimize: y + 2x\nlower: [1, 2]", "first appear: y, x"),
         ("minimize: (pi - 2)^2 + y^2", "pi is taken"),
-        ("define: {price: 3}\nminimize: (prcie - x)^2", "'price' is defined but never used"),
+        ("define: {price: 3}\nminimize: (prcie - x)^2", "apart from 'price'"),
     ],
 )
 def test_a_likely_slip_in_undeclared_names_gets_a_warning(text, words, read):

@@ -15,8 +15,8 @@ _FUNCTIONS = {
 LISTS = (11, 12, 54, 70, 71)
 """The operators whose number of operands follows them: min, max, sum, and, or."""
 _OPERANDS = {
-    **dict.fromkeys((*_FUNCTIONS, 16, 34, 77), 1),
-    **dict.fromkeys((0, 1, 2, 3, 5, 6, 20, 21, 22, 23, 24, 28, 29, 30, 48, 76, 78), 2),
+    **dict.fromkeys((*_FUNCTIONS, 16, 34, 77, 79), 1),
+    **dict.fromkeys((0, 1, 2, 3, 5, 6, 20, 21, 22, 23, 24, 28, 29, 30, 48, 76, 78, 80), 2),
     **dict.fromkeys(LISTS, 0),
     35: 3,
 }
@@ -110,6 +110,12 @@ class TreeReader:
                 return times(graph.shared(first), -1)
             case 77:
                 return graph.power(first, constant(2))
+            case 79:  # The logistic function.
+                rest = graph.function("exp", times(first, -1))
+                return graph.quotient(constant(1), add_to(rest, constant(1)))
+            case 80:  # A power that keeps the sign of its base.
+                size = graph.power(graph.function("abs", first := graph.shared(first)), last)
+                return graph.function("if_positive", first, size, times(size, -1))
             case 11 | 12:
                 return reduce(partial(graph.function, "min" if code == 11 else "max"), operands)
             case 20 | 71:

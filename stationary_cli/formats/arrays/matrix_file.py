@@ -8,6 +8,7 @@ from ...inputs.numbers import Numbers, as_numbers
 from ..keys import MATRICES
 from ..source import Source, extension, split_part
 from ..tables.grid import comma_of, grid_numbers
+from ..tables.pairs import with_pairs_joined
 from ..tables.table import Reading, readings
 from ..text import read_bytes, read_text
 from .npy import read_array
@@ -49,7 +50,7 @@ def read_table(key: str, source: Source) -> Numbers | list[Reading]:
             text = sheet_text(source, holds_problem=False)
         case _:
             text = read_text(source)
-    return readings(text, key in MATRICES, warn=source.warn)
+    return readings(with_pairs_joined(key, text), key in MATRICES, warn=source.warn)
 
 
 def read_list(key: str, text: str, length: int | None = None, titled: bool = False) -> Numbers:

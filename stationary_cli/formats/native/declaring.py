@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
-from ...errors import InputError, listed, nearest, quoted
+from ...errors import InputError, listed, quoted
 from ...expressions.tokens import CALLED, NAME, plain_name, tokenised
 from ..source import Source
-from .entries import all_texts, entries_of, relations_of
+from .doubts import LIST_THEM, Doubts
+from .entries import entries_of, relations_of
+from .words import words_for
 from .yaml_tree import Node
 
-_LIST_THEM = "if it is a variable, list them all under variables"
+_MOST_DOUBTS = 5
 
 
 def declared_by_use(nodes: Mapping[str, Node], has_tables: bool, source: Source) -> list[str]:
@@ -35,7 +38,17 @@ def declared_by_use(nodes: Mapping[str, Node], has_tables: bool, source: Source)
     for name in found:
         _refuse_product(name, known | found.keys() if len(found) < 1_000 else known)
     names = [*labels, *found.values()]
-    _warn_of_slips(names, [*found], [*unread], nodes, has_tables, source)
+    line = next(
+        nodes[key].line for key in ("minimize", "maximize", "equations", "F") if key in nodes
+    )
+    for doubt in islice(Doubts([*found], [*known], nodes) if found else (), _MOST_DOUBTS):
+        source.warn(f"line {line}: {doubt}")
+    lists = (nodes[key].kind for key in nodes.keys() & {"lower", "upper", "start"})
+    natural = sorted(found, key=lambda name: re.sub(r"\d+", lambda m: m[0].zfill(9), name))
+    if (has_tables or {"list", "row"} & {*lists}) and [*found] != natural:
+        source.warn(
+            f"lists are taken in the order in which the variables first appear: {listed(names)}"
+        )
     return names
 
 
@@ -45,15 +58,15 @@ def _names_in(text: str, known: set[str], source: Source) -> Iterator[str]:
     for place, before, token, after in zip(
         places, ["", *tokens], tokens, [*tokens[1:], ""], strict=False
     ):
-        is_call = token in CALLED and token not in known
+        is_call = (token in CALLED or after == "(") and token not in known
         if token[0].isdigit() or not NAME.fullmatch(token) or is_call:
             continue
         if token == "e" and token not in known and after in ("^", "**"):
-            raise InputError(f"for a power of e write exp(...); {_LIST_THEM}")
+            raise InputError(f"for a power of e write exp(...); {LIST_THEM}")
         if token != "pi" or token in known:
             yield place[0]
         elif not {before, after} & {"*", "/"} and not before[:1].isdigit():
-            source.warn(f"pi is taken to be 3.14159...; {_LIST_THEM}")
+            source.warn(f"pi is taken to be 3.14159...; {LIST_THEM}")
 
 
 def _refuse_product(name: str, names: set[str]) -> None:
@@ -64,44 +77,23 @@ def _refuse_product(name: str, names: set[str]) -> None:
             tail in names and (head in names or head in CALLED)
         ):
             meant = f"{head}({tail})" if head in CALLED else f"{head}*{tail}"
-            raise InputError(f"{quoted(name)} could mean {meant}; write that, or {_LIST_THEM}")
+            raise InputError(f"{quoted(name)} could mean {meant}; write that, or {LIST_THEM}")
 
 
-def _warn_of_slips(
-    names: list[str],
-    new: list[str],
-    unused: list[str],
-    nodes: Mapping[str, Node],
-    has_tables: bool,
-    source: Source,
-) -> None:
-    """Warns of a new name that is much like a defined one which nothing uses, and of values that go
-    by position where the order of the names is not the obvious one."""
-    written = (
-        set(
-            NAME.findall(
-                " ".join(
-                    text
-                    for key in nodes
-                    for node in (nodes[key].items[1::2] if key == "define" else [nodes[key]])
-                    for text in all_texts(node)
-                )
-            )
-        )
-        if unused and new
-        else set()
-    )
-    for name in [name for name in unused if new and name not in written][:20]:
-        if len(name) > 3 and (near := nearest(name, new)):
-            source.warn(
-                f"{quoted(name)} is defined but never used, and a variable is much like it; {near}"
-            )
-    has_lists = has_tables or any(
-        nodes[key].kind in ("list", "row") for key in nodes.keys() & {"lower", "upper", "start"}
-    )
-    if has_lists and new != sorted(
-        new, key=lambda name: re.sub(r"\d+", lambda m: m[0].zfill(9), name)
-    ):
-        source.warn(
-            f"lists are taken in the order in which the variables first appear: {listed(names)}"
-        )
+def variables_line(names: list[str], nodes: Mapping[str, Node]) -> str:
+    """Returns the line that lists these variables, and any that only the constraints mention."""
+    defined = dict(entries_of("define", nodes["define"])) if "define" in nodes else {}
+    known, rows = {*map(plain_name, (*names, *defined))}, nodes.get("subject_to")
+    texts = [node.text for _, node in relations_of("subject_to", rows)] if rows else []
+    found = (name for text in texts for name in _names_in(text, known, Source("")))
+    every = [*names, *{plain_name(n): n for n in found if plain_name(n) not in known}.values()]
+    return f"variables: [{', '.join(f'{n!r}' if '[' in n else n for n in every)}]"
+
+
+def warn_of_order(order: list[str], nodes: Mapping[str, Node], source: Source) -> None:
+    """Warns if a list of bounds goes by a table's labels, which the objective has in another
+    order."""
+    text = " ".join(nodes[key].text for key in ("minimize", "maximize") if key in nodes)
+    words, tokens = words_for(order), dict.fromkeys(tokenised(text)[1])
+    if [word for word in words if word in tokens] != [word for word in tokens if word in words]:
+        source.warn(f"lists of bounds are taken in the order of the table: {listed(order)}")

@@ -21,6 +21,7 @@ from .naming import Naming
 from .yaml_tree import Node
 
 _REVERSED = {"<=": ">=", ">=": "<=", "=": "="}
+_UNIT = re.compile(r"([^\W\d]\w*)\|[\d.]+ ?\1")
 _INFINITY = re.compile(r"(?i)[-+]?\.?(?:inf|infinity|∞)")
 
 
@@ -95,6 +96,11 @@ class FormulaReader:
                 refuse_folded_relations(node)
                 statement = self._parser.relation(text_of(node))
                 _check_signs(key, statement.signs)
+                if key == "subject_to" and (unit := _UNIT.fullmatch("|".join(statement.texts))):
+                    self._source.warn(
+                        f"line {node.line}: {unit[1]} stands on both sides, and is a variable on "
+                        "both; leave units out"
+                    )
                 head = (
                     head
                     if (head := self._naming.key(name, is_free=True)).loops

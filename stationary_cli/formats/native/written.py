@@ -1,5 +1,6 @@
 """A file of expressions that has been read, and can be evaluated again with other numbers."""
 
+import re
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
@@ -17,7 +18,8 @@ from ...numerics.arithmetic import Scalar
 from .. import keys
 from ..source import Source
 from .assembling import Assembler
-from .declaring import declared_by_use
+from .declaring import declared_by_use, variables_line
+from .entries import all_texts
 from .naming import IndexedNaming, Naming
 from .reading import FormulaReader
 from .yaml_tree import Node
@@ -72,8 +74,9 @@ class WrittenFile:
         if labels := fields.get("variables"):
             return list(labels)
         if form:
-            example = "[x, y[SET]]" if self._data else "[x, y]"
-            raise InputError(f"{form} needs variables, as in variables: {example}", form)
+            line = "variables: [x, y]" if form != "subject_to" else variables_line([], self._nodes)
+            line = "variables: [x, y[SET]]" if self._data else line
+            raise InputError(f"{form} needs a line such as {line}", form)
         plain = keys.build(fields)
         return list(plain.variables) or Names(plain).variables
 
@@ -93,10 +96,28 @@ class WrittenFile:
         """Evaluates the file with its numbers as they stand, and returns its problem."""
         self._turned = ()
         reader = self._reader(self._source, 0, False)
-        found = reader.formulas(())
+        try:
+            found = reader.formulas(())
+        except InputError as error:
+            raise self._with_remedy(error) from None
         self._turned, self.numbers = reader.turned, found.numbers
         self._constants = {plain_name(name) for name, t in found.defined.items() if is_constant(t)}
         return replace(self._assembled(self._fields, found), written=self, original=self)
+
+    def _with_remedy(self, error: InputError) -> InputError:
+        """Gives the whole line to paste, for a variable that only the constraints mention."""
+        if "unknown name" not in error.cause or self._data or "variables" in self._source.places:
+            return error
+        line = variables_line(self._declared, self._nodes)
+        if line == variables_line(self._declared, {}):
+            return error
+        cause = f"{error.cause}. For a variable that only constraints mention, add the line {line}"
+        return InputError(cause, error.key, error.place)
+
+    @property
+    def has_equations_under_F(self) -> bool:
+        texts = all_texts(self._nodes["F"]) if "F" in self._nodes else ()
+        return any(re.search(r"(?<![<>])=(?![<>])", text) for text in texts)
 
     def _assembled(self, fields: dict[str, Any], found: Formulas) -> Definition:
         named = {"variables": found.labels} if self._data else {}

@@ -17,6 +17,7 @@ from ..source import Source, beside
 from ..tables.comments import Warn
 from ..tables.fitting import chosen_readings, labels_of
 from ..tables.grid import Row, comma_of, grid_numbers
+from ..tables.pairs import refuse_parted_pairs, with_pairs_joined
 from ..tables.table import Reading, readings
 from ..text import read_text
 from .entries import all_texts
@@ -33,6 +34,8 @@ def read(text: str, source: Source) -> Problem:
     fitted to one another, and expressions after them.
     """
     nodes = _by_key(parse(text), source)
+    if "row" in nodes and "column" not in nodes:
+        refuse_parted_pairs(text)
     fields: dict[str, Any] = {}
     tables: dict[str, list[Reading]] = {}
     files: dict[str, Source] = {}
@@ -74,6 +77,11 @@ def read(text: str, source: Source) -> Problem:
         cause = f"constraints holds names; put {quoted(relations[0])} under subject_to"
         raise InputError(cause, "constraints")
     chosen = chosen_readings(tables, fields, source)
+    if "column" in chosen.keys() - tables.keys():  # It came from a table of pairs.
+        nodes["column"], files = (
+            nodes["row"],
+            files | {"column": files["row"]} if "row" in files else files,
+        )
     comma = comma_of(row for key in chosen if key not in files for row in chosen[key].rows)
     for key, (rows, *_) in chosen.items():
         if key in files:
@@ -88,8 +96,12 @@ def read(text: str, source: Source) -> Problem:
         fields[key] = numbers
     names = match_labels(fields, labels_of(chosen), source.warn)
     if written:
+        from .declaring import warn_of_order
         from .written import WrittenFile
 
+        lists = (nodes[key].kind for key in nodes.keys() & {"lower", "upper", "start", "x0"})
+        if "variables" in names.keys() - fields.keys() and {"list", "row"} & {*lists}:
+            warn_of_order(names["variables"], written, source)
         return defined_by(WrittenFile(names | fields, written, source).definition())
     source.check_defined([])
     return keys.build(fields, names)
@@ -204,6 +216,7 @@ def _holds_a_row(node: Node) -> bool:
 
 def _text_readings(key: str, node: Node, warn: Warn | None = None) -> list[Reading]:
     """Returns the ways to read a scalar or a block of text as a table."""
+    node = node._replace(text=with_pairs_joined(key, node.text))
     text = node.text.strip()
     if has_inner_comma(text) and key in ("lower", "upper"):
         error = ambiguous(text, text.replace(",", "."), f"[{text.replace(',', ', ')}]")

@@ -10,6 +10,7 @@ from ...inputs.labels import AXES, Labelled
 from ...inputs.numbers import Numbers
 from ..keys import LABELS
 from ..source import Source
+from .pairs import game_tables
 from .table import Reading
 
 _ONE_FOR_ALL = ("lower", "upper", "dc", "da", "daeq", "dlower", "dupper")
@@ -22,8 +23,17 @@ def chosen_readings(
     tables: Mapping[str, list[Reading]], fields: Mapping[str, Any], source: Source
 ) -> dict[str, Reading]:
     """Returns a reading for each table: the plainest that fit one another and the other `fields`,
-    or the plain ones if none do.
+    or the plain ones if none do. A game's table of pairs becomes one for each player.
     """
+    chosen = _fitting_readings(tables, fields, source)
+    if "row" in chosen and "column" not in (*chosen, *fields):
+        chosen |= game_tables(chosen["row"], source.warn)
+    return chosen
+
+
+def _fitting_readings(
+    tables: Mapping[str, list[Reading]], fields: Mapping[str, Any], source: Source
+) -> dict[str, Reading]:
     settled = {
         key: value.floats.shape for key, value in fields.items() if isinstance(value, Numbers)
     }

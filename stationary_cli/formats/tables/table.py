@@ -15,6 +15,8 @@ from .notation import bracketed_rows, matlab_rows
 
 _INDEX_TITLE = re.compile(r"|unnamed: 0|\.\.\.1", re.IGNORECASE)
 _OCTAVE_PACKED = re.compile(r"# type: (.{0,20}(?:sparse|diagonal|permutation|range).{0,20})")
+_RELATIONS = {"<=", ">=", "=", "==", "≤", "≥", "<", ">"}
+_LONG_HEADER = re.compile(r"(?i)(?:i,j|row,col(?:umn)?|from,to),[^,]+|[^,]+,[^,]+,val(?:ue)?")
 _QUOTED_INDEX = re.compile(r'\s*"[^"]*"[^"]+')
 
 
@@ -29,6 +31,8 @@ class Reading(NamedTuple):
     if_both: Literal["warn", "refuse", "ignore"] = "ignore"
     has_ids: bool = False
     """Whether it takes whole numbers for labels, which another table must then confirm."""
+    suits_decimal_commas: bool = True
+    """False if something else than semicolons or tabs parts its cells."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -49,6 +53,10 @@ def readings(
     if surely:
         return [Reading(matlab)]
     found = labelled(whole_rows(text, first_line, warn), titled, lambda: _first_cells_quoted(text))
+    if is_matrix:
+        _refuse_long(found[0])
+    if not re.search("[;\t]", text[:10_000]):
+        found = [reading._replace(suits_decimal_commas=False) for reading in found]
     if matlab:
         other = "a comma may be a decimal comma, or part two entries of a row that ends at ;"
         found.append(Reading(matlab, other=other, if_both="refuse"))
@@ -87,8 +95,17 @@ def labelled(rows: list[Row], titled: bool, quoted_index: Callable[[], bool]) ->
         return [Reading(aligned(rows))]
     if len(above) > 1 and len(set(labels)) < len(labels) and above[-2].width > 1:
         raise _multi_index(above[-1], "rows")
+    for row in body[:1] if not isinstance(body[0].content, str) else ():
+        if _RELATIONS & {cell.strip() for cell in row.cells}:
+            raise InputError(
+                "a table holds no column of signs: the rows of A are all <=. Negate each row with "
+                ">=, and put those with = into Aeq; or write the constraints under subject_to",
+                place=f"line {row.line}",
+            )
     second = _first_cells(rest := _without_index(body)) if width > 2 else []
     if _are_words(second) and (labels or len(set(second)) > 1):
+        if not _are_ids(index) and width == 3:
+            raise _long_table(body[0])
         if not _are_ids(index):
             raise _multi_index(body[0], "columns")
         # A count and then the labels, as pandas writes them after reset_index.
@@ -106,10 +123,26 @@ def labelled(rows: list[Row], titled: bool, quoted_index: Callable[[], bool]) ->
     return [*found, *_with_ids(found[0])]
 
 
+def _refuse_long(table: Reading) -> None:
+    """Raises if the header says that each row is one entry, with its two indices."""
+    if _LONG_HEADER.fullmatch(",".join(table.column_labels)) and not table.row_labels:
+        places = [tuple(row.cells[:2]) for row in table.rows]
+        if len(set(places)) == len(places) and all("".join(at).isdecimal() for at in places):
+            raise _long_table(table.rows[0])
+
+
+def _long_table(row: Row) -> InputError:
+    return InputError(
+        "this is a long table, with one entry in each row; a matrix needs a wide one, as a pivot "
+        "table gives it. A model with sets takes long tables under data",
+        place=f"line {row.line}",
+    )
+
+
 def _multi_index(row: Row, what: str) -> InputError:
     return InputError(
-        f"there are several {what} of labels, as in a MultiIndex of pandas; join them into one, as "
-        "with index.map(' '.join)",
+        f"there are several {what} of labels; remove any that hold units or remarks, and join "
+        "those of a MultiIndex of pandas, as with index.map(' '.join)",
         place=f"line {row.line}",
     )
 
