@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 import math
+import re
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -31,6 +32,9 @@ class Options(NamedTuple):
     define: dict[str, str] | None = None
     with_defined: bool = False
     verbose: bool = False
+    sensitivity: bool = False
+    tidy: bool = False
+    only: tuple[str, ...] = ()
 
 
 def at_most_one(**flags: object) -> None:
@@ -89,7 +93,7 @@ set_option = click.option(
     multiple=True,
     callback=_assignments,
     metavar="NAME=VALUE",
-    help="Replace an entry of the file's define.",
+    help="Replace a defined number, a datum or a table.",
 )
 tolerance_option = click.option(
     "--tolerance",
@@ -116,6 +120,23 @@ json_option = click.option(
 )
 defined_option = click.option(
     "--defined", "with_defined", is_flag=True, help="Add a CSV column for each entry of define."
+)
+tidy_option = click.option(
+    "--tidy", is_flag=True, help="Print CSV in long form: one number in each row."
+)
+
+
+def _names(_context: click.Context, _parameter: click.Parameter, texts: tuple[str, ...]) -> Any:
+    names = (name.strip() for text in texts for name in re.split(r",(?![^\[]*\])", text))
+    return tuple(filter(None, names))
+
+
+only_option = click.option(
+    "--only",
+    multiple=True,
+    callback=_names,
+    metavar="NAME,...",
+    help="Show just these names, with all their indices.",
 )
 fractions_option = click.option("--fractions", is_flag=True, help="Pivot exactly, and show p/q.")
 

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 from ..formats.source import split_part
 from .options import Options
-from .task import Report, failure, report_on
+from .task import Job, Report, Runner, failure
 from .worker import REPORT_FOLLOWS
 
 _THREAD_VARIABLES = (
@@ -21,26 +21,26 @@ _THREAD_VARIABLES = (
 
 
 def in_parallel(
-    files: list[str], options: Options, jobs: int, tick: Callable[[], None]
+    work: list[Job], runner: Runner, options: Options, jobs: int, tick: Callable[[], None]
 ) -> Generator[Report, None, None]:
-    """Reports in the order of the files. `tick` is called while they are awaited."""
+    """Reports in the order of the jobs. `tick` is called while they are awaited."""
     cores = (
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )
-    jobs = min(jobs or cores, len(files))
+    jobs = min(jobs or cores, len(work))
     workers = _Workers(max(1, cores // jobs), options.verbose)
     threads = ThreadPoolExecutor(jobs)
     try:
         # Standard input and other pipes are open in this process only.
         futures = [
-            threads.submit(workers.solve, path, options) if _is_shared(path) else None
-            for path in files
+            threads.submit(workers.solve, job, options) if _is_shared(job.path) else None
+            for job in work
         ][::-1]
-        for path in files:
+        for job in work:
             future = futures.pop()
             while future and not wait([future], timeout=0.2).done:
                 tick()
-            yield future.result() if future else report_on(path, options)
+            yield future.result() if future else runner.report(job)
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         workers.stop()
@@ -63,17 +63,17 @@ class _Workers:
         self._lock = threading.Lock()
         self._stopped = False
 
-    def solve(self, path: str, options: Options) -> Report:
+    def solve(self, job: Job, options: Options) -> Report:
         """Returns the report on a file from this thread's worker, or a failure if that worker
         dies."""
         try:
             process = self._process_of_thread()
         except OSError as error:
-            return failure(path, f"no worker could be started ({error}); use fewer --jobs")
+            return failure(job.path, f"no worker could be started ({error}); use fewer --jobs")
         assert process.stdin is not None
         assert process.stdout is not None
         try:
-            process.stdin.write(pickle.dumps((path, options)))
+            process.stdin.write(pickle.dumps((job, options)))
             process.stdin.flush()
             while not (line := process.stdout.readline()).endswith(REPORT_FOLLOWS):
                 if not line:  # Any other line is what something else in the worker has printed.
@@ -82,7 +82,7 @@ class _Workers:
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             code = _end(process)
             how = f"signal {-code}" if code < 0 else f"exit code {code}"
-            return failure(path, f"its worker died ({how}), perhaps for lack of memory")
+            return failure(job.path, f"its worker died ({how}), perhaps for lack of memory")
         return report
 
     def _process_of_thread(self) -> subprocess.Popen[bytes]:

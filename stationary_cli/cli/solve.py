@@ -26,6 +26,17 @@ _MOST_ITERATE_ROWS = 80  # A longer table of iterates is left to `trace`.
 @click.option(
     "--all", "all_points", is_flag=True, help="List every stationary point; exponential in size."
 )
+@click.option(
+    "--sensitivity", is_flag=True, help="Add slacks, prices, ranges and rates; or a repair."
+)
+@click.option(
+    "--scenarios",
+    type=shared.PATH,
+    metavar="TABLE",
+    help="Solve once for each row; the columns are what --set takes.",
+)
+@shared.tidy_option
+@shared.only_option
 @shared.fractions_option
 @shared.digits_option
 @shared.json_option
@@ -53,6 +64,7 @@ def command(
     wide: bool,
     quiet: bool,
     jobs: int,
+    scenarios: str | None,
     **values: Any,
 ) -> int:
     """Find a stationary point, a ray, or proof that X is empty, and verify it.
@@ -66,7 +78,7 @@ def command(
 
     \b
       maximize: 3x + 5y                  an objective; or minimize
-      equations: [x + y = 5, x*y = 6]    as many equations as variables
+      equations: [x + y = 5, x*y = 6]    no fewer equations than variables
       F: {p: 10 + 2p >= 100 - 3p}        a condition for each variable, which is
                                          an equality unless p is on a bound
 
@@ -76,19 +88,32 @@ def command(
     Examples:
       stationary solve problems/eaves-1977.yaml
       stationary solve problems --jobs 2 --csv
+      stationary solve problems/cournot.yaml --sensitivity --verbose
+      stationary solve problems/transport.yaml --only ship
+      stationary solve problems/power.yaml --scenarios problems/power-scenarios.csv --tidy
     """
     options = shared.chosen(**values)
-    shared.at_most_one(json=as_json, csv=as_csv)
+    shared.at_most_one(json=as_json, csv=as_csv, tidy=options.tidy)
+    shared.at_most_one(all=options.all_points, sensitivity=options.sensitivity)
+    shared.at_most_one(sensitivity=options.sensitivity, csv=as_csv, tidy=options.tidy)
+    shared.at_most_one(only=options.only, json=as_json, csv=as_csv)
+    if scenarios and (len(paths) > 1 or os.path.isdir(paths[0])):
+        raise click.UsageError("--scenarios goes with one problem file.")
     if wide and not as_csv:
         raise click.UsageError("--wide goes with --csv.")
     if options.with_defined and not wide:
         raise click.UsageError("--defined goes with --csv --wide; the report and --json have them.")
     shared.at_most_one(warm=options.warm, jobs=jobs != 1)
-    if as_json or as_csv or len(paths) > 1 or os.path.isdir(paths[0]):
+    if as_json or as_csv or options.tidy or scenarios or len(paths) > 1 or os.path.isdir(paths[0]):
         from .batch import solve_batch
 
         form = "json" if as_json else "wide" if wide else "csv" if as_csv else "table"
-        return solve_batch(paths, options, form, digits, quiet, jobs)
+        form = "tidy" if options.tidy else form
+        if form == "table" and (options.sensitivity or options.only):
+            raise click.UsageError(
+                "For several solves, --sensitivity needs --json, and --only needs --tidy."
+            )
+        return solve_batch(paths, scenarios, options, form, digits, quiet, jobs)
     return _solve_one(paths[0], options, digits, quiet)
 
 
@@ -124,5 +149,5 @@ def _solve_one(path: str, options: shared.Options, digits: int | None, quiet: bo
             )
         show([Text()])
     notes = [] if quiet else [*remarks(problem, result)]
-    show(ResultView(page, problem, abridged=not quiet).result(result, notes))
+    show(ResultView(page, problem, abridged=not quiet, only=options.only).result(result, notes))
     return shared.EXIT_CODES[result.status]

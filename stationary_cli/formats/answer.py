@@ -133,8 +133,8 @@ def _objects(record: dict[str, Any], key: str) -> list[dict[str, Any]]:
 def _sweep_claim(record: dict[str, Any], problem: Problem) -> SweepClaim:
     """Returns what a saved sweep claims."""
     at_end = {key: value for key, value in record.items() if key != "points"}
-    whole = record.get("status") == Status.STATIONARY
-    end = _claim(at_end | {"status": "limit"} if whole else at_end, problem)
+    whole, is_sampled = record.get("status") == Status.STATIONARY, record.get("sampled") is True
+    end = _claim(at_end | {"status": "limit"} if whole or is_sampled else at_end, problem)
     points = []
     for point in _objects(record, "points"):
         answer = _answer(Status.STATIONARY, point, problem)
@@ -156,7 +156,7 @@ def _sweep_claim(record: dict[str, Any], problem: Problem) -> SweepClaim:
         tuple(_gap(gap, problem) for gap in _objects(record, "gaps")),
         end.is_promised,
         end.names,
-        record.get("sampled") is True,
+        max(int(_number("steps", record.get("steps"))), 1) if is_sampled else 0,
     )
 
 

@@ -15,7 +15,14 @@ def examples() -> dict[str, Path]:
     if not folder.is_dir():  # A source checkout keeps them beside the package.
         folder = Path(__file__).parents[2] / "problems"
     names = sorted(name for name in os.listdir(folder) if name.endswith((".yaml", ".csv")))
-    return {name.removesuffix(".yaml"): folder / name for name in names}
+    stems = tuple(name.replace(".yaml", "-") for name in names if name.endswith(".yaml"))
+    models = (name for name in names if name.endswith(".yaml") or not name.startswith(stems))
+    return {name.removesuffix(".yaml"): folder / name for name in models}
+
+
+def tables_of(model: Path) -> list[Path]:
+    """Returns the tables that go with an example, whose names begin with its own."""
+    return sorted(model.parent.glob(f"{model.stem}-*.csv"))
 
 
 def example(name: str) -> Path:

@@ -1,5 +1,6 @@
 """A problem whose vectors move with a parameter t."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
@@ -12,7 +13,7 @@ from ..inputs import shapes
 from ..inputs.numbers import Numbers, combine
 from ..numerics.arithmetic import Array, Scalar, quotient, to_floats
 from .data import Data
-from .definition import RATES, Definition, Written
+from .definition import RATES, Written
 from .kinds import QP
 from .names import Names
 from .problem import Problem, data_of, defined_by
@@ -21,16 +22,32 @@ _CANCELLED = 1e-13  # What is left of two terms by less than this share is round
 _exactly: Any = np.frompyfunc(Fraction, 1, 1)
 
 
+class NoExactSweep(InputError):
+    """The parameter enters more than the constants of an affine problem, or not linearly."""
+
+
+def problem_at(problem: Problem, vary: str | None) -> Callable[[Scalar], Problem]:
+    """Returns the function from an exact t to its problem, however t enters."""
+    if vary is not None and (written := written_with(problem, vary)):
+        return lambda t: defined_by(written.with_values({vary: str(t)})[0])
+    return Family(problem, vary).at
+
+
 class Family:
     """The problems for all values of t. With `vary`, t is that defined number or the right-hand
     side of that constraint, in place of the problem's rates.
     """
 
     def __init__(self, problem: Problem, vary: str | None) -> None:
-        problem.definition.require_affine("a sweep", "solve for each value with --set and --start")
-        if vary is not None and (found := in_parameter(problem, vary)):
+        if vary is not None and (written := written_with(problem, vary)):
+            if (found := written.in_parameter(vary)) is None:
+                raise NoExactSweep(f"a sweep must sample {quoted(vary)}")
             problem, vary = defined_by(found), None
-        definition = replace(problem.definition.changed("x0"), beta=None, start=None)
+        definition = replace(problem.definition.changed("x0"), beta=None, written=None)
+        if definition.function:  # The proof must take the rows that move from the data.
+            definition = replace(definition, typed=())
+        else:
+            definition = replace(definition, start=None)
         if len(problem.b):
             B, b = shapes.rows("B", None, "b", None, len(problem.c))
             definition = definition.changed(B=B, b=b)
@@ -84,15 +101,6 @@ def written_with(problem: Problem, name: str | None) -> Written | None:
     written = problem.definition.written
     is_number = written and name and name not in problem.constraints and written.has_number(name)
     return written if is_number else None
-
-
-def in_parameter(problem: Problem, name: str) -> Definition | None:
-    """Returns the problem in which this defined number is t, or None if there is none."""
-    if not (written := written_with(problem, name)):
-        return None
-    if (found := written.in_parameter(name)) is None:
-        raise InputError(f"a sweep needs {quoted(name)} to enter just the constants, and linearly")
-    return found
 
 
 def _constraint(problem: Problem, name: str) -> tuple[str, int]:

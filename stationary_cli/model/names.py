@@ -20,9 +20,9 @@ class Names:
             name or text for name, text in zip_longest(problem.constraints, typed, fillvalue="")
         )
         self._problem = problem
-        self.variables = _filled(problem.variables, kind_of(problem).letter + "{}", len(problem.c))
-        self.A = _filled(labels[:m], "A row {}", m)
-        self.Aeq = _filled(labels[m:], "Aeq row {}", len(problem.aeq))
+        self.variables = filled(problem.variables, kind_of(problem).letter + "{}", len(problem.c))
+        self.A = filled(labels[:m], "A row {}", m)
+        self.Aeq = filled(labels[m:], "Aeq row {}", len(problem.aeq))
 
     def row(self, group: str, index: int) -> str:
         """Returns the name of a row of the group A, Aeq, lower or upper; of a variable, for the
@@ -63,5 +63,5 @@ class Names:
         return self.A + bounds
 
 
-def _filled(labels: tuple[str, ...], default: str, count: int) -> list[str]:
+def filled(labels: tuple[str, ...], default: str, count: int) -> list[str]:
     return [labels[i] if labels and labels[i] else default.format(i + 1) for i in range(count)]

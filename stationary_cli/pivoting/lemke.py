@@ -184,6 +184,11 @@ class LemkePath:
         values[self._tableau.basic] = self._values
         return Start(values[:N], self._column_of[:N] < 0), values[N:-1]
 
+    def next_basis(self) -> Start:
+        """Returns the complementary basis of the edge ahead, if t moves along it."""
+        start = self.state()[0]
+        return Start(start.z, start.is_basic | (np.arange(self._size) == self._driving))
+
     def direction(self) -> tuple[Array, Array, Scalar]:
         """Returns the rates of z, w and t along the edge that was last looked at."""
         rates, N = np.zeros_like(self._resting), self._size

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..forms.rows import Rows
-from ..model.family import Family
+from ..model.family import Family, problem_at
 from ..model.problem import Problem, data_of
 from ..numerics.arithmetic import Array, largest, to_float, to_floats
 from ..numerics.budget import Budget, LimitReached
@@ -32,7 +32,7 @@ def check_any(
     if wrong := tuple(stated_names(problem, claim.names)):
         return conclude(Judgement(claim.status, "", wrong))
     if isinstance(claim, SweepClaim):
-        return _check_sweep(problem, claim, tolerance, budget)
+        return (_check_samples if claim.steps else _check_sweep)(problem, claim, tolerance, budget)
     if claim.points is not None:
         return _check_all(problem, claim, claim.points, tolerance, budget)
     return check(problem, claim, tolerance, budget)
@@ -145,6 +145,36 @@ def _has_all(problem: Problem, xs: list[Array], listing: Listing, in_fractions: 
     rows, noise = Rows(data_of(problem, True)), share * largest(listed)
     theirs = rows.times(listed.T).T
     return all((abs(theirs - rows.times(x)) <= noise).all(axis=1).any() for x in found)
+
+
+def _check_samples(
+    problem: Problem, claim: SweepClaim, tolerance: float | None, budget: Budget
+) -> Judgement:
+    """Judges each point of a sampled sweep, and that they stand at its even values."""
+    at, used = problem_at(problem, claim.vary), 0.0
+    for point in claim.points:
+        of_point = Claim(
+            Status.STATIONARY, point, in_fractions=claim.in_fractions, is_promised=claim.is_promised
+        )
+        if not (judgement := check(at(point.t), of_point, tolerance, budget)).proved:
+            message = f"At t = {to_float(point.t):.6g}: {judgement.message}"
+            return replace(judgement, message=message, answer=None)
+        used = max(used, judgement.tolerance)
+    span = claim.last - claim.first
+    places = [
+        to_float((p.t - claim.first) * claim.steps / Fraction(span or 1)) for p in claim.points
+    ]
+    is_even = all(
+        abs(place - round(place)) < 1e-6 and 0 <= round(place) <= claim.steps for place in places
+    )
+    is_whole = len(places) == (claim.steps + 1 if span else 1) or claim.status != Status.STATIONARY
+    conditions = (
+        Condition("every point is stationary", bool(places)),
+        Condition("t takes its even values", is_even and all(a < b for a, b in pairwise(places))),
+        Condition("no value is left out", is_whole),
+    )
+    message = f"The sweep solves the problem at {len(places):,} values of t."
+    return conclude(Judgement(Status.STATIONARY, message, conditions, used))
 
 
 def _check_sweep(

@@ -1,15 +1,17 @@
 """How the solution moves with a parameter, and what is said of it."""
 
 from bisect import bisect_right
+from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate, pairwise
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, counted, listed
 from ..inputs import shapes
-from ..model.family import Family
+from ..model.family import Family, NoExactSweep
 from ..model.kinds import QP
 from ..model.meaning import interpret_all
 from ..model.names import Names
@@ -39,6 +41,7 @@ def sweep(
     tolerance: float = VERIFY,
     max_pivots: int | None = None,
     time_limit: float | None = None,
+    steps: int | None = None,
 ) -> Sweep:
     """Follows the solution as t goes from `first` to `last`, verifying every piece.
 
@@ -46,14 +49,32 @@ def sweep(
     of the constraint of that name. The other keywords are those of `solve`.
     """
     settings = checked_settings(problem, arithmetic, tolerance, max_pivots, time_limit)
-    return run_sweep(problem, first, last, vary, settings)
+    if steps is not None and not (isinstance(steps, Integral) and steps >= 1):
+        raise InputError(f"steps must be a whole number, 1 or more, not {steps!r}")
+    return run_sweep(problem, first, last, vary, settings, steps)
 
 
 def run_sweep(
-    problem: Problem, first: Any, last: Any, vary: str | None, settings: Settings
+    problem: Problem,
+    first: Any,
+    last: Any,
+    vary: str | None,
+    settings: Settings,
+    steps: int | None = None,
 ) -> Sweep:
     """Does what `sweep` does, with settings that have been checked."""
     ends = [shapes.vector("t", end, 1, "end of the sweep").exact()[0] for end in (first, last)]
+    with suppress(NoExactSweep):
+        if steps is None and not problem.definition.function:
+            return _exact_sweep(problem, ends, vary, settings)
+    from .sampling import STEPS, sampled
+
+    return sampled(problem, ends, vary, steps or STEPS, settings)
+
+
+def _exact_sweep(
+    problem: Problem, ends: list[Scalar], vary: str | None, settings: Settings
+) -> Sweep:
     run, stopped, is_rounded = _best_run(problem, vary, settings, ends)
     corners, gaps, exact = list(run.corners), tuple(run.gaps), run.exact
     for point in (corner.point for corner in corners if problem.definition.equations):
@@ -62,7 +83,7 @@ def run_sweep(
         if not judge_with_equations(
             run.family.at(point.t).definition, point.x, point.multipliers, VERIFY
         ).holds:
-            raise InputError("a bound keeps an equation from holding")
+            raise NoExactSweep("a bound keeps an equation from holding")
     verdicts = [corner.verdict for corner in corners] + list(run.gap_verdicts)
     is_doubted = any(verdict.doubt for verdict in verdicts)
     points = _described(run.family, corners, exact) if corners else ()

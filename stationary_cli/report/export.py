@@ -6,14 +6,7 @@ from itertools import chain, count
 from ..model.problem import Problem
 from ..solving.trace import Trace
 from .iterates import iterate_rows
-from .text import csv_text, number_text
-
-
-def csv_line(cells: Iterable[str]) -> str:
-    return ",".join(
-        '"' + cell.replace('"', '""') + '"' if any(mark in cell for mark in ',";') else cell
-        for cell in cells
-    )
+from .text import csv_line, csv_text, number_text
 
 
 def iterates_csv(problem: Problem, trace: Trace, digits: int, fractions: bool) -> Iterator[str]:

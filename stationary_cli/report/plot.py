@@ -1,23 +1,28 @@
 """Figures 1 and 4 for any problem."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ..forms.rows import Rows
+from ..model.kinds import QP
 from ..model.names import Names
-from ..model.problem import Problem, data_of
+from ..model.problem import Problem, data_of, kind_of
 from ..numerics.arithmetic import Array, largest, to_float, to_floats
+from ..numerics.matrices import dense
 from ..results.result import Ray, Result
 from ..solving.trace import Trace
 from .figures import Picture, drawn
 from .outline import Shadow
-from .text import printable
+from .text import printable, shortened
 
 _SET, _EDGE, _PATH, _END, _GROWING = "#dbe9f6", "#3b75af", "#222222", "#d1351b", "#2a9048"
 _MOST_LABELS = 16  # More numbers on the iterates would overlap.
+_MOST_EDGES = 200  # Constraints that are looked at for an edge to name.
 _FAR_CORNER = 8  # A corner of X more than this many path lengths away is left out of the picture.
 
 
@@ -34,11 +39,14 @@ def picture(
     def draw(figure: Figure) -> None:
         message = textwrap.fill(printable(result.message), 120)
         figure.suptitle(f"{printable(problem.name or file)[:110]}\n{message}", fontsize=10)
-        if trace.started:
+        if trace.started and not any(point.theta or point.mu.any() for point in trace.iterates):
+            _Scene(figure.add_subplot(), problem, result, trace, axes).draw()
+            figure.legend(loc="outside lower center", ncols=5, frameon=False)
+        elif trace.started:
             panels = figure.subplot_mosaic("XT;XM", width_ratios=[2, 1])
             _Scene(panels["X"], problem, result, trace, axes).draw()
             _draw_progress(panels["T"], panels["M"], trace)
-            figure.legend(loc="outside lower center", ncols=6, frameon=False)
+            figure.legend(loc="outside lower center", ncols=5, frameon=False)
         else:
             _draw_no_path(figure.add_subplot(), problem, result)
 
@@ -91,7 +99,9 @@ class _Scene:
         panel, n = self._panel, len(self._problem.c)
         window = self._draw_interval() if n == 1 else self._draw_set()
         if n == 2:
-            self._draw_field(window)
+            has_objective = isinstance(kind_of(self._problem), QP)
+            (self._draw_contours if has_objective else self._draw_field)(window)
+            self._name_edges(window)
             self._draw_growing_sets(window)
         self._draw_path(window)
         self._draw_end(window)
@@ -157,6 +167,54 @@ class _Scene:
         self._panel.plot(*graph.T, color=_GROWING, linestyle="--", label="F")
         return window
 
+    def _name_edges(self, window: Array) -> None:
+        """Writes each constraint's name along the middle of its edge, on the outside."""
+        names, rows, order = (
+            Names(self._problem),
+            Rows(data_of(self._problem, False)),
+            list(self._axes),
+        )
+        G, g = dense(rows.take(np.arange(rows.first_B)))[:, order], rows.g[: rows.first_B]
+        size, box = window[1] - window[0], np.vstack([-np.eye(2), np.eye(2)])
+        G, g = np.vstack([G, box]), np.concatenate([g, -window[0], window[1]])
+        for i, name in enumerate((names.Aeq + names.inequalities())[:_MOST_EDGES]):
+            if not G[i].any():
+                continue
+            foot, along = G[i] * g[i] / (G[i] @ G[i]), np.array([-G[i, 1], G[i, 0]])
+            speeds, rooms = G @ along, g - G @ foot
+            is_across = abs(speeds) > 1e-9 * (abs(G) @ abs(along))
+            steps, rises = rooms[is_across] / speeds[is_across], speeds[is_across] > 0
+            first, last = steps[~rises].max(), steps[rises].min()
+            is_cut_off = (rooms < -1e-9 * (abs(g) + abs(G) @ abs(foot)))[~is_across].any()
+            if is_cut_off or (last - first) * np.hypot(*along / size) < 0.08:
+                continue
+            outward = G[i] * size / np.hypot(*G[i] * size)
+            across, up = foot + along * (first + last) / 2 + 0.025 * outward * size
+            self._panel.text(
+                across,
+                up,
+                shortened(printable(name)),
+                rotation=(np.degrees(np.arctan2(along[1], along[0])) + 90) % 180 - 90,
+                transform_rotates_text=True,
+                rotation_mode="anchor",
+                color=_EDGE,
+                fontsize=8,
+                horizontalalignment="center",
+                verticalalignment="center",
+            )
+
+    def _draw_contours(self, window: Array) -> None:
+        kind, problem, order = kind_of(self._problem), self._problem, list(self._axes)
+        assert isinstance(kind, QP)
+        grid = np.meshgrid(*np.linspace(window[0], window[1], 80).T)
+        x = np.stack(grid, axis=-1)[..., order]
+        values = (x * (x @ problem.C / 2 + problem.c)).sum(axis=-1) * (-1 if kind.maximise else 1)
+        if np.ptp(values):
+            style: dict[str, Any] = {"colors": "0.6", "linewidths": 0.7, "linestyles": "solid"}
+            lines = self._panel.contour(*grid, values + to_float(kind.constant), 9, **style)
+            self._panel.clabel(lines, fontsize=7, fmt="%g")
+            self._panel.plot([], [], color="0.6", linewidth=0.7, label="objective")
+
     def _draw_field(self, window: Array) -> None:
         size = window[1] - window[0]
         shares = np.stack(np.meshgrid(*[np.linspace(0.04, 0.96, 15)] * 2), axis=-1).reshape(-1, 2)
@@ -194,7 +252,7 @@ class _Scene:
         path, size = self._path, window[1] - window[0]
         dots = 5 if len(path) < 50 else 1.5
         self._panel.plot(*path.T, "o-", color=_PATH, markersize=dots, linewidth=1.3, label="path")
-        room = size * ([0.02, 0.02] if len(path) <= _MOST_LABELS else [0.1, 0.04])
+        room = size * ([0.04, 0.02] if len(path) <= _MOST_LABELS else [0.1, 0.04])
         step = -(-len(path) // _MOST_LABELS)
         spots: list[list[int]] = []  # Iterates that would overlap share a label.
         for k in dict.fromkeys([*range(0, len(path), step), len(path) - 1]):
@@ -204,7 +262,7 @@ class _Scene:
             else:
                 spots.append([k])
         for spot in spots:
-            text = ", ".join(map(str, spot if len(spot) < 4 else [spot[0], "…", spot[-1]]))
+            text = "k = " + ", ".join(map(str, spot if len(spot) < 4 else [spot[0], "…", spot[-1]]))
             # A label steps aside for a later iterate just to its right.
             ahead = (path[spot[-1] :] - path[spot[0]]) / size
             crowded = ((ahead[:, 0] > 0.005) & (abs(ahead - [0.04, 0.02]) < 0.05).all(axis=1)).any()
@@ -222,7 +280,9 @@ class _Scene:
         panel, result = self._panel, self._result
         if result.x is not None:
             point = self._seen(result.x)
-            panel.plot(*point, "*", color=_END, markersize=15, label="stationary point", zorder=5)
+            place = ", ".join(f"{value + 0:.4g}" for value in point[: len(result.x)])
+            label = f"stationary point ({place})"
+            panel.plot(*point, "*", color=_END, markersize=15, label=label, zorder=5)
         elif result.ray:
             start, direction = self._seen_ray(result.ray)
             if not (speed := abs(direction / (window[1] - window[0])).max()):

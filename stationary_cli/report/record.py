@@ -76,6 +76,9 @@ def sweep_record(file: str, problem: Problem, sweep: "Sweep", fractions: bool) -
         {"t": plain(point.t, fractions), **answer_fields(point, fractions), "change": point.change}
         for point in sweep.exact_points or sweep.points
     ]
+    if sweep.sampled:
+        unsolved = [vars(u) | {"t": plain(u.t, fractions)} for u in sweep.unsolved]
+        record |= {"sampled": True, "steps": len(points) + len(unsolved) - 1, "unsolved": unsolved}
     return (
         record
         | _labels(problem)
@@ -140,6 +143,10 @@ def plain(value: Any, fractions: bool) -> Any:
     if is_dataclass(value) or isinstance(value, dict):
         parts = value if isinstance(value, dict) else vars(value)
         return {key: plain(part, fractions) for key, part in parts.items()}
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, list):
+        return [plain(item, fractions) for item in value]
     if not isinstance(value, np.ndarray):
         return _number(value, fractions)
     if not is_exact(value) and np.isfinite(value).all():

@@ -1,18 +1,24 @@
 """A result on the terminal, in the language of its field."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import compress
 from typing import TYPE_CHECKING
 
+import numpy as np
 from rich.text import Text
 
 from ..errors import counted
+from ..forms.rows import Rows
 from ..model.kinds import LCP, QP, Feasibility, Game, NonlinearSystem, Smooth
 from ..model.names import Names
 from ..model.problem import Problem, data_of, kind_of
-from ..numerics.arithmetic import Array, Scalar, is_exact
+from ..model.tidy import is_among
+from ..numerics.arithmetic import Array, inner, is_exact
 from ..numerics.tolerances import VERIFY
 from ..proof.verify import Verifier
 from ..results.result import GROUPS, AllPoints, Answer, Multipliers, Result, Status
+from .families import Tables
 from .page import Lines, Page, Row
 
 if TYPE_CHECKING:
@@ -26,7 +32,6 @@ STYLES = {
     Status.FAILED: "red",
     Status.ERROR: "red",
 }
-_MOST_ROWS = 30  # A longer table would push the result off the screen.
 _SUMMARY_DIGITS = 10
 
 
@@ -36,9 +41,14 @@ class ResultView:
     """
 
     def __init__(
-        self, page: Page, problem: Problem, abridged: bool, flags: str = "--quiet or --json"
+        self,
+        page: Page,
+        problem: Problem,
+        abridged: bool,
+        flags: str = "--quiet or --json",
+        only: Collection[str] = (),
     ) -> None:
-        self._page, self._problem, self._abridged, self._flags = page, problem, abridged, flags
+        self._page, self._problem, self._tables = page, problem, Tables(page, abridged, flags, only)
         self._names, self._kind = Names(problem), kind_of(problem)
 
     def verdict(self, result: Result) -> Lines:
@@ -60,6 +70,10 @@ class ResultView:
             yield from self._variables(**{"best point (unverified)": result.unverified_x})
         if result.downhill is not None:
             yield from self._variables(downhill=result.downhill)
+        if found := (result.exact or result).sensitivity:
+            from .sensitivity_view import sensitivity_view
+
+            yield from sensitivity_view(self._tables, self._problem, found)
         yield from self.proof(result)
 
     def proof(self, result: "Result | Sweep") -> Lines:
@@ -85,8 +99,10 @@ class ResultView:
             )
         if answer.x is not None and answer.multipliers is not None:
             yield from self._point(answer, answer.x, answer.multipliers)
-            if answer.defined:
-                yield from self._by_name(["defined", "value"], [*answer.defined.items()])
+            values = [*answer.defined.values()]
+            yield from self._tables.values(
+                "defined", [*answer.defined], lambda k: page.cell(values[k])
+            )
         if answer.ray:
             yield from self._variables(point=answer.ray.point, direction=answer.ray.direction)
         if answer.certificate:
@@ -100,10 +116,15 @@ class ResultView:
         rows: list[Row] = [
             [*players[j : j + 1], names[j], *(page.cell(p.x[j]) for p in points if p.x is not None)]
             for j in range(len(names))
+            if is_among(names[j], self._tables.only)
         ]
         defined = [point.defined for point in points]
         rows += [[]] * bool(defined[0])
-        rows += [[name, *(page.cell(values[name]) for values in defined)] for name in defined[0]]
+        rows += [
+            [name, *(page.cell(values[name]) for values in defined)]
+            for name in defined[0]
+            if is_among(name, self._tables.only)
+        ]
         if isinstance(self._kind, QP | Smooth):
             rows += [[], ["objective", *(page.cell(p.objective) for p in points)]]
         elif players:
@@ -138,67 +159,83 @@ class ResultView:
         elif isinstance(self._kind, LCP):
             yield from self._variables(**{"z": x, "w = Mz + q": multipliers.lower})
         else:
-            yield from self._variables(value=x)
+            labels = self._names.variables
+            yield from self._tables.values("variable", labels, lambda j: self._page.cell(x[j]))
             if isinstance(self._kind, Feasibility | NonlinearSystem):
                 return
             active = Verifier(data, VERIFY).active(x)
             shown = Multipliers(
                 *(getattr(active, g) | (getattr(multipliers, g) != 0) for g in GROUPS)
             )
-            if weights := self._names.weighted(multipliers, shown):
-                yield from self._by_name(["active constraint", "multiplier"], weights)
-                yield from self._page.paragraph(self._as_prices(multipliers), "dim")
+            if any(marks.any() for marks in vars(shown).values()):
+                yield from self._active(multipliers, shown)
             else:
                 yield Text()
                 yield from self._page.paragraph("No constraint is active: F(x) = 0.")
 
-    def _as_prices(self, y: Multipliers) -> str:
-        """Returns what the multipliers and their signs mean."""
-        if isinstance(self._kind, QP | Smooth):
-            meaning = "A multiplier is the objective's gain for each unit that its limit is eased."
-            sign = "rises" if self._kind.maximise else "falls"
-            further = (
-                f"For an equality, the objective {sign} by it for each unit more on the right."
+    def _active(self, y: Multipliers, shown: Multipliers) -> Lines:
+        """Yields the active constraints. With an objective, each has its price beside it."""
+        page, kind, places = (
+            self._page,
+            self._kind,
+            [(g, i) for g in GROUPS for i in getattr(shown, g).nonzero()[0].tolist()],
+        )
+        plain, negated = Names(self._problem, by_text=False), self._problem.definition.negated
+        sense = (1 if kind.maximise else -1) if isinstance(kind, QP | Smooth) else 0
+
+        def row(k: int) -> Row:
+            group, i = places[k]
+            weight, is_floor = (
+                getattr(y, group)[i],
+                group == "lower" or (group == "A" and i in negated),
             )
-        else:
+            price = [page.cell(weight * (-sense if is_floor else sense))] if sense else []
+            return [self._names.row(group, i), page.cell(weight), *price]
+
+        header = ["active constraint", "multiplier", *["price"] * bool(sense)]
+        meaning = "A price is the objective's change for each unit added to the right side."
+        if not sense:
             meaning = "A multiplier is the price of one unit of its constraint, and is added to F."
-            further = "For an equality, a negative one is a reward for raising its left side."
-        return f"{meaning} {further}" if y.Aeq.any() else meaning
+            if y.Aeq.any():
+                meaning += " That of an equality is negative if it holds its left side up."
+        if lines := [*self._tables.listed(header, [plain.row(*place) for place in places], row)]:
+            yield from lines
+            yield from page.paragraph(meaning, "dim")
 
     def _certificate(self, y: Multipliers, with_ray: bool) -> Lines:
-        """Yields a certificate's weights, and a sentence on what they prove."""
-        meaning = "With these weights, the constraints add up to 0 ≤ a negative number."
-        if weights := self._names.weighted(y):
-            yield from self._by_name(["certificate", "weight"], weights)
-            if with_ray:
-                meaning = (
-                    "With these weights, the constraints show that direction · F < 0 on all of X."
-                )
+        """Yields a certificate's weights, with each row as it was typed, and what they prove."""
+        page, weights, definition = self._page, self._names.weighted(y), self._problem.definition
+        texts = [*compress(definition.typed, [*y.A, *y.Aeq]), *[""] * len(weights)]
+        texts = [text * (text != name) for text, (name, _) in zip(texts, weights, strict=False)]
+        typed = ["as typed"] * any(texts)
+        yield from replace(self._tables, only=()).listed(
+            ["certificate", *typed, "weight"],
+            [name for name, _ in weights],
+            lambda k: [weights[k][0], *[texts[k]] * len(typed), page.cell(weights[k][1])],
+            "l" * len(typed) + "ln",
+        )
+        if with_ray and not weights:
+            is_qp = isinstance(self._kind, QP)
+            meaning = "Along this direction the objective improves without limit."
+            meaning = (
+                meaning if is_qp else "At every x, moving along this direction goes against F."
+            )
+        elif with_ray:
+            meaning = "With these weights, the constraints show that direction · F < 0 on all of X."
         else:
-            meaning = "direction · F is the same negative number at every x."
+            rows = Rows(data_of(self._problem, is_exact(y.A)))
+            total = page.number(inner(rows.g, np.append(rows.stacked(y), 0 * rows.b)))
+            meaning = (
+                f"With these weights, the constraints add up to 0 ≤ {total}: that is the shortfall."
+            )
         yield Text()
-        yield from self._page.paragraph(meaning)
+        yield from page.paragraph(meaning)
 
     def _variables(self, label: str = "variable", /, **columns: Array) -> Lines:
-        names, players = self._names.variables, self._players()
-        rows: list[Row] = [
-            [*players[j : j + 1], names[j], *(self._page.cell(c[j]) for c in columns.values())]
-            for j in self._first(range(len(names)))
-        ]
-        labels = [*["player"] * bool(players), label]
-        yield from self._table([*labels, *columns], rows, len(names), len(labels))
-
-    def _by_name(self, header: Row, weights: list[tuple[str, Scalar]]) -> Lines:
-        shown = (weights[k] for k in self._first(range(len(weights))))
-        rows: list[Row] = [[name, self._page.cell(weight)] for name, weight in shown]
-        yield from self._table(header, rows, len(weights))
-
-    def _first(self, indices: range) -> range:
-        return indices[:10] if self._abridged and len(indices) > _MOST_ROWS else indices
-
-    def _table(self, header: Row, rows: Sequence[Row], total: int, labels: int = 1) -> Lines:
-        yield Text()
-        yield from self._page.table(header, rows, "l" * labels + "n", labels)
-        if total > len(rows):
-            more = f"… and {total - len(rows):,} more; {self._flags} gives them all."
-            yield from self._page.paragraph(more, "dim")
+        names, players, cell = self._names.variables, self._players(), self._page.cell
+        yield from self._tables.listed(
+            [*["player"] * bool(players), label, *columns],
+            names,
+            lambda j: [*players[j : j + 1], names[j], *(cell(c[j]) for c in columns.values())],
+            "lln" if players else "ln",
+        )

@@ -8,11 +8,11 @@ from rich.text import Text
 
 from ..errors import counted
 from ..results.result import Status
-from .export import csv_line, distinct
+from .export import distinct
 from .page import Page
 from .record import Record
 from .result_view import STYLES
-from .text import csv_text
+from .text import csv_line, csv_text
 
 CSV_COLUMNS = (
     *("file", "status", "exists", "arithmetic", "pivot_count", "seconds", "residual"),
@@ -27,7 +27,11 @@ def csv_row(record: Record) -> str:
     cells |= {key: csv_text(record[key]) for key in ("file", "message")}
     cells["exists"] = cells["exists"].lower()
     cells["x"] = cells["x"].replace("'", "")
-    return csv_line(cells.values())
+    return csv_line([*cells.values(), *map(csv_text, _scenario(record))])
+
+
+def _scenario(record: Record) -> list[str]:
+    return [record["scenario"]] if "scenario" in record else []
 
 
 def wide_csv(records: list[Record], with_defined: bool) -> Iterator[str]:
@@ -39,6 +43,7 @@ def wide_csv(records: list[Record], with_defined: bool) -> Iterator[str]:
             x = point.get("x", [])
             lead = [
                 csv_text(record["file"]),
+                *map(csv_text, _scenario(record)),
                 record["status"],
                 k if x else "",
                 point.get("objective"),
@@ -47,7 +52,15 @@ def wide_csv(records: list[Record], with_defined: bool) -> Iterator[str]:
             rows.append((lead, values, point.get("defined", {}) if with_defined else {}))
     columns = list(dict.fromkeys(column for _, values, _ in rows for column in values))
     names = list(dict.fromkeys(name for _, _, defined in rows for name in defined))
-    titles = ["file", "status", "point", "objective", *(name for name, _ in columns), *names]
+    titles = [
+        "file",
+        *["scenario"] * len(_scenario(records[0])),
+        "status",
+        "point",
+        "objective",
+        *(name for name, _ in columns),
+        *names,
+    ]
     yield csv_line(map(csv_text, distinct(titles)))
     for lead, values, defined in rows:
         cells = [*lead, *map(values.get, columns), *map(defined.get, names)]
@@ -62,8 +75,8 @@ def _columns(record: Record, count: int) -> Iterator[tuple[str, int]]:
         seen[name] += 1
 
 
-def table_header() -> Text:
-    titles = ("status", "exists", "pivots", "seconds", "objective", "file")
+def table_header(last: str) -> Text:
+    titles = ("status", "exists", "pivots", "seconds", "objective", last)
     return Text(_LAYOUT.format(*titles), "bold")
 
 
@@ -77,13 +90,13 @@ def table_row(page: Page, record: Record) -> Text:
             record.get("pivot_count", ""),
             f"{record['seconds']:.3f}" if "seconds" in record else "",
             "" if objective is None else page.number(Fraction(objective), 7),
-            page.plain(record["file"]),
+            page.plain(record.get("scenario") or record["file"]),
         )
     )
     line.stylize(STYLES[Status(status)], 0, len(status))
     return line
 
 
-def totals(statuses: Counter[Status]) -> str:
+def totals(statuses: Counter[Status], noun: str) -> str:
     parts = ", ".join(f"{statuses[status]:,} {status}" for status in Status if statuses[status])
-    return f"{counted(statuses.total(), 'file')}: {parts}."
+    return f"{counted(statuses.total(), noun)}: {parts}."

@@ -1,7 +1,7 @@
 """The variables, the multipliers and the objective of a sweep, against t."""
 
 import textwrap
-from functools import partial
+from collections.abc import Callable, Collection
 from itertools import pairwise
 from typing import Any
 
@@ -10,44 +10,71 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..model.family import Family
-from ..model.kinds import QP
 from ..model.meaning import interpret
 from ..model.names import Names
-from ..model.problem import Problem, kind_of
-from ..numerics.arithmetic import Array
-from ..results.result import GROUPS
+from ..model.problem import Problem
+from ..model.tidy import is_among
+from ..numerics.arithmetic import Array, to_float
 from ..results.sweep import Sweep, between
 from .figures import Picture, drawn
+from .sweep_tables import in_order
 from .text import printable, shortened
 
 _NAMED, _DRAWN = 9, 400  # Lines in a panel: those that move most.
 _SAMPLES = 200  # Of the objective, which is quadratic on each piece.
 
 
-def sweep_picture(problem: Problem, sweep: Sweep, file: str, format: str) -> Picture:
-    panels = 2 + (isinstance(kind_of(problem), QP))
-    return drawn(partial(_draw, problem, sweep, file, panels), (10, 1 + 2.4 * panels), format)
+def sweep_picture(
+    problem: Problem, sweep: Sweep, file: str, format: str, only: Collection[str] = ()
+) -> Picture:
+    """Returns a panel against t for the variables, the multipliers, the defined values that `only`
+    names, and the objective; but none that would be empty."""
+    names, (t, points) = Names(problem), zip(*in_order(sweep, False), strict=True)
+    some, panels = sweep.points[0], list[Callable[[Axes], None]]()
 
+    def add(title: str, labels: list[str], keys: list[str], values: Callable[[Any], Any]) -> None:
+        table = np.array([values(p) if p else [np.nan] * len(labels) for p in points], dtype=float)
+        is_used = np.nan_to_num(table).any(axis=0) | (title != "multipliers")
+        if kept := [j for j, key in enumerate(keys) if is_used[j] and is_among(key, only)]:
+            shown = [labels[j] for j in kept]
+            panels.append(
+                lambda panel: _lines(panel, title, np.array(t, float), table[:, kept], shown)
+            )
 
-def _draw(problem: Problem, sweep: Sweep, file: str, count: int, figure: Figure) -> None:
-    """Draws `count` panels against t: the variables, the multipliers and perhaps the objective."""
-    message = textwrap.fill(printable(sweep.message), 120, max_lines=3)
-    figure.suptitle(f"{printable(problem.name or file)[:110]}\n{message}", fontsize=10)
-    panels, names = figure.subplots(count, sharex=True), Names(problem)
-    panels[-1].set_xlabel(printable(f"t: {sweep.vary}" if sweep.vary else "t")[:80])
-    t = np.array([point.t for point in sweep.points])
-    _lines(panels[0], "variables", t, np.array([p.x for p in sweep.points]), names.variables)
-    y = np.hstack([[getattr(p.multipliers, group) for p in sweep.points] for group in GROUPS])
-    rows = names.stacked()
-    used = np.flatnonzero(y.any(axis=0))
-    _lines(panels[1], "multipliers", t, y[:, used], [rows[i] for i in used])
-    if count > 2:
-        _objective(panels[2], Family(problem, sweep.vary), sweep)
+    add("variables", names.variables, names.variables, lambda point: point.x)
+    keys = Names(problem, by_text=False).stacked()
+    add(
+        "multipliers",
+        names.stacked(),
+        keys,
+        lambda p: np.concatenate([*vars(p.multipliers).values()]),
+    )
+    if only:
+        add("defined", [*some.defined], [*some.defined], lambda point: [*point.defined.values()])
+    if some.objective is not None and is_among("objective", only):
+        if sweep.sampled:
+            add("objective", ["objective"], ["objective"], lambda point: [point.objective])
+        else:
+            panels.append(lambda panel: _objective(panel, Family(problem, sweep.vary), sweep))
+
+    def draw(figure: Figure) -> None:
+        message = textwrap.fill(printable(sweep.message), 120, max_lines=3)
+        figure.suptitle(f"{printable(problem.name or file)[:110]}\n{message}", fontsize=10)
+        axes = figure.subplots(max(len(panels), 1), sharex=True, squeeze=False)[:, 0]
+        axes[-1].set_xlabel(printable(f"t: {sweep.vary}" if sweep.vary else "t")[:80])
+        for panel, own in zip(panels, axes, strict=False):
+            panel(own)
+            gaps = [to_float(value.t) for value in sweep.unsolved]
+            own.plot(
+                gaps, [0.03] * len(gaps), "x", color="red", transform=own.get_xaxis_transform()
+            )
+
+    return drawn(draw, (10, 1.4 + 2.4 * max(len(panels), 1)), format)
 
 
 def _lines(panel: Axes, title: str, t: Array, values: Array, names: list[str]) -> None:
     """Draws a line for each column of `values`. Those that move most get a colour and a name."""
-    order = (-np.ptp(values, axis=0)).argsort(kind="stable")
+    order = (np.nanmin(values, axis=0) - np.nanmax(values, axis=0)).argsort(kind="stable")
     named, others = np.sort(order[:_NAMED]), order[_NAMED:_DRAWN]
     labels = [shortened(printable(names[j])) for j in named]
     rest = panel.plot(t, values[:, others], color="0.8", linewidth=0.6)[:1] if len(others) else []

@@ -1,22 +1,18 @@
 """A sweep's breakpoints, on the terminal and as CSV."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Collection
 
 import numpy as np
 from rich.text import Text
 
 from ..errors import listed
-from ..model.kinds import QP
 from ..model.names import Names
-from ..model.problem import Problem, kind_of
+from ..model.problem import Problem
+from ..model.tidy import is_among
 from ..numerics.arithmetic import Array, Scalar, to_floats
-from ..results.result import GROUPS
 from ..results.sweep import Breakpoint, Sweep
-from .export import csv_line, distinct
 from .page import Lines, Page, Row
 from .result_view import ResultView
-from .text import csv_text, number_text
 
 _MOST_VARIABLES, _OF_MANY = 8, 5  # All up to the first number; of more, the second.
 _MOST_MULTIPLIERS = 3  # Columns of multipliers, and of defined values, that fit a terminal.
@@ -24,7 +20,7 @@ _STILL = 1e-9  # A multiplier that moves by a smaller share of itself is not wor
 _MOST_POINTS = 30  # From each end.
 
 
-def sweep_view(page: Page, problem: Problem, sweep: Sweep) -> Lines:
+def sweep_view(page: Page, problem: Problem, sweep: Sweep, only: Collection[str] = ()) -> Lines:
     """Yields the whole report on a sweep. Of many breakpoints it shows the first and the last."""
     view = ResultView(page, problem, abridged=True, flags="--json")
     yield Text()
@@ -32,7 +28,7 @@ def sweep_view(page: Page, problem: Problem, sweep: Sweep) -> Lines:
     if points := list(enumerate(sweep.exact_points or sweep.points, 1)):
         if len(points) > 2 * _MOST_POINTS:
             points = points[:_MOST_POINTS] + points[-_MOST_POINTS:]
-        yield from _breakpoints(page, problem, sweep, points)
+        yield from _breakpoints(page, problem, sweep, points, only)
         yield from _changes(page, problem, sweep, points)
     if sweep.end:
         yield from view.answer(sweep.end.exact or sweep.end)
@@ -40,18 +36,37 @@ def sweep_view(page: Page, problem: Problem, sweep: Sweep) -> Lines:
 
 
 def _breakpoints(
-    page: Page, problem: Problem, sweep: Sweep, points: list[tuple[int, Breakpoint]]
+    page: Page,
+    problem: Problem,
+    sweep: Sweep,
+    points: list[tuple[int, Breakpoint]],
+    only: Collection[str],
 ) -> Lines:
     """Yields the table of these numbered breakpoints, with the columns that tell most."""
-    all_names, is_qp = Names(problem), isinstance(kind_of(problem), QP)
+    all_names, is_qp = Names(problem), points[0][1].objective is not None
     names, n = all_names.variables, len(problem.c)
     titles = [*names, *(f"multiplier of {name}" for name in all_names.stacked())]
     table = np.array([_values(point) for _, point in points])
     columns = _columns(page, [point.t for _, point in points], table, n, len(titles) - 2 * n)
-    shown = [j for j in columns if j < n]
+    stacked = [*names, *Names(problem, by_text=False).stacked()]
+    columns = sorted(
+        {
+            *columns,
+            *(
+                j
+                for j in range(n, len(titles))
+                if sweep.vary in (stacked[j], titles[j].removeprefix("multiplier of "))
+            ),
+        }
+    )
+    if only:
+        is_used = table.any(axis=0) | (np.arange(len(titles)) < len(titles) - 2 * n)
+        columns = [j for j, name in enumerate(stacked) if is_used[j] and is_among(name, only)]
+    shown = names if only else [j for j in columns if j < n]
     defined = [point.defined for point in sweep.exact_points or sweep.points]
     moving = [name for name in defined[0] if len({values[name] for values in defined}) > 1]
     moving = [name for name in moving if name != sweep.vary][:_MOST_MULTIPLIERS]
+    moving = [name for name in defined[0] if is_among(name, only)] if only else moving
     rows: list[Row] = []
     for (k, point), values in zip(points, table, strict=True):
         numbers = [
@@ -68,7 +83,11 @@ def _breakpoints(
         *(titles[j] for j in columns),
         *moving,
     ]
-    yield from page.heading("Breakpoints")
+    for value in sweep.unsolved[:_MOST_POINTS]:
+        before = sum((point.t < value.t) == (sweep.first < sweep.last) for _, point in points)
+        place = before + len(rows) - len(points)
+        rows.insert(place, ["", page.cell(value.t), value.status, *[""] * (len(header) - 3)])
+    yield from page.heading("Samples" if sweep.sampled else "Breakpoints")
     yield from page.table(header, rows, "n", labels=2)
     left_out = []
     if len(shown) < len(names):
@@ -126,22 +145,3 @@ def _changes(
 
 def _parameter(sweep: Sweep) -> str:
     return f"t ({sweep.vary})" if sweep.vary else "t"
-
-
-def sweep_csv(
-    problem: Problem, sweep: Sweep, digits: int, fractions: bool, with_defined: bool
-) -> Iterator[str]:
-    """Yields a row for each breakpoint. The multipliers are those of the rows of A and Aeq."""
-    names, is_qp = Names(problem, by_text=False), isinstance(kind_of(problem), QP)
-    points = sweep.exact_points or sweep.points
-    defined = [point.defined if with_defined else {} for point in points]
-    multipliers = [f"multiplier of {name}" for name in names.A + names.Aeq]
-    header = ["t", *["objective"] * is_qp, *names.variables, *multipliers, "tight", "slack"]
-    yield csv_line(map(csv_text, distinct([*header, *(defined[0] if points else ())])))
-    text = partial(number_text, digits=digits, fractions=fractions)
-    for point, further in zip(points, defined, strict=True):
-        assert point.x is not None
-        y = [weight for group in GROUPS[:2] for weight in getattr(point.multipliers, group)]
-        values = [point.t, *[point.objective] * is_qp, *point.x, *y]
-        changes = (csv_text("; ".join(rows)) for rows in point.change.values())
-        yield csv_line([*map(text, values), *changes, *map(text, further.values())])

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from decimal import Context, Decimal
 from fractions import Fraction
 
@@ -11,6 +12,7 @@ DIGITS = 4
 """Significant digits by default, as in the paper's Figure 3."""
 
 _WHOLE_BELOW = 7  # A number with at most this many digits before the point shows them all.
+_NEEDS_QUOTES = re.compile('[,";]')
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -52,3 +54,10 @@ def number_text(value: Scalar, digits: int = DIGITS, fractions: bool = False) ->
     if digits <= rounded.adjusted() < _WHOLE_BELOW:
         return str(round(value))
     return f"{rounded:f}" if -5 < rounded.adjusted() < max(digits, _WHOLE_BELOW) else f"{rounded:e}"
+
+
+def csv_line(cells: Iterable[str]) -> str:
+    return ",".join(
+        '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
+        for cell in cells
+    )

@@ -43,4 +43,5 @@ class SweepClaim:
     gaps: tuple[Gap, ...]
     is_promised: bool = False
     names: dict[str, Sequence[str]] = field(default_factory=dict)
-    sampled: bool = False
+    steps: int = 0
+    """Of a sampled sweep."""

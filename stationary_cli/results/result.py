@@ -95,6 +95,8 @@ class Answer:
     """For a nonlinear problem: a true solution is proved to lie within this of x."""
     defined: dict[str, Scalar] = field(default_factory=dict)
     """The value of each entry of the file's `define`."""
+    sensitivity: dict[str, Any] = field(default_factory=dict)
+    """If it was asked for: `constraints`, `variables`, `rates` or `repair`, as in the JSON."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -122,6 +124,21 @@ class Result(Answer):
     """At a KKT point of a QP, a direction in X along which the objective improves."""
     newton_iterates: tuple[NewtonStep, ...] = ()
     """For a nonlinear F: the start, and each step."""
+    layout: Callable[..., list[dict[str, Any]]] | None = field(default=None, repr=False)
+    """For the package's own use."""
+
+    def tidy(self) -> list[dict[str, Any]]:
+        """Returns the point in long form, as `pandas.DataFrame` takes it.
+
+        Each dictionary has a `quantity` (variable, multiplier, slack, defined or objective), a
+        `name`, its indices `index1`, `index2` and so on, and the `value`. Without a point the list
+        is empty.
+
+        >>> from stationary_cli import qp, solve
+        >>> solve(qp(C=[[2]], c=[-4], variables=["x[Leeds]"])).tidy()[0]
+        {'quantity': 'variable', 'name': 'x', 'index1': 'Leeds', 'index2': '', 'value': 2.0}
+        """
+        return self.layout(self) if self.layout else []
 
     @property
     def newton_steps(self) -> int | None:
@@ -143,8 +160,10 @@ _Part = TypeVar("_Part")
 
 def mapped(part: _Part, function: Callable[[Any], Any]) -> _Part:
     """Returns an answer, or a part of one, with `function` applied to each array and scalar."""
-    if part is None:
+    if part is None or isinstance(part, str | bool):
         return part
+    if isinstance(part, list):
+        return [mapped(item, function) for item in part]  # type: ignore[return-value]
     if isinstance(part, dict):
         return {key: mapped(value, function) for key, value in part.items()}  # type: ignore[return-value]
     if not is_dataclass(part) or isinstance(part, type):

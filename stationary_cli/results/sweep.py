@@ -28,6 +28,15 @@ class Gap:
     direction: Array | None
 
 
+@dataclass(frozen=True, eq=False)
+class Unsolved:
+    """A value of a sampled sweep at which no solution was found, with the reason."""
+
+    t: Scalar
+    status: Status
+    message: str
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sweep:
     """The solution from `first` towards `last`, linear in t between one point and the next.
@@ -53,6 +62,9 @@ class Sweep:
     exact_gaps: tuple[Gap, ...] | None = None
     close_call: bool = False
     backward_error: float | None = None
+    sampled: bool = False
+    """Whether the points are separate solves, between which nothing is known."""
+    unsolved: tuple[Unsolved, ...] = ()
 
     def at(self, t: float) -> Breakpoint:
         """Returns the solution at t, in floats. At a jump, that is the point after it."""
@@ -63,6 +75,8 @@ class Sweep:
         k = bisect_right(places, way * t) - 1
         if places[k] == way * t:
             return self.points[k]
+        if self.sampled:
+            raise InputError(f"the sweep is sampled, and has no point at t = {t:g}")
         share = (way * t - places[k]) / (places[k + 1] - places[k])
         return between(self.points[k], self.points[k + 1], share)
 

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..model.kinds import QP
 from ..model.meaning import interpret
 from ..model.problem import Problem, data_of, kind_of
+from ..model.tidy import Tidy
 from ..numerics.arithmetic import Array, to_floats
 from ..numerics.budget import LimitReached, watching
 from ..numerics.tolerances import VERIFY
@@ -18,7 +19,7 @@ from ..proof.convexity import Convexity, convexity, optimality
 from ..results.result import Result, Status, in_floats
 from ..strategies.orders import decide_affine
 from ..workspace.observer import Observer
-from ..workspace.outcome import Failure, Interrupted, Outcome, Solution, Stopped, Verified
+from ..workspace.outcome import Empty, Failure, Interrupted, Outcome, Solution, Stopped, Verified
 from ..workspace.settings import (
     Arithmetic,
     Method,
@@ -43,6 +44,7 @@ def solve(
     search: bool = False,
     method: Method = "auto",
     start: Any = None,
+    sensitivity: bool = False,
 ) -> Result:
     """Finds a stationary point, a ray, or proof that X is empty, and verifies it.
 
@@ -56,8 +58,9 @@ def solve(
     settings = checked_settings(problem, arithmetic, tolerance, max_pivots, time_limit)
     if method not in ("auto", "paper"):
         raise InputError(f"method must be 'auto' or 'paper', not {method!r}")
-    if start is not None or method != "auto" or search:
-        settings = replace(settings, method=method, start=warm_start(problem, start), search=search)
+    if start is not None or method != "auto" or search or sensitivity:
+        settings = replace(settings, method=method, start=warm_start(problem, start))
+        settings = replace(settings, search=search, sensitivity=sensitivity)
     return run(problem, settings)
 
 
@@ -77,7 +80,30 @@ def run(problem: Problem, settings: Settings, observer: Observer | None = None) 
         outcome = run_within_limits(problem, settings, partial(decide, problem, settings, observer))
     except LimitReached as limit:
         outcome = stopped_by(limit, problem, settings)
-    return as_result(problem, settings, outcome)
+    if not settings.sensitivity:
+        return as_result(problem, settings, outcome)
+    try:
+        asked = partial(_with_sensitivity, problem, settings, outcome)
+        return as_result(problem, settings, *run_within_limits(problem, settings, asked))
+    except LimitReached as limit:
+        note = f"{limit} So there is no sensitivity."
+        return as_result(problem, settings, replace(outcome, notes=(*outcome.notes, note)))
+
+
+def _with_sensitivity(
+    problem: Problem, settings: Settings, outcome: Outcome
+) -> tuple[Outcome, dict[str, Any]]:
+    from .repair import least_conflict, least_repair
+    from .sensitivity import sensitivity_of
+
+    settings.budget.enter("the sensitivity analysis", pin=True)
+    if isinstance(outcome, Solution):
+        return outcome, sensitivity_of(problem, outcome, settings)
+    if not isinstance(outcome, Empty):
+        return outcome, {}
+    note = "Some of these constraints may be spare."
+    conflict = least_conflict(problem, outcome, settings) or replace(outcome, notes=(note,))
+    return conflict, {"repair": least_repair(problem, outcome.exact, settings)}
 
 
 def stopped_by(limit: LimitReached, problem: Problem, settings: Settings) -> Stopped:
@@ -124,12 +150,18 @@ def decide(problem: Problem, settings: Settings, observer: Observer | None = Non
     return solve_nonlinear(problem, settings)
 
 
-def as_result(problem: Problem, settings: Settings, outcome: Outcome) -> Result:
+def as_result(
+    problem: Problem,
+    settings: Settings,
+    outcome: Outcome,
+    sensitivity: dict[str, Any] | None = None,
+) -> Result:
     """Returns an outcome as users get it: with its objective, its further claims and its
     message."""
     verified = outcome if isinstance(outcome, Verified) else None
     with np.errstate(all="ignore"):
         answer = interpret(problem, outcome.answer)
+        answer = replace(answer, sensitivity=sensitivity) if sensitivity else answer
         convex = _convexity(problem, settings, outcome)
         optimum = optimality(answer, convex) if isinstance(kind_of(problem), QP) else None
         if isinstance(outcome, Solution) and outcome.is_global:
@@ -158,6 +190,7 @@ def as_result(problem: Problem, settings: Settings, outcome: Outcome) -> Result:
         unverified_x=outcome.best_x if isinstance(outcome, Failure) else None,
         downhill=way,
         newton_iterates=outcome.newton_iterates,
+        layout=Tidy.of(problem),
     )
 
 

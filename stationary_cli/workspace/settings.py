@@ -60,6 +60,7 @@ class Settings:
     start: WarmStart | None = None
     search: bool = False
     """Whether a ray without a proof is followed by a complete search."""
+    sensitivity: bool = False
     descends: bool = True
     """Whether a QP goes on from a KKT point that is known to be no local optimum."""
     most_steps: int = 500

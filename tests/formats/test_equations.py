@@ -100,8 +100,6 @@ def test_a_sweep_of_a_defined_number_agrees_with_setting_it(read, arithmetic):
     for point in points:
         alone = solve(read(TRACKING, define={"goal": point.t}))
         assert [*point.x, point.objective] == pytest.approx([*alone.x, alone.objective])
-    with pytest.raises(InputError, match="just the constants"):
-        sweep(read("define: {k: 1}\nF: {x: k*x - 1}"), 1, 2, vary="k")
 
 
 NAMES = [

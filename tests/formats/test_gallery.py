@@ -4,11 +4,12 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from scipy.optimize import curve_fit, linprog
 from support import ARITHMETICS, GALLERY, assert_proved
 
-from stationary_cli import load, solve
+from stationary_cli import load, solve, solve_all
 
-NAMES = sorted(path.name for path in GALLERY.iterdir() if path.suffix in (".yaml", ".csv"))
+NAMES = ["eaves-1977.csv", *sorted(path.name for path in GALLERY.glob("*.yaml"))]
 
 
 @pytest.fixture(params=ARITHMETICS)
@@ -109,6 +110,38 @@ def test_empty_set(solved):
     y = result.certificate
     assert [*y.A, *y.upper] == pytest.approx([1, Fraction(1, 3), 0, 0, Fraction(2, 3)])
     assert "order, emissions cap, upper bound of new plant." in result.message
+
+
+def test_transport():
+    km = np.array([[12, 25, 40, 31], [22, 14, 18, 45], [35, 30, 27, 16]])
+    A = np.vstack([np.kron(np.eye(3), np.ones(4)), -np.kron(np.ones(3), np.eye(4))])
+    best = linprog(km.ravel() / 4, A, [400, 310, 280, -300, -180, -260, -120]).fun
+    assert solve(load(GALLERY / "transport.yaml")).objective == best == 3472.5
+
+
+def test_power():
+    # Coal costs 25 + 20, and gas 45 + 8. In hour 4, all 150 units and the battery's 30 are used.
+    defined = solve(load(GALLERY / "power.yaml")).defined
+    assert [defined[f"price[{h}]"] for h in range(1, 7)] == pytest.approx([45, 45, 53, 60, 53, 45])
+
+
+def test_cooling():
+    _, minutes, degrees = np.loadtxt(GALLERY / "cooling-readings.csv", delimiter=",", skiprows=1).T
+    best, _ = curve_fit(lambda t, a, b, k: a + b * np.exp(-k * t), minutes, degrees, [20, 50, 0.1])
+    assert solve(load(GALLERY / "cooling.yaml")).x == pytest.approx(best)
+
+
+def test_three_equilibria():
+    found = solve_all(load(GALLERY / "three-equilibria.yaml"))
+    assert ([p.x[0] for p in found.points], found.complete) == (pytest.approx([2, 1, 0.5]), True)
+
+
+def test_an_example_is_written_with_its_tables_and_overwrites_nothing(cli, tmp_path):
+    assert len(cli("example", "transport", "--into", tmp_path / "new").out.split()) == 4
+    assert [r["objective"] for r in cli("solve", tmp_path / "new", "--json").records] == [3472.5]
+    (own := tmp_path / "transport-km.csv").write_text("mine")
+    assert cli("example", "transport", "--into", tmp_path).code == 2
+    assert (own.read_text(), (tmp_path / "transport.yaml").exists()) == ("mine", False)
 
 
 @pytest.mark.parametrize("name", NAMES)

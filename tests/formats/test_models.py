@@ -138,9 +138,10 @@ def test_no_answer_is_given_where_there_is_none(text, status, read):
 def test_a_bound_that_keeps_an_equation_from_holding_is_never_accepted(write, cli):
     path = write("p.yaml", f"define: {{top: 20}}\n{MARKET}lower: 0\nupper: {{price: top}}")
     assert cli("check", path, "-", stdin="[10, 0, 20]").code == 1
-    for ask in (solve_all, lambda problem: sweep(problem, 90, 20, vary="top")):
-        with pytest.raises(InputError, match="keeps an equation from holding"):
-            ask(load(path))
+    with pytest.raises(InputError, match="keeps an equation from holding"):
+        solve_all(load(path))
+    found = sweep(load(path), 90, 20, vary="top")
+    assert (found.sampled, found.points[0].t, found.unsolved[-1].t) == (True, 90, 20)
 
 
 @pytest.mark.parametrize("arithmetic", ["exact", "float"])

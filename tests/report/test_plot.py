@@ -42,7 +42,9 @@ def test_an_unbounded_outline_is_cut_at_the_window():
 
 
 def test_the_papers_figures(texts):
-    assert {"x1", "x2", "θ", "Σμ", "0", "X, projected", "stationary point"} <= set(texts(PAPER))
+    assert {"x1", "x2", "θ", "Σμ", "X, projected", "stationary point (-1, 2.5)"} <= set(
+        texts(PAPER)
+    )
     assert "x3" in texts(PAPER, "--variables", "1,x3")
 
 
@@ -63,7 +65,13 @@ def test_two_variables_show_the_field_and_the_growing_sets(texts):
     ids=["whole plane", "line", "point", "one variable"],
 )
 def test_odd_sets(problem, texts, write):
-    assert {"X", "stationary point"} <= set(texts(write("p.yaml", problem)))
+    shown = texts(write("p.yaml", problem))
+    assert {"X", "stationary point"} <= {text.partition(" (")[0] for text in shown}
+
+
+def test_edges_are_named_and_idle_panels_are_left_out(texts, write):
+    assert {"timber", "objective", "k = 3, 4"} <= set(texts(GALLERY / "workshop-lp.yaml"))
+    assert "Σμ" not in texts(write("p.yaml", PLANE + "lower: 1\nupper: 1"))
 
 
 def test_an_empty_set_shows_its_certificate(texts):

@@ -70,7 +70,8 @@ class Doubts:
             for form in self._forms(name):
                 likes[form].append(name)
         joined, told = self._hyphenated(), set[str]()
-        for name in sorted(reversed(self._new), key=self._counts.__getitem__):
+        latest_first = self._new[::-1]  # Of two twins, the rarer or else the later is the slip.
+        for name in sorted(latest_first, key=self._counts.__getitem__):
             if name in joined and joined[name] not in told:
                 told.add(word := joined[name])
                 yield f"{word} is read as a difference; for one name write {word.replace('-', '_')}"

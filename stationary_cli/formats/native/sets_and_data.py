@@ -92,7 +92,7 @@ class SetsAndData:
         file = Source(str(beside(self._source.path, name)))
         try:
             if file.path not in self._tables:
-                self._tables[file.path] = DataTable(_text_of(file), 1, file.warn)
+                self._tables[file.path] = DataTable(text_of_table(file), 1, file.warn)
             yield self._tables[file.path], column, name
         except InputError as error:
             raise InputError(str(error.at(file=file.name))) from None
@@ -218,9 +218,9 @@ def _word(name: str) -> str:
     return name
 
 
-def _text_of(file: Source) -> str:
+def text_of_table(file: Source) -> str:
     if not os.path.isfile(split_part(file.path)[0]):  # Opening a named pipe could wait for ever.
-        raise InputError("no such file; the path is relative to the problem file")
+        raise InputError("no such file; a path in a model is relative to that model")
     if ".xlsx" not in folded(Path(file.path).name):
         return read_text(file)
     from ..tables.workbook import sheet_text

@@ -86,6 +86,15 @@ class DataTable:
         self._rows = [_padded(row, width, k == 0, rows) for k, row in enumerate(rows)]
         self._head = self._rows[0]
 
+    def records(self) -> tuple[list[str], list[tuple[int, list[str]]]]:
+        """Returns the titles, and each other row with its line. A title such as miles[a, b] is
+        joined again where its comma has parted it."""
+        titles: list[str] = []
+        for cell in self._head:
+            is_open = bool(titles) and titles[-1].count("[") > titles[-1].count("]")
+            titles.append(f"{titles.pop()}, {cell}" if is_open else cell)
+        return titles, [*zip(self._lines[1:], self._rows[1:], strict=True)]
+
     def members(self, name: str, column: str) -> list[str]:
         """Returns the labels in a column, by default the first, below any header."""
         j, body = self._column(column) if column else 0, self._rows
