@@ -14,6 +14,7 @@ from .arithmetic import Array, Indices, everywhere, scatter
 from .budget import checkpoint
 from .factors import Factor
 from .lapack import dense_factor, plus_gram, times
+from .low_rank import LowRankFactor
 from .matrices import part, sparse
 from .pattern_factors import ordered_pattern
 from .sparse import Sparse
@@ -27,9 +28,12 @@ Factoriser = Callable[[Array, Array], Factor]
 A solve gives zeros in the others."""
 
 
-def dense_factoriser(C: Array, Aeq: Array, A: Array, is_symmetric: bool) -> Factoriser:
-    """Returns the factoriser for the M of a mixed LCP with these blocks."""
-    return partial(_DenseBlocks, C, Aeq, A, is_symmetric)
+def dense_factoriser(
+    C: Array, Aeq: Array, A: Array, is_symmetric: bool, V: Array | None = None
+) -> Factoriser:
+    """Returns the factoriser for the M of a mixed LCP with these blocks. If V is given, VV' stands
+    for C."""
+    return partial(_DenseBlocks, C, Aeq, A, is_symmetric, V)
 
 
 class _DenseBlocks(Factor):
@@ -39,7 +43,14 @@ class _DenseBlocks(Factor):
     """
 
     def __init__(
-        self, C: Array, Aeq: Array, A: Array, is_symmetric: bool, shift: Array, kept: Array
+        self,
+        C: Array,
+        Aeq: Array,
+        A: Array,
+        is_symmetric: bool,
+        V: Array | None,
+        shift: Array,
+        kept: Array,
     ) -> None:
         n, first_A = len(C), len(C) + len(Aeq)
         self._parts = x, v, y = np.split(
@@ -47,9 +58,13 @@ class _DenseBlocks(Factor):
         )
         self._Aeq, self._A = _block(Aeq, v - n, x), _block(A, y - first_A, x)
         self._weights, self._is_symmetric = 1 / shift[y], is_symmetric
-        K = plus_gram(_block(C, x, x), self._A * np.sqrt(self._weights)[:, None], is_symmetric)
-        K.ravel()[:: len(x) + 1] += shift[x]
-        self._K = dense_factor(K, is_symmetric)
+        rows = self._A * np.sqrt(self._weights)[:, None]
+        if V is None or len(x) <= 2 * V.shape[1]:
+            K = plus_gram(_block(C, x, x), rows, is_symmetric)
+            K.ravel()[:: len(x) + 1] += shift[x]
+            self._K = dense_factor(K, is_symmetric)
+        else:
+            self._K = LowRankFactor(np.c_[V[x], rows.T], shift[x])
         if len(v):
             self._moves = self._K.solve(self._Aeq.T)
             self._S = dense_factor(self._Aeq @ self._moves + np.diag(shift[v]), False)

@@ -34,6 +34,10 @@ so shorten the path. Where C is not monotone, full ones keep it from wandering."
 _PIVOTS_PER_VARIABLE = 4  # Pivots for each variable, after which a round is hopeless.
 
 _WARM_PIVOTS = 300  # From a start that needs more, a guess is quicker.
+_FAR, _FEW_FAR = (
+    0.1,
+    30,
+)  # So it is if more conditions than this miss by such a share of their terms.
 
 
 def warm_path(work: Workspace, most_pivots: int | None = None) -> Verified | None:
@@ -46,12 +50,16 @@ def warm_path(work: Workspace, most_pivots: int | None = None) -> Verified | Non
 
 
 def short_warm_path(work: Workspace) -> Verified | None:
-    """Runs `warm_path`, but gives up early if C is monotone, since a guess is then sure to be
-    quicker.
-    """
-    if work.settings.start is None:
-        return None
-    return warm_path(work, _WARM_PIVOTS if work.is_monotone else None)
+    """Runs `warm_path`, but if C is monotone only from a start that is nearly a solution, and not
+    for long, since a guess is then sure to be quicker."""
+    if work.settings.start is None or not work.is_monotone:
+        return warm_path(work)
+    mixed = work.floats.mixed
+    z = work.floats.start_from(work.settings.start).z
+    w = mixed.w(z)
+    is_held = np.where(w > 0, z == mixed.lower, z == mixed.upper)
+    misses = np.where(is_held, 0, abs(w)) / (mixed.terms(z) + abs(mixed.q))
+    return warm_path(work, _WARM_PIVOTS) if np.count_nonzero(misses > _FAR) <= _FEW_FAR else None
 
 
 def path_from_best_point(work: Workspace) -> Verified | None:

@@ -14,7 +14,8 @@ from ..guess.interior import InteriorPoint
 from ..guess.iterative import iterative_guess
 from ..guess.least_squares import levenberg_marquardt
 from ..model.coefficients import Coefficients, has_symmetric_C, learnt, stacked_system
-from ..numerics.arithmetic import NumericalTrouble, largest
+from ..numerics.arithmetic import Array, NumericalTrouble, largest
+from ..numerics.low_rank import LOW_RANK_FROM, low_rank
 from ..numerics.matrices import dense, is_sparse, sparse
 from ..numerics.shifted import Condensed, Factoriser, dense_factoriser
 from ..workspace.formulation import Formulation
@@ -184,4 +185,12 @@ def _factoriser(matrices: Coefficients) -> Factoriser:
     if is_sparse(matrices.C):
         return Condensed(sparse(stacked_system(matrices)), len(matrices.C))
     C, Aeq, A = map(dense, (matrices.C, matrices.Aeq, matrices.A))
-    return dense_factoriser(C, Aeq, A, has_symmetric_C(matrices))
+    return dense_factoriser(C, Aeq, A, has_symmetric_C(matrices), low_rank_of(matrices))
+
+
+@learnt
+def low_rank_of(matrices: Coefficients) -> Array | None:
+    """Returns the V of a dense C that is close to VV', if the rows are few as well."""
+    n, rows = len(matrices.C), len(matrices.A) + len(matrices.Aeq)
+    V = low_rank(dense(matrices.C)) if n >= LOW_RANK_FROM and rows <= n // 10 else None
+    return V if V is not None and has_symmetric_C(matrices) else None

@@ -144,11 +144,12 @@ def _when_large(work: Workspace) -> Iterator[Strategy]:
             yield short_path
     else:
         yield from (guesses.warm_block_pivoting, short_warm_path, _presolve)
-        yield guesses.block_pivoting
-        if not work.is_monotone:
-            yield from (*_PATHS, guesses.interior_point)
-            return
-        yield short_path
+        if guesses.low_rank_of(work.data.matrices) is None or not work.is_monotone:
+            yield guesses.block_pivoting
+            if not work.is_monotone:
+                yield from (*_PATHS, guesses.interior_point)
+                return
+            yield short_path
     yield from (guesses.interior_point, *_PATHS)
 
 
@@ -177,12 +178,14 @@ def for_newton(work: Workspace) -> Iterator[Strategy]:
     """Yields the strategies for the linear problem of a Newton step. They give up soon, since the
     step with a shifted Jacobian is easier.
     """
-    from .guesses import monotone_interior_point, warm_polishing
+    from .guesses import interior_point, low_rank_of, monotone_interior_point, warm_polishing
 
     data = work.data
     path = partial(warm_path, most_pivots=_NEWTON_PIVOTS + min(2 * data.order, 2_000))
     if data.order >= _NEWTON_GUESSES_FROM and (data.C.diagonal() >= 0).all() and is_sparse(data.C):
         yield from (warm_polishing, monotone_interior_point, path)
+    elif not is_sparse(data.C) and low_rank_of(data.matrices) is not None:
+        yield from (interior_point, path)
     else:
         yield from (path, monotone_interior_point)
 

@@ -71,7 +71,7 @@ def test_odd_sets(problem, texts, write):
 
 def test_edges_are_named_and_idle_panels_are_left_out(texts, write):
     assert {"timber", "objective", "k = 3, 4"} <= set(texts(GALLERY / "workshop-lp.yaml"))
-    assert "Σμ" not in texts(write("p.yaml", PLANE + "lower: 1\nupper: 1"))
+    assert "Σμ" not in texts(write("p.yaml", PLANE + "x0: [2, -1]"))
 
 
 def test_an_empty_set_shows_its_certificate(texts):
