@@ -12,6 +12,8 @@ _ENTRY = re.compile(rf"([^\[\]]+)\[((?:{_INDEX})(?:, *+(?:{_INDEX}))*+)\]([^\[\]
 
 def as_label(text: str) -> Label:
     """Returns a cell as a label. 7 and 7.0 are the number, and 007 stays a text."""
+    if text.isalnum() and not text[0].isdigit():
+        return text
     text = " ".join(text.split())
     return int(whole[1]) if (whole := _WHOLE.fullmatch(text)) else text
 

@@ -65,6 +65,8 @@ def added(parts: Iterable[Terms]) -> Terms:
 
 
 def times(terms: Terms, factor: Scalar) -> Terms:
+    if type(factor) is int and factor == 1:
+        return dict(terms)
     return add_to({}, terms, factor) if factor else {}
 
 

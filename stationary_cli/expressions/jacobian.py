@@ -39,20 +39,25 @@ class _Forward:
         self._tape = tape
 
     def __call__(self, weights: Array) -> Array:
-        tape = self._tape
-        rows = np.eye(len(tape.levels), tape.n)
-        for _, nodes, _, edges in tape.groups:
-            used = (tape.children[edges] != tape.n) & (weights[edges] != 0)
-            ends = tape.parents[edges][used] - nodes.start, tape.children[edges][used]
-            _add_products(rows[nodes], *ends, weights[edges][used], rows)
-        return rows[len(rows) - tape.count :].copy()
+        tape, first = self._tape, self._tape.n + 1
+        inner, result = np.zeros((len(tape.keys), tape.n)), np.zeros((tape.count, tape.n))
+        for group in tape.groups:
+            nodes, children, own = group.nodes, tape.children[group.edges], weights[group.edges]
+            is_last = group is tape.groups[-1]
+            sums = result if is_last else inner[nodes.start - first : nodes.stop - first]
+            parents, direct = tape.parents[group.edges] - nodes.start, children < tape.n
+            if (used := (children >= first) & (own != 0)).any():
+                _add_products(sums, parents[used], children[used] - first, own[used], inner)
+            np.add.at(sums.ravel(), parents[direct] * tape.n + children[direct], own[direct])
+        return result
 
 
 def _add_products(
     sums: Array, parents: Indices, children: Indices, weights: Array, rows: Array
 ) -> None:
     """Adds each child's row times its weight to its parent's sum."""
-    distinct, places = np.unique(children, return_inverse=True)
+    is_child = np.bincount(children) > 0
+    distinct, places = is_child.nonzero()[0], (is_child.cumsum() - 1)[children]
     is_full = len(sums) * len(distinct) <= 8 * len(children)
     if is_full and np.isfinite(weights).all() and np.isfinite(below := rows[distinct]).all():
         checkpoint(sums.size * len(distinct) / 10_000)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.arithmetic import Array, Indices, to_float
+from ..numerics.arithmetic import Array, Indices, floats_of
 from ..numerics.tolerances import FAINT, PROMISE
 from .graph import ONE, Graph, Node, Terms
 from .operators import OPERATORS, SHARED, faint_part
@@ -91,7 +91,7 @@ class Tape:
         self.slots = np.arange(len(operands)).repeat([len(terms) for terms in operands])
         self.parents = np.array(owners, dtype=np.intp)[self.slots]
         self.children = np.array([place[k] for terms in operands for k in terms], dtype=np.intp)
-        self.coefficients = np.array([to_float(v) for terms in operands for v in terms.values()])
+        self.coefficients = floats_of([v for terms in operands for v in terms.values()])
 
     def _forward(self, x: Array) -> tuple[Array, list[Array]]:
         values, operands = np.empty(len(self.levels)), []

@@ -9,8 +9,9 @@ import numpy as np
 from ..model.kinds import Smooth
 from ..model.names import Names
 from ..model.problem import auxiliary, kind_of
-from ..numerics.arithmetic import Array, to_floats
+from ..numerics.arithmetic import Array, everywhere, to_floats
 from ..numerics.matrices import (
+    dense,
     diagonal_matrix,
     joined,
     natural_units,
@@ -19,12 +20,14 @@ from ..numerics.matrices import (
     row_sizes,
     scaled,
 )
+from ..numerics.tolerances import PROMISE
 from ..results.result import in_floats
 from ..strategies.orders import decide_affine
 from ..workspace.outcome import Failure, Outcome, Solution
 from .linearisation import Iterate, System
 
 _LEVELS = (1, 0.1, 10, 1e-2, 1e2, 1e-4, 1e4)  # Of every variable, in starts that we choose.
+_FEW_ROWS = 10
 _STRETCHES = (2, 0.5, 10, 0.1)  # For the variables of a given start that lies outside F's domain.
 
 
@@ -43,7 +46,8 @@ def first_point(system: System) -> Iterate | Outcome:
     y = in_floats(given.multipliers) if given else None
     weights = np.concatenate([y.Aeq, y.A]) if y else np.zeros(data.order - len(data.c))
     start = system.at(np.concatenate([nearest, weights]))
-    if _undefined(start) or (x is None and is_objective):
+    is_inside = everywhere((nearest != 0) & (nearest > data.lower) & (nearest < data.upper))
+    if _undefined(start) or (x is None and is_objective and not (is_inside and not len(data.a))):
         others = _inner_points(system) if x is None else _moved(start)
         others = chain(others, _inner_points(system)) if is_objective else others
         points = (system.at(np.concatenate([other, weights])) for other in others)
@@ -93,6 +97,12 @@ def _projection(system: System, x: Array, margin: float, units: Array) -> Array 
     lower, upper = data.lower + inward, data.upper - inward
     if data.order == len(x) and not (lower > upper).any():
         return np.clip(x, lower, upper)
+    if not len(data.a) and len(data.aeq) <= _FEW_ROWS:  # The equalities alone may settle it.
+        rows = dense(data.Aeq) * units
+        y = x + units * np.linalg.lstsq(rows, data.aeq - rows @ (x / units), rcond=None)[0]
+        is_exact = abs(data.aeq - rows @ (y / units)) <= PROMISE / 10 * (abs(rows) @ abs(y / units))
+        if everywhere(is_exact) and everywhere((y > lower) & (y < upper)):
+            return np.asarray(y)
     # The projection on a set is the stationary point of F(y) = (y - x) / units^2 there.
     a = data.a - margin * row_sizes(scaled(data.A, None, units))
     C, c = diagonal_matrix(units**-2), -x / units**2

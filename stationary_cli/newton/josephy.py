@@ -41,7 +41,8 @@ def solve_nonlinear(problem: Problem, settings: Settings) -> Outcome:
     method = Minimiser(start, kind) if isinstance(kind, Smooth) else _RootFinder(start)
     try:
         method.solve()
-        is_limit, reason = len(method.run.record) > settings.most_steps, method.reason()
+        is_limit = len(method.run.record) > settings.most_steps
+        reason = "" if method.run.accepted else method.reason()
     except LimitReached as limit:
         reason = str(limit)
     run = method.run

@@ -14,6 +14,7 @@ from ..model.functions import Expressions
 from ..model.problem import Problem, auxiliary, data_of
 from ..numerics.arithmetic import Array, NumericalTrouble, everywhere
 from ..numerics.factors import ACCURATE_SOLVE, factorise, trial_error
+from ..numerics.low_rank import LOW_RANK_FROM, low_rank
 from ..numerics.matrices import (
     Matrix,
     absolute_times,
@@ -93,7 +94,13 @@ class System:
         boxed, wide = copy(self), np.append(reach, np.full(len(at.z) - len(reach), np.inf))
         boxed.lower = np.maximum(self.lower, at.z - wide)
         boxed.upper = np.minimum(self.upper, at.z + wide)
-        found = boxed._by_block_pivots(at, C, pull)
+        is_free = (at.x > self.data.lower) & (at.x < self.data.upper)
+        V = (
+            low_rank(C)
+            if isinstance(C, np.ndarray) and np.count_nonzero(is_free) > LOW_RANK_FROM
+            else None
+        )
+        found = boxed._by_block_pivots(at, C, pull) if V is None else None  # Or it is singular.
         return boxed._by_path(at, C, at.values + pull) if found is None else found
 
     def projected(self, at: "Iterate", move: Array) -> "Iterate":

@@ -45,6 +45,10 @@ def descending_steps(point: Iterate, kind: Smooth, is_convex: bool) -> Steps:
     """Yields steps that lower the objective, until they stall or run away. Near a minimum its
     rounding hides every gain, and there the gradient must fall instead."""
     system, sizes, radius = point.system, first_sizes(point), _RADII[1]
+    if (
+        is_convex and len(sizes) > _MOST_DENSE
+    ):  # Such a model is seldom far wrong, and steps are dear.
+        radius = float(len(sizes))
     limit, lowest, idle, least = FAR * sizes, np.inf, 0, np.full(2, np.inf)
     while idle < _IDLE_STEPS and everywhere(abs(point.x) < limit):
         model, cost, noise = (
@@ -73,7 +77,7 @@ def descending_steps(point: Iterate, kind: Smooth, is_convex: bool) -> Steps:
         if not is_hidden and gain < promised / 4:
             radius = length / 2
         elif is_hidden or gain > 0.75 * promised:
-            radius = min(max(radius, 2 * length), _RADII[2])
+            radius = max(radius, min(2 * length, _RADII[2]))
         if cost - gain < lowest - noise:
             lowest, idle, least = cost - gain, 0, np.full(2, np.inf)
         else:
@@ -139,7 +143,8 @@ class _Model:
     def target(self, radius: float) -> Array | None:
         """Returns the z that minimises the model in the region, or None if none is found."""
         point, sizes, system = self._point, self._sizes, self._point.system
-        H = plus_diagonal(self._H, np.full(len(sizes), self._damping(radius)))
+        damping = self._damping(radius)
+        H = plus_diagonal(self._H, np.full(len(sizes), damping)) if damping else self._H
         if self._face.size and len(point.z) == len(sizes):
             with suppress(NumericalTrouble):
                 moving, target = self._is_moving.nonzero()[0], point.z.copy()

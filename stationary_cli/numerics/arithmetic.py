@@ -77,7 +77,17 @@ def to_float(value: Scalar) -> float:
 def to_floats(array: Array) -> Array:
     if not is_exact(array):
         return array
-    return np.array([to_float(entry) for entry in array.flat]).reshape(array.shape)
+    return floats_of(array.ravel().tolist()).reshape(array.shape)
+
+
+def floats_of(values: list[Scalar]) -> Array:
+    """Rounds exact numbers. Dividing is twice as quick as asking a fraction for its float."""
+    try:
+        return np.array(
+            [v.numerator / v.denominator if type(v) is Fraction else v for v in values], dtype=float
+        )
+    except OverflowError:
+        return np.array([*map(to_float, values)])
 
 
 def to_exact(floats: Array) -> Array:

@@ -7,7 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
+from operator import call
 from pathlib import Path
+from typing import Any
 
 from ...errors import InputError, counted, listed, nearest, quoted
 from ...expressions.entries import as_label, entry_name, split_entry
@@ -175,32 +177,26 @@ class SetsAndData:
     ) -> dict[Indices, Value]:
         """Returns the entries whose labels are in the sets, and warns of the others."""
         finders, value_of = [cache(axis.label) for axis in axes], cache(_cell_value)
-        values, odd = dict[Indices, Value](), list[Cell]()
+        values, odd, known = dict[Indices, Value](), list[Cell](), self._scope.labels
         strangers: dict[tuple[str, int], int] = {}
-        for cell in cells:
-            at = tuple([find(text) for find, text in zip(finders, cell.labels, strict=True)])
+        for labels, text, line in cells:
+            at: Any = tuple(map(call, finders, labels))
             if None in at:
-                if cell.text:
-                    strangers.setdefault((cell.labels[k := at.index(None)], k), cell.line)
+                if text:
+                    strangers.setdefault((labels[k := at.index(None)], k), line)
             elif at in values:
-                raise InputError(
-                    f"{entry_name(name, at)} is given twice", place=f"line {cell.line}"
-                )
-            elif cell.text:
-                value = values[at] = value_of(cell.text, comma)  # type: ignore[index]
-                if (
-                    type(value) is str
-                    and value not in self._scope.labels
-                    and value not in _UNBOUNDED
-                ):
-                    odd.append(cell)
-        for cell in odd:  # Among numbers, or with a comma in it, a text is a number gone wrong.
-            if 2 * len(odd) <= len(values) or has_inner_comma(cell.text):
+                raise InputError(f"{entry_name(name, at)} is given twice", place=f"line {line}")
+            elif text:
+                value = values[at] = value_of(text, comma)
+                if type(value) is str and value not in known and value not in _UNBOUNDED:
+                    odd.append((labels, text, line))
+        for labels, text, line in odd:  # Among numbers, or with a comma, it is a number gone wrong.
+            if 2 * len(odd) <= len(values) or has_inner_comma(text):
                 try:
-                    read_number(cell.text, comma)
+                    read_number(text, comma)
                 except InputError as error:
-                    cause = f"{entry_name(name, cell.labels)}: {error.cause}"
-                    raise InputError(cause, place=f"line {cell.line}") from None
+                    cause = f"{entry_name(name, labels)}: {error.cause}"
+                    raise InputError(cause, place=f"line {line}") from None
         if strangers:
             ((label, k), line), *_ = strangers.items()
             others = listed((quoted(text) for text, axis in strangers if axis == k), 4)
@@ -233,6 +229,8 @@ def _cell_value(text: str, comma: Comma) -> Value:
     bound takes."""
     if (plain := _DECIMAL.fullmatch(text)) and (comma != "decimal" or not plain[2]):
         return fraction(int(plain[1] + plain[2]), 10 ** len(plain[2])) if plain[2] else int(text)
+    if text[:1].isalpha() and text[-1].isdigit():  # A code, as most labels are.
+        return as_label(text)
     try:
         value = as_label(text) if re.fullmatch(r"0[0-9]+", text) else read_number(text, comma)
     except InputError:
@@ -245,7 +243,7 @@ def _typed_cells(axes: Sequence[Axis], node: Node, labels: tuple[str, ...]) -> I
     if len(labels) == len(axes):
         if node.kind != "text":
             raise InputError(f"it goes by {counted(len(axes), 'set')}, but has more levels")
-        yield Cell(labels, node.text.strip(), node.line)
+        yield labels, node.text.strip(), node.line
         return
     axis = axes[len(labels)]
     if node.kind == "mapping":

@@ -1,7 +1,7 @@
 """Tells comments from labels such as `% fat`, `# trucks` and `Line #2`, by the rows about them."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ...errors import quoted
 from ..cells import looks_like_data
@@ -24,6 +24,8 @@ class Marked(NamedTuple):
 
 def resolved(lines: list[KeyedRow | Marked], warn: Warn | None) -> list[KeyedRow]:
     """Returns the rows, with each marked line taken as data if it looks like its neighbours."""
+    if not any(isinstance(line, Marked) for line in lines):
+        return cast(list[KeyedRow], lines)
     nearest = _nearest_rows(lines), _nearest_rows(lines[::-1])[::-1]
     rows = []
     for line, above, below in zip(lines, *nearest, strict=True):

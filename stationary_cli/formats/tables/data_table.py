@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice, pairwise, product
-from typing import NamedTuple
 
 from ...errors import InputError, counted, listed, nearest, quoted
 from ...expressions.entries import as_label
@@ -27,6 +26,8 @@ class Axis:
 
     def __init__(self, name: str, members: Members) -> None:
         self.name, self.members = name, members
+        self.spelt: dict[str, Label] = {str(label): label for label in members}
+        """The members by their plain texts, as most cells have them."""
 
     @cached_property
     def folded(self) -> dict[str, Label]:
@@ -36,17 +37,15 @@ class Axis:
 
     def label(self, text: str) -> Label | None:
         """Returns the member that a cell names."""
+        if (label := self.spelt.get(text)) is not None:
+            return label
         return (
             label if (label := as_label(text)) in self.members else self.folded.get(folded(label))
         )
 
 
-class Cell(NamedTuple):
-    """The labels of an entry and its value, as they were typed."""
-
-    labels: tuple[str, ...]
-    text: str
-    line: int
+Cell = tuple[tuple[str, ...], str, int]
+"""The labels of an entry and its value, as they were typed, and their line."""
 
 
 def folded(label: object) -> str:
@@ -155,7 +154,7 @@ class DataTable:
             (line, cell) for line, row in zip(self._lines, self._rows, strict=True) for cell in row
         ]
         labels = product(*(map(str, axis.members) for axis in axes))
-        return (Cell(at, cell, line) for at, (line, cell) in zip(labels, places, strict=True))
+        return ((at, cell, line) for at, (line, cell) in zip(labels, places, strict=True))
 
     def _axis_of_header(self, axes: Sequence[Axis]) -> int | None:
         """Returns the index whose labels the header has, if the table is wide."""
@@ -183,15 +182,16 @@ class DataTable:
             labels = [row[j] for j in columns]
             before, after = labels[:across], labels[across:]
             for title, cell in zip(self._head[len(others) :], row[len(others) :], strict=True):
-                yield Cell((*before, title, *after), cell, line)
+                yield (*before, title, *after), cell, line
 
     def _long(self, axes: Sequence[Axis], j: int, skipped: int) -> Iterator[Cell]:
         if self.width <= len(axes):
             wanted = counted(len(axes), "column")
             raise InputError(f"it needs {wanted} of labels beside the values")
         columns = self._label_columns(axes, [k for k in range(self.width) if k != j])
-        for line, row in zip(self._lines[skipped:], self._rows[skipped:], strict=True):
-            yield Cell(tuple(row[k] for k in columns), row[j], line)
+        body = self._rows[skipped:]
+        labels = zip(*([row[k] for row in body] for k in columns), strict=True)
+        return zip(labels, [row[j] for row in body], self._lines[skipped:], strict=True)
 
     def _label_columns(self, axes: Sequence[Axis], candidates: list[int]) -> list[int]:
         """Returns for each index the column that is called as its set is, or else the first of
@@ -226,7 +226,7 @@ def _is_rising(cells: list[str]) -> bool:
 def _padded(row: Row, width: int, is_first: bool, rows: list[Row]) -> list[str]:
     """Returns a row's cells, with blanks for those that it lacks. If only the header lacks one,
     that is its corner, as R writes it."""
-    cells, lack = [cell.strip() for cell in row.cells], [""] * (width - row.width)
+    cells, lack = [*map(str.strip, row.cells)], [""] * (width - row.width)
     if is_first and len(lack) == 1 and cells[0] and all(other.width == width for other in rows[1:]):
         return lack + cells
     if is_first and lack:

@@ -19,6 +19,7 @@ CELL_BREAK = "\ue001"
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _FOOTNOTE = re.compile(r"(?:sources?|notes?) ?:", re.IGNORECASE)
 _RULE = re.compile(r":?-{3,}:?|:-+:?|-+:")
+_SPECIAL = re.compile('["#]|,000')  # A line without these needs only to be split.
 _COMMENT = ("#", "%", "//")
 _AFTER_A_LABEL = re.compile(r"(?<![,;|\s])(?:[,;|\s]++[-+]?[0-9.][-+0-9.eE/]*+){1,3}+(?=[,;|\s]|$)")
 _LEADING_WORD = re.compile(r'[\s,;|]*"?([A-Za-z]\w*)"?:? *([,;\t|]?)')
@@ -36,6 +37,10 @@ def split_rows(
     separator = declared[1] if declared else separator or _separator(text)
     rows: list[KeyedRow | Marked] = []
     for number, line in lines:
+        if line[0].isalnum() and len(line) <= _BULK_LENGTH and not _SPECIAL.search(line):
+            if ordinary := _keyed(number, _cells(number, line, separator)):
+                rows.append(ordinary)
+            continue
         is_comment = _is_comment(line.lstrip(' \t"'))
         if len(line) > _BULK_LENGTH and (bulk := _bulk_row(number, line, separator)):
             rows.append(bulk)
@@ -149,7 +154,8 @@ def _cells(number: int, line: str, separator: str) -> list[str]:
 
 def _keyed(number: int, cells: list[str]) -> KeyedRow | None:
     """Returns a line's key and its other cells, without padding; or None if all are empty."""
-    filled = [i for i, cell in enumerate(cells) if cell]
+    is_full = bool(cells and cells[0] and cells[-1])
+    filled = [0, len(cells) - 1] if is_full else [i for i, cell in enumerate(cells) if cell]
     if not filled:
         return None
     key = key_named(cells[filled[0]].removesuffix(":"))
