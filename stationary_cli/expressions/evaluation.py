@@ -20,6 +20,8 @@ from .syntax import Key, Located, Statement, Tree, located
 
 def as_terms(value: Value) -> Terms:
     if isinstance(value, str):
+        if value in ("inf", "-inf"):
+            raise InputError("only a bound, or a whole side of an inequality, may be infinite")
         raise InputError(f"{quoted(value)} is a label, not a number")
     return value if isinstance(value, dict) else constant(value)
 

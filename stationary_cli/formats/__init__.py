@@ -35,10 +35,18 @@ def load(
     *,
     define: Mapping[str, object] | None = None,
 ) -> Problem:
-    """Reads a problem file in any of the formats, compressed or not. "-" is standard input.
+    """Returns the problem in a file of any of the formats, compressed or not.
 
-    `format` overrides the extension, and `define` replaces entries of the file's own. Raises
-    `InputError` with the file, the place and the cause.
+    Args:
+        path: The file, or "-" for standard input.
+        format: An extension, such as "mps", in place of the file's own.
+        define: New values for some defined numbers, data or tables, as --set takes them.
+
+    Raises:
+        InputError: With the file, the place and the cause. Lesser doubts go to `warnings`.
+
+    >>> solve(load("problems/cournot.yaml", define={"capacity": 30})).defined["price"]
+    70.0
     """
     problem, source = read(os.fspath(path), format, define)
     for warning in source.warnings:

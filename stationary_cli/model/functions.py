@@ -59,8 +59,12 @@ class Function(ABC):
         is_inner, values, noise = (x > lower) & (x < upper), self.values(x), self._noise(x)
         level = np.where(abs(values) > noise, values, 0)
 
+        # All move by one factor, since a function of their ratios, as of prices, is truly level.
+        nearest = np.clip(0, lower, upper) / np.where(is_inner & (x != 0), x, np.inf)
+        least = nearest.max(initial=0)
+
         def differs(factor: float) -> Array:
-            probe = np.clip(np.where(is_inner, factor * x, x), lower, upper)
+            probe = np.clip(np.where(is_inner, max(factor, least) * x, x), lower, upper)
             return np.asarray(abs(self.values(probe) - level) > self._noise(probe))
 
         is_level, changes = ~differs(_OUTWARD), np.zeros(len(x), dtype=bool)

@@ -9,6 +9,7 @@ slope would excuse any value. So a point of X is stationary only if
 
 from dataclasses import replace
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -96,7 +97,10 @@ class Candidate:
         balance = Condition(name, error <= tolerance, miss, error, "x", j, min(error, 1))
         if partner := self._definition.equations.partners.get(j):
             balance = replace(balance, name=EQUATIONS, group="equation", index=partner.equation)
-        if not (verdict := Verdict((defined, *of_X, balance, *self._surplus(tolerance)))).holds:
+        balances = (balance, *self._surplus(tolerance))
+        if balance.name == EQUATIONS and not all(condition.holds for condition in balances):
+            balances = (max(balances, key=attrgetter("relative")),)
+        if not (verdict := Verdict((defined, *of_X, *balances))).holds:
             return verdict
         return Verdict((*verdict.conditions, *self._convergence(errors, tolerance)))
 

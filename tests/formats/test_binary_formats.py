@@ -8,28 +8,14 @@ import re
 import zipfile
 
 import numpy as np
-import openpyxl
 import pytest
 import scipy.io
 import scipy.sparse as sp
+from samples import SHEET, npz, workbook
 
 from stationary_cli import InputError, load, solve
 
-SHEET = [["kind", "lcp"], ["M", 2, 1], [None, 1, "1/2"], [], ["q", -4, 0.1]]
 MATRIX = np.array([[2, -1, 0], [0.5, 0, 0], [0, 0, 3]])
-
-
-def workbook(rows):
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    book.save(saved)
-    return saved.getvalue()
-
-
-def npz(matrix):
-    sp.save_npz(saved := io.BytesIO(), matrix)
-    return saved.getvalue()
 
 
 def edited(archive, edit):

@@ -25,6 +25,14 @@ SAMPLES = {
         "subject_to:\n  - 2x + 3y <= 12\n  - -3 <= x - 4y <= 7\nupper: {x: 2 * 9}"
     },
     "csv": {"p.csv": ROWS.format("% fat").replace("1,0", "2,7").replace("0,1", "4,5")},
+    "sets": {
+        "p.yaml": "sets: {i: a.csv, j: [u, v]}\ndata:\n  cap[i]: a.csv#cap\n  w[i, j]: w.csv\n"
+        "  k[j]: [6, 8]\nvariables: [x[i, j]]\nlower: -2\n"
+        "minimize: sum(w[a, b] * x[a, b] for a in i for b in j)\n"
+        "subject_to:\n  c[a in i]: sum(k[b] * x[a, b] for b in j) <= cap[a]",
+        "a.csv": "i,cap\nNA,4\nLine #b,7",
+        "w.csv": "i,j,w\nNA,u,2\nNA,v,3\nLine #b,v,5\nLine #b,u,9",
+    },
     "tables": {
         "p.yaml": "C: C.csv\nc: c.csv",
         "C.csv": ",NA,May 2025,Line #b\nNA,4,1,2\nMay 2025,3,5,7\nLine #b,6,8,9",

@@ -11,10 +11,20 @@ import zipfile
 
 import pytest
 import scipy.sparse as sp
+from samples import (
+    CONDITIONS,
+    CURVED,
+    FIXED,
+    OUTCOMES,
+    PAYOFFS,
+    PROGRAM,
+    QPS,
+    SHEET,
+    binary,
+    npz,
+    workbook,
+)
 from support import GALLERY
-from test_binary_formats import SHEET, npz, workbook
-from test_nl import CONDITIONS, CURVED, PROGRAM, binary
-from test_other_formats import FIXED, OUTCOMES, PAYOFFS, QPS
 
 from stationary_cli import InputError, load, solve
 
@@ -38,6 +48,11 @@ PROBLEMS = {
     "binary.nl": binary(CONDITIONS),
     "binary-curved.nl": binary(CURVED),
     "equations.yaml": (GALLERY / "cournot.yaml").read_text().rpartition("#")[2].partition("\n")[2],
+    "sets.yaml": (
+        "sets: {t: 1..3}\ndata:\n  d[t]: [5, 6, 7]\nvariables: [x[t]]\n"
+        "minimize: sum((x[s] - d[s])^2 for s in t)\n"
+        "subject_to:\n  r[s in t if s > 1]: x[s] <= x[s-1]"
+    ),
     "objective.yaml": (
         "variables: [α, b]\nminimize: (α - 3)² + 2b^2 + α*b/4\nsubject_to: [1 ≤ α + b ≤ 5/2]"
     ),

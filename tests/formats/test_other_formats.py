@@ -4,56 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from samples import FIXED, OUTCOMES, PAYOFFS, QPS
 
 from stationary_cli import InputError, load, solve
 from stationary_cli.model.problem import data_of
-
-FIXED = """\
-* Blanks in names, empty set names, and an objective that is not the first row.
-NAME          SMALL MILL
-ROWS
- L  SAW 1
- N  COST
- G  ORDER
- E  MIX
- N  UNUSED
-COLUMNS
-    OAK A     COST                1.   SAW 1               2.
-    OAK A     ORDER               1.   MIX                 1.
-    PINE      COST               0.1   SAW 1               1.
-    PINE      ORDER               1.   MIX                -1.
-    PINE      UNUSED              7.
-RHS
-              SAW 1              10.   ORDER               4.
-              COST               -5.
-BOUNDS
- UP           PINE                3.
-ENDATA
-"""
-QPS = """\
-NAME two
-OBJSENSE MIN
-ROWS
- N obj
- L r
-COLUMNS
- u obj -3 r 1
- v obj -3 r 1
-RHS
- r r 10
-QUADOBJ
- u u 2
- u v 1
- v v 2
-ENDATA
-"""
-PAYOFFS = (
-    'NFG 1 R "A \\"title\\" {with\nbraces}" { "Ann" "Bob" } { 2 3 }\n1 2 3 4 5 6 7 8 9 10 11 1/2'
-)
-OUTCOMES = """NFG 1 D "" { "Ann" "Bob" } { { "up" "" } { "go" "go" } } "a comment"
-{ { "win" 1, -1 } { "" 0.5 3 } }
-1 0 2 1
-"""
 
 
 def changed(write, old, new):

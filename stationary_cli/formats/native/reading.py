@@ -108,17 +108,21 @@ class FormulaReader:
                 )
                 for at, sides in self._evaluator.rows(head, statement):
                     label = self._naming.label(head, at)
-                    found += self._rows(label, statement, [*map(as_terms, sides)], node.line)
+                    found += self._rows(label, statement, sides, node.line)
         return found
 
     def _rows(
-        self, name: str, statement: Statement, sides: list[Terms], line: int
+        self, name: str, statement: Statement, sides: list[Value], line: int
     ) -> list[Relation]:
-        """Returns one relation, or the two of a range."""
+        """Returns one relation, or the two of a range; but none whose limit is infinite."""
         rows, signs = [], statement.signs
-        for (left, right), texts, sign in zip(
+        for pair, texts, sign in zip(
             pairwise(sides), pairwise(statement.texts), signs, strict=True
         ):
+            smaller, larger = pair[:: -1 if sign == ">=" else 1]
+            if sign != "=" and (smaller == "-inf" or larger == "inf"):
+                continue
+            left, right = map(as_terms, pair)
             text, is_turned = f" {sign} ".join(texts), is_constant(left) and not is_constant(right)
             self.turned.append(self._earlier[len(self.turned)] if self._earlier else is_turned)
             if self.turned[-1]:

@@ -162,7 +162,7 @@ class _Equations:
             texts[j] += " = 0"
         yield "F:"
         yield from (
-            f"  {_text(word)}: {text}" for word, text in zip(self._words, texts, strict=True)
+            f"  {_text(word)}: {text}" for word, text in zip(self._words, texts, strict=False)
         )
         if surplus := texts[len(self._words) :]:
             yield from ("equations:", *(f"  - {_text(text + ' = 0')}" for text in surplus))

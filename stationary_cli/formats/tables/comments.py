@@ -81,7 +81,8 @@ def _is_labelled_row(line: Marked, beside: list[Row], warn: Warn | None) -> bool
     if not 0 < count < row.width or key_named(word.removesuffix(":")):
         return False
     if line.bare and line.bare[1].content:  # The mark is inside the line.
-        return count == 1 and not looks_like_data(before)
+        shapes = [(_label_width(other), other.width) for other in beside]
+        return (count == 1 or (count, row.width) in shapes) and not looks_like_data(before)
     fits = [other for other in beside if _label_width(other) == 1]
     fits = [other for other in fits if other.width - 1 == row.width - count]
     if not word or not (fits or (not beside and count == 1 and not looks_like_data(word))):

@@ -95,7 +95,9 @@ class DataTable:
         return titles, [*zip(self._lines[1:], self._rows[1:], strict=True)]
 
     def members(self, name: str, column: str) -> list[str]:
-        """Returns the labels in a column, by default the first, below any header."""
+        """Returns the labels in a column, below any header. By default that is the column
+        which is called as the set is, or else the first."""
+        column = column or next((t for t in self._head[1:] if _is_title_of(t, name)), "")
         j, body = self._column(column) if column else 0, self._rows
         corner, *rest = self._head
         is_header = bool(column) or folded(corner) in _PLAIN_TITLES or _is_title_of(corner, name)
