@@ -165,6 +165,24 @@ def svm(n: int, seed: int) -> Fields:
     return {"C": C, "c": -np.ones(n), "Aeq": labels[None], "aeq": [0], "lower": 0, "upper": 10}
 
 
+def turnover(n: int, seed: int, factors: int = 30) -> Fields:
+    """A portfolio with a factor model of risk, which may trade only so much. The variables are the
+    weights, the sizes of the trades, and the exposures to the factors."""
+    rng, unit, held = np.random.default_rng([seed, n]), sp.identity(n), np.full(n, 1 / n)
+    zeros, ones, free = sp.csr_array((n, factors)), np.ones((1, n)), np.full(n + factors, np.inf)
+    exposures = [rng.normal(0, 0.03, (factors, n)), zeros.T, -sp.identity(factors)]
+    return {
+        "C": sp.diags(np.r_[rng.uniform(0.2, 1.6, n), np.zeros(n), np.full(factors, 10)]),
+        "c": np.r_[rng.normal(-0.05, 0.02, n), np.full(n, 0.002), np.zeros(factors)],
+        "A": sp.bmat([[unit, -unit, zeros], [-unit, -unit, None], [None, ones, None]]),
+        "a": np.r_[held, -held, 0.3],
+        "Aeq": sp.bmat([exposures, [ones, None, None]]),
+        "aeq": np.r_[np.zeros(factors), 1],
+        "lower": np.r_[-10 * held, -free],
+        "upper": np.r_[10 * held, free],
+    }
+
+
 def randomly_coupled(n: int, seed: int) -> Fields:
     """A sparse, strongly monotone LCP whose graph has no small separators."""
     rng = np.random.default_rng([seed, n])

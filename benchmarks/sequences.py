@@ -1,6 +1,6 @@
 """Times sequences of nearby problems, and problems that need the right factors, each beside a peer.
 
-    python benchmarks/sequences.py [put] [nearby] [svm] [coupled]
+    python benchmarks/sequences.py [put] [nearby] [svm] [poor] [coupled]
 
 Our times include making the problem and verifying the answer.
 """
@@ -90,6 +90,15 @@ def svm() -> None:
         report(f"SVM dual, n = {n:,}", "PIQP, dense", our_run, best_time(with_piqp, **fields), 1e-6)
 
 
+def poor(n: int = 2000) -> None:
+    """Starts from the answer to another problem of the same shape."""
+    fields, other = (families.turnover(n, seed) for seed in (0, 1))
+    runs = (
+        best_time(lambda s: solve(qp(**fields), start=s).x, s) for s in (solve(qp(**other)), None)
+    )
+    report(f"a portfolio of {n:,} assets, from a poor start", "no start", *runs, 1e-6)
+
+
 def coupled() -> None:
     def ours(fields: families.Fields) -> np.ndarray:
         return solve(Problem(**fields)).x
@@ -110,7 +119,7 @@ def coupled() -> None:
 
 
 def main() -> None:
-    parser, known = parser_for(__doc__), {f.__name__: f for f in (put, nearby, svm, coupled)}
+    parser, known = parser_for(__doc__), {f.__name__: f for f in (put, nearby, svm, poor, coupled)}
     parser.add_argument("names", nargs="*", metavar="NAME")
     print("| problem | ours, s | beside | its time, s | its time ÷ ours |\n|---|--:|---|--:|--:|")
     for name in parser.parse_args().names or known:
