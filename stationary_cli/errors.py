@@ -10,6 +10,9 @@ class InputError(ValueError):
     """Bad input: the cause and, as far as they are known, the file and the place in it.
 
     `key` names the part of the problem at fault, so that a reader can look up its place.
+
+    >>> str(InputError("a number is missing", place="line 2", file="p.csv"))
+    'p.csv: line 2: a number is missing'
     """
 
     def __init__(self, cause: str, key: str = "", place: str = "", file: str = "") -> None:

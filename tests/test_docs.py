@@ -7,10 +7,12 @@ import shlex
 import shutil
 import subprocess
 import sys
+from operator import attrgetter
 
 import pytest
 from support import COMMAND, GALLERY, ROOT
 
+import stationary_cli
 from stationary_cli import load, solve
 from stationary_cli.cli import stationary
 from stationary_cli.expressions.tokens import CALLED
@@ -34,6 +36,7 @@ def blocks(*languages):
 def shell(tmp_path):
     """Runs a script beside a copy of the gallery, and returns what it prints."""
     shutil.copytree(GALLERY, tmp_path / "problems")
+    (tmp_path / "plan.yaml").write_text(blocks("yaml")[0].values[1])  # The README's.
     (program := tmp_path / "stationary").write_text(f'#!/bin/sh\nexec {shlex.join(COMMAND)} "$@"\n')
     program.chmod(0o755)
     settings = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "COLUMNS": "80", "NO_COLOR": "1"}
@@ -68,16 +71,29 @@ def test_console_examples(_language, body, shell):
     )
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", ROOT / "docs" / "python.md"], ids=str)
-def test_python_examples(page, monkeypatch):
+@pytest.mark.parametrize("name", [*stationary_cli.__all__, "Result.tidy", "Problem.replace"])
+def test_each_public_name_has_an_example_that_runs(name, monkeypatch):
     monkeypatch.chdir(ROOT)
+    text, names = attrgetter(name)(stationary_cli).__doc__, {}
+    exec("from stationary_cli import *", names)
+    example = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert (failed, tried > 0) == (0, True)
+
+
+def test_python_examples(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    page = ROOT / "docs" / "python.md"
     failed, tried = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert (failed, tried > 0) == (0, True)
 
 
 @pytest.mark.parametrize(("language", "body"), blocks("yaml", "csv"))
 def test_problem_examples(language, body, write):
-    known = {"Alder": [25, 15, 5], "m*2x": [1, 1, 0.5], "equations": [3], "": [0.375, 0.5]}
+    known = {"quarry": [300, 0, 0, 0, 0, 180, 130, 0, 0, 0, 130, 120], "timber": [10, 30]}
+    known |= {"pipeline": [25, 15, 5], "m*2x": [1, 1, 0.5], "equations": [3], "": [0.375, 0.5]}
+    for table in GALLERY.glob("*.csv"):
+        write(table.name, table.read_text())
     expected = next(x for mark, x in known.items() if mark in body)
     assert solve(load(write(f"p.{language}", body))).x == pytest.approx(expected)
 

@@ -35,8 +35,14 @@ if TYPE_CHECKING:
 
 @matching_labels
 def lcp(M: Any, q: Any, **fields: Any) -> Problem:
-    """Returns the problem of finding z >= 0 with w = Mz + q >= 0 and z . w = 0. `fields` are those
-    of `Problem`.
+    """Returns the problem of finding z >= 0 with w = Mz + q >= 0 and z . w = 0.
+
+    Args:
+        M, q: A square matrix, and a vector.
+        fields: Further keywords of `Problem`, such as `variables`.
+
+    >>> solve(lcp([[2, 1], [1, 2]], [-4, 1])).x.tolist()
+    [2.0, 0.0]
     """
     C, c = shapes.square_system("M", M, "q", q)
     return of_kind(LCP(), C=C, c=c, lower=0, **fields)
@@ -44,11 +50,20 @@ def lcp(M: Any, q: Any, **fields: Any) -> Problem:
 
 @matching_labels
 def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields: Any) -> Problem:
-    """Returns the problem of minimising, or with sense="max" maximising, x'Cx / 2 + c . x +
-    constant. An LP has no C. Beside a C, one number may stand for all of c.
+    """Returns the problem of optimising x'Cx / 2 + c . x + constant.
 
     F is the gradient of what is minimised, so to maximise, the problem's attributes C, c and dc
     hold the negated objective. `replace` takes them as they are given here.
+
+    Args:
+        c: The costs. Beside a C, one number may stand for all.
+        C: The Hessian, which is made symmetric. An LP has none.
+        constant: What is added to the objective.
+        sense: "min" or "max".
+        fields: Further keywords of `Problem`, such as `A`, `a` and `lower`.
+
+    >>> solve(qp(c=[3, 2], A=[[1, 1]], a=[4], lower=0, sense="max")).objective
+    12.0
     """
     if sense not in ("min", "max"):
         raise InputError(f"sense must be min or max, not {sense!r}", "sense")
@@ -72,10 +87,17 @@ def qp(*, c: Any, C: Any = None, constant: Any = 0, sense: str = "min", **fields
 
 @matching_labels
 def game(row: Any, column: Any = None, **fields: Any) -> Problem:
-    """Returns the problem of finding a Nash equilibrium, with each player maximising. Without
-    `column` the game is zero-sum.
+    """Returns the problem of finding a Nash equilibrium, with each player maximising.
 
     The variables are the row player's probabilities, and then the column player's.
+
+    Args:
+        row, column: Each player's payoffs, with a row for each strategy of the row player. Without
+            `column` the game is zero-sum.
+        fields: Further keywords of `Problem`, such as `variables`.
+
+    >>> solve(game([[1, -1], [-1, 1]])).strategies.row.tolist()
+    [0.5, 0.5]
     """
     R = shapes.matrix("row", row)
     K = combine(negated, R) if column is None else shapes.matrix("column", column)
@@ -110,10 +132,17 @@ def nonlinear(
     jacobian: Callable[[Array], Any] | None = None,
     **fields: Any,
 ) -> Problem:
-    """Returns the problem with a nonlinear F, which Newton's method solves from `start`.
+    """Returns the problem with a nonlinear F, which Newton's method solves.
 
-    Both functions take x as an array. Without `jacobian`, which may return a SciPy sparse matrix,
-    differences are taken. `fields` are those of `Problem` that describe X, and the names.
+    Args:
+        F: A function from the array x to as many values.
+        start: The x to start from.
+        jacobian: A function from x to an array or a SciPy sparse matrix. Without it, differences
+            are taken.
+        fields: The keywords of `Problem` that describe X, and the names.
+
+    >>> solve(nonlinear(lambda x: x**3 - 8, start=[1])).x.round(9).tolist()
+    [2.0]
     """
     from .functions import PythonFunction
 

@@ -42,6 +42,9 @@ class Problem:
     strings such as "3/4". They are copied and validated; the attributes of the same names are
     read-only float arrays. `constraints` names the rows of A, then those of Aeq. `beta` counts
     from 1. `dc`, `da`, `daeq`, `dlower` and `dupper` are the rates for `sweep`.
+
+    >>> solve(Problem(C=[[2, 1], [1, 2]], c=[-4, 1], lower=0)).x.tolist()
+    [2.0, 0.0]
     """
 
     definition: Definition
@@ -106,6 +109,9 @@ class Problem:
         """Returns the problem with some keys changed, as its own constructor takes them.
 
         All else is shared, along with what solving has learnt of the matrices if they stay.
+
+        >>> qp(C=[[1]], c=[0]).replace(c=[5]).c.tolist()
+        [5.0]
         """
         old = self.definition
         if unknown := sorted(changes.keys() - _KEYS - {*old.asked.keys}):

@@ -23,7 +23,7 @@ from ..workspace.outcome import Empty, Failure, Interrupted, Outcome, Solution, 
 from ..workspace.settings import Settings
 from .first_point import first_point
 from .linearisation import Iterate, System
-from .minimising import Minimiser
+from .minimising import AT_KINK, Minimiser
 from .newton_steps import all_steps
 from .run import Run
 
@@ -53,7 +53,7 @@ def solve_nonlinear(problem: Problem, settings: Settings) -> Outcome:
             return replace(method.solution(run.accepted), **fields)
         x, worst = run.nearest.x, run.nearest.verdict.worst
     fields |= {"exact": False, "method": "newton", "reason": reason}
-    fields["condition"] = None if worst.holds else worst
+    fields["condition"] = None if worst.holds or reason == AT_KINK else worst
     if is_limit:
         raise Interrupted(problem, Stopped(last_iterate=LastIterate(x, 0.0), **fields))
     return Failure(best_x=x, **fields)

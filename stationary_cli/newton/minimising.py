@@ -25,8 +25,11 @@ from .trust_region import FAR, descending_steps, face_of, first_sizes, is_usable
 _SMALL = (50, 30_000)  # The most variables, and terms of the gradient, for several starts.
 _LEVELS = (1, 10, 0.1, 100, 3, 1e4, 0.3, 30, 1e-3, 1e3)  # Of the other starts, beside the first.
 _TRIAL_STEPS = 60  # Another start gets more only if it leads by then.
-_STALLED = (
-    1e-7  # Steps that stall at a kink have come this near to it, beside the variables' peaks.
+_STALLED = 1e-7  # Of each variable's peak. Steps that stall at a kink have come this near to it.
+
+AT_KINK = (
+    "The best point found lies on a kink of the objective, where it has no derivative. Give each "
+    "abs, min or max a variable of its own, bounded by each of its pieces."
 )
 
 
@@ -139,10 +142,7 @@ class Minimiser:
         if len(run.record) > most:
             return f"The limit of {most} Newton steps was reached. The objective may be unbounded."
         if self._is_at_kink(run):
-            return (
-                "The best point found lies on a kink of the objective, where it has no derivative. "
-                "Give each abs, min or max a variable of its own, bounded by each of its pieces."
-            )
+            return AT_KINK
         return "Newton's method has stalled, and there may be no smooth optimum."
 
     def solution(self, point: Iterate) -> Solution:

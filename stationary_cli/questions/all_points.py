@@ -30,9 +30,19 @@ def solve_all(
 ) -> AllPoints:
     """Lists every stationary point, or where they form a continuum, its vertices.
 
-    Unless C is monotone, the cost is exponential in the size. The list is made in exact arithmetic,
-    unless the point is provably unique. If a limit stops it, `complete` is false and `points` has
-    those found so far.
+    Unless C is monotone, the cost is exponential in the size.
+
+    Args:
+        problem: If F is nonlinear, it must come from a file, and X must be a bounded box.
+        arithmetic, tolerance, max_pivots, time_limit: As for `solve`. For a linear F the list is
+            made in exact arithmetic, unless the point is provably unique.
+
+    Returns:
+        The `Result` for the first point, with `points`, `continuum` and `complete`. After a limit,
+        `complete` is false and `points` has those found so far.
+
+    >>> [point.x.tolist() for point in solve_all(qp(C=[[-1]], c=[0], lower=-1, upper=2)).points]
+    [[2.0], [-1.0], [0.0]]
     """
     return run_all(
         problem, checked_settings(problem, arithmetic, tolerance, max_pivots, time_limit)

@@ -43,10 +43,21 @@ def sweep(
     time_limit: float | None = None,
     steps: int | None = None,
 ) -> Sweep:
-    """Follows the solution as t goes from `first` to `last`, verifying every piece.
+    """Follows the solution as a parameter t goes from `first` to `last`.
 
-    At t the problem has c + t dc, a + t da and so on. With `vary`, t is instead the right-hand side
-    of the constraint of that name. The other keywords are those of `solve`.
+    Args:
+        problem: At t it has c + t dc, a + t da and so on, unless `vary` is given.
+        first, last: The ends of the range, in either order.
+        vary: The name of a constraint, whose right side is then t; or of a defined number or datum.
+        steps: Solve at so many even steps. That is also done wherever the solution is not piecewise
+            linear in t.
+        arithmetic, tolerance, max_pivots, time_limit: As for `solve`.
+
+    Returns:
+        A sweep with its verified `points`. Unless it is `sampled`, `at(t)` gives those between.
+
+    >>> [point.t for point in sweep(qp(C=[[1]], c=[0], dc=[-1], lower=0, upper=2), -1, 3).points]
+    [-1.0, 0.0, 2.0, 3.0]
     """
     settings = checked_settings(problem, arithmetic, tolerance, max_pivots, time_limit)
     if steps is not None and not (isinstance(steps, Integral) and steps >= 1):

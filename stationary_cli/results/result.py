@@ -16,6 +16,12 @@ GROUPS = ("A", "Aeq", "lower", "upper")
 
 
 class Status(StrEnum):
+    """How a solve has ended. Each equals its word.
+
+    >>> solve(qp(c=[1])).status == Status.RAY == "ray"
+    True
+    """
+
     STATIONARY = "stationary"
     RAY = "ray"
     INFEASIBLE = "infeasible"
@@ -101,7 +107,12 @@ class Answer:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result(Answer):
-    """An outcome, in floats. After exact pivoting, `exact` has the numbers as fractions."""
+    """An outcome, in floats. After exact pivoting, `exact` has the numbers as fractions.
+
+    >>> result = solve(lcp([[3]], [-1]))
+    >>> result.x.round(3).tolist(), result.exact.x.tolist()
+    ([0.333], [Fraction(1, 3)])
+    """
 
     status: Status
     message: str

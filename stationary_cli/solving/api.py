@@ -48,12 +48,26 @@ def solve(
 ) -> Result:
     """Finds a stationary point, a ray, or proof that X is empty, and verifies it.
 
-    `arithmetic` is "exact", "float", or "auto" for exact on small problems. `tolerance` is the
-    relative error allowed in floats. `max_pivots` holds for each phase, and `time_limit`, in
-    seconds, for all together. With `search`, a ray without a proof is followed by a complete
-    search. `method="paper"` runs Steps One to Five from the paper's own start, where "auto" may
-    guess first. `start` is an earlier result, or a bare x. Raises `InputError` if the problem's own
-    x0, B or beta break the paper's conditions.
+    Args:
+        problem: From `Problem`, `lcp`, `qp`, `game`, `nonlinear` or `load`.
+        arithmetic: "exact", "float", or "auto" for exact on small problems with a linear F.
+        tolerance: The relative error up to which an answer in floats is accepted at all.
+        max_pivots: The most pivots in each phase.
+        time_limit: Seconds, for all phases together.
+        search: Whether a ray without a proof is followed by a complete search.
+        method: "paper" runs Steps One to Five from the paper's own start; "auto" may guess first.
+        start: An earlier result, or a bare x.
+        sensitivity: Whether to add prices, ranges and rates, or the repair of an empty X.
+
+    Returns:
+        A `Result`, whose `status` says which of its fields are there.
+
+    Raises:
+        InputError: If the problem's own x0, B or beta break the paper's conditions.
+
+    >>> result = solve(qp(c=[3], A=[[2]], a=[8], sense="max"), sensitivity=True)
+    >>> result.objective, result.sensitivity["constraints"][0]["price"]
+    (12.0, 1.5)
     """
     settings = checked_settings(problem, arithmetic, tolerance, max_pivots, time_limit)
     if method not in ("auto", "paper"):

@@ -16,6 +16,13 @@ from ..workspace.outcome import Failure, Outcome, Solution, Unsolved, Verified
 from ..workspace.settings import EXACT_REACH
 
 _LOOSEST = 1e-4  # A larger tolerance would prove little.
+_IN_WORDS = {
+    "Newton's method has converged": "F is small, but the next step would still move {} far",
+    "F reaches zero beside x": "the condition of {} comes close to holding, but turns back",
+    "F is zero by more than rounding": "only rounding makes the condition of {} hold, since one of "
+    "its terms is lost beside the others, as 1/p is in 10 + 1/p for a huge p",
+}
+"""What it means for some conditions to fail, with a place for the name at which they do."""
 _CONVEX = {
     Convexity.PROVED: "",
     Convexity.WITHIN_ROUNDING: ", as far as floats can tell; an exact proof would take too long",
@@ -119,7 +126,14 @@ def _accuracy(point: Solution) -> str:
 
 
 def _missed(problem: Problem, condition: Condition) -> str:
+    if condition.name in _IN_WORDS:
+        return _IN_WORDS[condition.name].format(
+            Names(problem).row(condition.group, condition.index)
+        )
     where = condition.group and f" at {Names(problem).row(condition.group, condition.index)}"
+    if condition.group == "equation":
+        name = Names(problem).row("equation", condition.index)
+        return f"the two sides of {name} differ by {condition.violation:.2g}"
     how = f"is off by {condition.violation:.2g}" if condition.violation else "fails"
     if 0 < condition.violation < VERIFY and condition.backward_error >= 0.01:
         how += " (among terms that are tiny too)"  # Or the number would look like a success.

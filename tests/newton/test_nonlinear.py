@@ -61,7 +61,7 @@ def test_hard_scalar_cases(read, text, x):
 def test_no_solution_is_never_stationary(read, text):
     result = solve(read(text))
     assert (result.status in ("failed", "limit"), result.exists) == (True, None)
-    assert " at x." in result.message
+    assert " at x." in result.message or "the condition of x " in result.message
 
 
 def test_an_undefined_start_names_the_expression(read):
