@@ -15,6 +15,7 @@ from ..numerics.arithmetic import (
     to_exact,
     to_float,
 )
+from ..numerics.tolerances import NOISE_FLOOR
 from ..pivoting.lemke import LemkePath, Step
 from ..workspace.formulation import Formulation
 from ..workspace.outcome import Empty, Verified, better
@@ -58,7 +59,8 @@ def short_warm_path(work: Workspace) -> Verified | None:
     z = work.floats.start_from(work.settings.start).z
     w = mixed.w(z)
     is_held = np.where(w > 0, z == mixed.lower, z == mixed.upper)
-    misses = np.where(is_held, 0, abs(w)) / (mixed.terms(z) + abs(mixed.q))
+    terms = mixed.terms(z) + abs(mixed.q)
+    misses = np.where(is_held, 0, abs(w)) / (terms + NOISE_FLOOR * largest(terms))
     return warm_path(work, _WARM_PIVOTS) if np.count_nonzero(misses > _FAR) <= _FEW_FAR else None
 
 
