@@ -83,11 +83,6 @@ class Run:
         bound = np.inf if has_settled else _SETTLED**2 * last.merit
         forms = [form for form in forms if form.merit < bound]
         yield from forms
-        is_creeping = last.merit > point.merit > last.merit / 100
-        if is_creeping and everywhere(
-            abs(point.z - last.z) <= 0.1 ** (_SHORT_DIGITS + 1) * self.peaks
-        ):
-            yield from filter(lambda short: not short.merit, [self._rounded(point)])
         if (
             forms
             and point is not last

@@ -151,6 +151,8 @@ def _check_samples(
     problem: Problem, claim: SweepClaim, tolerance: float | None, budget: Budget
 ) -> Judgement:
     """Judges each point of a sampled sweep, and that they stand at its even values."""
+    if not claim.points:
+        return Judgement(Status.FAILED, "The sweep has no point: there is nothing to verify.")
     at, used = problem_at(problem, claim.vary), 0.0
     for point in claim.points:
         of_point = Claim(
@@ -169,7 +171,7 @@ def _check_samples(
     )
     is_whole = len(places) == (claim.steps + 1 if span else 1) or claim.status != Status.STATIONARY
     conditions = (
-        Condition("every point is stationary", bool(places)),
+        Condition("every point is stationary", True),
         Condition("t takes its even values", is_even and all(a < b for a, b in pairwise(places))),
         Condition("no value is left out", is_whole),
     )

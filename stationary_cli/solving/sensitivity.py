@@ -14,12 +14,13 @@ from ..inputs.numbers import Numbers
 from ..model.functions import Expressions
 from ..model.kinds import QP, Smooth
 from ..model.names import Names
-from ..model.problem import Problem, data_of, kind_of
+from ..model.problem import Problem, auxiliary, data_of, kind_of
 from ..model.tidy import slacks
 from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest
 from ..numerics.budget import SECOND, TooSlow
 from ..numerics.matrices import entries, entrywise
 from ..numerics.tolerances import VERIFY
+from ..proof.nonlinear import linearised
 from ..results.result import Multipliers
 from ..strategies.orders import workspace_for
 from ..workspace.outcome import Solution
@@ -51,6 +52,14 @@ def _linearised(problem: Problem, point: Solution) -> tuple[Problem, WarmStart]:
     definition, y = problem.definition, point.multipliers
     if not (definition.function or definition.equations):
         return problem, point.start
+    if definition.function and not definition.expressions():  # A Python function has no equations.
+        data, x = definition.floats, point.x
+        values, slopes = (
+            definition.function.values(x),
+            definition.function.jacobian(x, data.lower, data.upper),
+        )
+        data = linearised(data, x, values, slopes)
+        return auxiliary(problem, C=data.C, c=data.c), point.start
     graph, keys, components, *_ = conditions_of(definition)
     z, box = np.concatenate([point.x, y.Aeq, y.A]), Mixed(data_of(problem, point.exact))
     components, numbers = (
@@ -133,6 +142,8 @@ class _Ranging:
             row = {"name": name, "slack": rooms[k]} | self._priced(
                 i, sign, factor, self._of_rows[k]
             )
+            if k < len(names.A) and self._problem.a[k] == np.inf:
+                row |= dict.fromkeys(("slack", "decrease", "increase"))
             if definition.function:  # The ranges are only those of its linearisation.
                 del row["decrease"], row["increase"]
             found.append(row)

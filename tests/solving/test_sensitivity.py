@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import ARITHMETICS, GALLERY
 
-from stationary_cli import Problem, load, qp, solve
+from stationary_cli import Problem, load, nonlinear, qp, solve
 
 TIE = "maximize: 3x + 2y\nsubject_to: {a: x <= 1, b: y <= 1, both: x + y <= 2}\nlower: 0"
 
@@ -123,3 +123,9 @@ def test_a_conflict_has_no_spare_row_and_the_repair_mends_it(seed, arithmetic):
         True,
         False,
     )
+
+
+def test_a_python_function_has_prices_and_a_row_without_a_limit_has_no_slack():
+    problem = nonlinear(lambda x: x**3 - 9, [0], A=[[1], [1]], a=[2, np.inf])
+    rows = solve(problem, sensitivity=True).sensitivity["constraints"]
+    assert [(row["slack"], row["price"]) for row in rows] == [(0, pytest.approx(1)), (None, 0)]
