@@ -9,6 +9,7 @@ from .arithmetic import Array, Indices, NumericalTrouble, everywhere, largest, s
 from .budget import checkpoint
 from .matrices import (
     Matrix,
+    absolute_times,
     dense,
     diagonal_matrix,
     entries,
@@ -30,6 +31,7 @@ _DIAGONAL_SHIFT = 1e-13
 _DEPENDENT = 1e-9  # A smaller pivot, in a scaled matrix, shows a column that depends on others.
 ACCURATE_SOLVE = 1e-7  # The error of a trial solve up to which a matrix counts as nonsingular.
 _RANK_NOISE = 1e-11  # A smaller singular value of rows of length 1 counts as zero.
+_THIN_FACTORS = 0.04  # With more fill, matrix products invert a matrix more quickly.
 _CROWDED = 10  # Times the root of the order, as in the orderings AMD and COLAMD.
 _SMALL_PIVOT = 2.0**-20  # It costs a crowded row six digits at most, which refinement wins back.
 _PIVOT_THRESHOLD = 0.1  # The usual compromise between stability and fill.
@@ -74,12 +76,15 @@ def inverse_of(matrix: Array) -> Array:
     return solve_linear(matrix, np.eye(len(matrix)))
 
 
-def scaled_inverse(matrix: Array, sizes: Array) -> Array:
+def scaled_inverse(matrix: Matrix, sizes: Array) -> Array:
     """Returns the inverse of a matrix whose unknowns have these sizes, in whatever units."""
     if not len(matrix):
-        return matrix
-    rows, columns = natural_units(matrix, abs(matrix) @ sizes, sizes)
-    return np.asarray(inverse_of(matrix * columns / rows[:, None]) * columns[:, None] / rows)
+        return dense(matrix)
+    rows, columns = natural_units(matrix, absolute_times(matrix, sizes), sizes)
+    factor = factorise(matrix := scaled(matrix, 1 / rows, columns))
+    is_cheap = factor.fill < _THIN_FACTORS * len(matrix) ** 2
+    inverse = factor.solve(np.eye(len(matrix))) if is_cheap else inverse_of(dense(matrix))
+    return dense(scaled(inverse, columns, 1 / rows))
 
 
 def independent_rows(matrix: Matrix) -> Indices:

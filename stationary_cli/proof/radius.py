@@ -24,7 +24,7 @@ from ..model.kinds import Smooth
 from ..numerics.arithmetic import Array, NumericalTrouble
 from ..numerics.budget import SECOND, Budget, TooSlow, watching
 from ..numerics.factors import independent_rows, scaled_inverse
-from ..numerics.matrices import absolute_times, dense, part
+from ..numerics.matrices import Matrix, absolute_times, dense, entries, part
 from .enclosure import SPARE, Enclosure, middle_and_error
 from .implied import implied_rows
 from .intervals import JUMPS, WHOLE, Interval
@@ -34,6 +34,7 @@ MOST_UNKNOWNS = 4_000
 _INFLATION, _INFLATIONS = 1.25, 12  # Of the box in each round, and the most rounds.
 MARGIN = 2
 """On the radius, so that a proof on another machine, which rounds otherwise, stays within it."""
+_SPARSE_FROM = 500  # Unknowns, from which sparse factors repay the import of SciPy.
 _ROUNDS = 4  # In which unknowns that turn out to be degenerate are set apart.
 _EXACT_WORK = SECOND  # For each attempt in fractions.
 _SURPLUS_ROUNDING = 8  # Times its own rounding, by which a surplus equation may miss.
@@ -243,11 +244,12 @@ class _Point:
         try:
             chosen = equations[independent_rows(part(self._jacobian, equations, free))]
             unknowns, chosen = np.append(free, soft), np.append(chosen, soft)
-            J = dense(part(self._jacobian, chosen, unknowns))
+            J = part(self._jacobian, chosen, unknowns)
+            J = J if len(J) > _SPARSE_FROM and entries(J).size < len(J) ** 2 / 50 else dense(J)
             R = _preconditioner(J, len(free), abs(self._z[unknowns]))
         except NumericalTrouble:
             return SINGULAR if (self._values.fault[equations] == WHOLE).all() else ROUGH
-        contraction, sizes = abs(np.eye(len(J)) - R @ J), abs(R)
+        contraction, sizes = abs(np.eye(len(J)) - (J.T @ R.T).T), abs(R)
         middle, error = middle_and_error(self._values[chosen])
         image = offset = abs(R @ middle) + sizes @ error
         radius = np.zeros(size)
@@ -286,12 +288,13 @@ class _Point:
         return DEGENERATE if np.count_nonzero((rest.low != 0) | (rest.high != 0)) > allowed else ""
 
 
-def _preconditioner(J: Array, free: int, sizes: Array) -> Array:
+def _preconditioner(matrix: Matrix, free: int, sizes: Array) -> Array:
     """Returns R: the inverse for the `free` unknowns, which come first. The row of a soft one
     eliminates those, and divides by what is left of its diagonal, which must be positive."""
-    inverse = scaled_inverse(J[:free, :free], sizes[:free])
-    if free == len(J):
+    inverse = scaled_inverse(part(matrix, np.arange(free), np.arange(free)), sizes[:free])
+    if free == len(matrix):
         return inverse
+    J = dense(matrix)
     across = J[free:, :free] @ inverse
     diagonal = J.diagonal()[free:] - np.einsum("ij,ji->i", across, J[:free, free:])
     if not (diagonal > 0).all():
