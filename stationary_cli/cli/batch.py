@@ -9,7 +9,6 @@ from ..errors import InputError, nearest, quoted
 from ..expressions.entries import split_entry
 from ..formats import holds_no_problem
 from ..formats.source import Source
-from ..report import summary
 from ..report.record import Record, json_line
 from ..report.text import csv_line, printable
 from ..report.tidy import tidy_csv
@@ -32,7 +31,11 @@ def solve_batch(
     """Solves the files or the scenarios of one, prints them in this `form` (table, json, csv, wide
     or tidy), and returns the exit code for them all.
     """
-    page, progress = output_page(digits, options.fractions), ProgressLine(not quiet)
+    if form not in ("json", "tidy"):  # Those two need not wait for rich to load.
+        from ..report import summary
+
+        page = output_page(digits, options.fractions)
+    progress = ProgressLine(not quiet)
     runner, noun = Runner(options, progress.pivots), "scenario" if scenarios else "file"
     if scenarios:
         work = _scenarios(paths[0], scenarios, runner, quiet)
