@@ -79,10 +79,13 @@ class DataTable:
                     break  # R leaves out the header's corner.
                 rows.pop(0)
         rows = aligned(rows)
-        width = max(row.width for row in rows)
+        self._rows = [[*map(str.strip, row.cells)] for row in rows]
+        width = max(map(len, self._rows))
         self.comma, self.width = comma_of(rows), width
         self._lines = [row.line for row in rows]
-        self._rows = [_padded(row, width, k == 0, rows) for k, row in enumerate(rows)]
+        for k, cells in enumerate(self._rows):
+            if len(cells) < width:
+                self._rows[k] = _padded(rows[k], width, k == 0, rows)
         self._head = self._rows[0]
 
     def records(self) -> tuple[list[str], list[tuple[int, list[str]]]]:

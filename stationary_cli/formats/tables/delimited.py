@@ -38,8 +38,11 @@ def split_rows(
     rows: list[KeyedRow | Marked] = []
     for number, line in lines:
         if line[0].isalnum() and len(line) <= _BULK_LENGTH and not _SPECIAL.search(line):
-            if ordinary := _keyed(number, _cells(number, line, separator)):
-                rows.append(ordinary)
+            cells = [*map(str.strip, line.split(None if separator == " " else separator))]
+            if cells[0] and cells[-1] and not key_named(cells[0].removesuffix(":")):
+                rows.append(("", Row(number, 1, cells)))
+            elif keyed := _keyed(number, cells):
+                rows.append(keyed)
             continue
         is_comment = _is_comment(line.lstrip(' \t"'))
         if len(line) > _BULK_LENGTH and (bulk := _bulk_row(number, line, separator)):
@@ -154,8 +157,7 @@ def _cells(number: int, line: str, separator: str) -> list[str]:
 
 def _keyed(number: int, cells: list[str]) -> KeyedRow | None:
     """Returns a line's key and its other cells, without padding; or None if all are empty."""
-    is_full = bool(cells and cells[0] and cells[-1])
-    filled = [0, len(cells) - 1] if is_full else [i for i, cell in enumerate(cells) if cell]
+    filled = [i for i, cell in enumerate(cells) if cell]
     if not filled:
         return None
     key = key_named(cells[filled[0]].removesuffix(":"))
