@@ -28,7 +28,7 @@ from ..workspace.settings import Settings, WarmStart
 from .first_pieces import Piece, Pieces
 from .rates import rates
 
-_TIES_WORK = SECOND // 2  # For all the paths past degenerate bases, in floats.
+_TIES_WORK = SECOND // 3  # For all the paths past degenerate bases, in floats.
 
 
 def sensitivity_of(problem: Problem, point: Solution, settings: Settings) -> dict[str, Any]:
