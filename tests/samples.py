@@ -27,16 +27,19 @@ def nl(variables, rows, objectives, entries, body):
     return f"{header}\n{entries}\n0 0\n0 0 0 0 0\n" + body.replace("; ", "\n") + "\n"
 
 
+# Minimise (x - 3)^2 + y, with x - 3 as a named expression, x - y <= 1 and y >= 0.
 PROGRAM = nl(
     2, 1, 1, "2 1", "V2 1 0; 0 1; n-3; C0; n0; O0 0; o5; v2; n2; r; 1 1; b; 3; 2 0; "
     "J0 2; 0 1; 1 -1; G0 1; 1 1",
 )  # fmt: skip
 
+# 0 <= x with 2x + y - 4 >= 0, and the equation x - y = 1 for the free y.
 CONDITIONS = nl(
     2, 2, 0, "4 0", "C0; n-4; C1; n0; x1; 0 2; r; 5 1 1; 4 1; b; 2 0; 3; "
     "J0 2; 0 2; 1 1; J1 2; 0 1; 1 -1",
 )  # fmt: skip
 
+# The equation max(x, 0)^3 + (if x < 1 then 0 else p log x) = 8 + 3 log 2, with p fixed at 3.
 CURVED = nl(
     2, 1, 0, "2 0", "C0; o0; o5; o12; 2; v0; n0; n3; o35; o22; v0; n1; n0; o2; v1; o43; v0; "
     "x1; 0 1.5; r; 4 10.079441541679836; b; 3; 4 3; J0 2; 0 0; 1 0",

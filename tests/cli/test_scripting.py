@@ -16,6 +16,7 @@ from support import COMMAND, GALLERY, PAPER, long_path_yaml
 
 from stationary_cli import __version__, load
 from stationary_cli.cli import task
+from stationary_cli.errors import needs_extra
 
 GOOD = "C: [[1]]\nc: [-1]"
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc, signals and a pty")
@@ -75,6 +76,25 @@ def test_jobs_change_nothing_but_the_time(cli):
     one, two = ([record | {"seconds": 0} for record in ran.records] for ran in runs)
     assert one == two
     assert len(one) > 14
+
+
+def test_a_worker_that_prints_as_it_starts_still_answers(cli, write, monkeypatch):
+    monkeypatch.syspath_prepend(write("sitecustomize.py", "print('hello', flush=True)").parent)
+    ran = cli("solve", PAPER, PAPER, "--json", "-j", 2)
+    assert [record["status"] for record in ran.records] == ["stationary"] * 2
+
+
+@pytest.mark.parametrize(
+    ("receipt", "advice"),
+    [
+        ("pyvenv.cfg", "pip install matplotlib"),
+        ("pipx_metadata.json", "pipx inject stationary-cli matplotlib"),
+        ("uv-receipt.toml", "--with matplotlib"),
+    ],
+)
+def test_the_advice_for_an_extra_suits_the_installer(receipt, advice, write, monkeypatch):
+    monkeypatch.setattr(sys, "prefix", str(write(receipt, "").parent))
+    assert advice in needs_extra("a picture", "matplotlib", "plot")
 
 
 def test_version_and_completion(cli):

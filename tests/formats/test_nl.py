@@ -1,13 +1,11 @@
 """AMPL's format, without a modelling tool."""
 
+import math
+
 import pytest
 from samples import CONDITIONS, CURVED, PROGRAM, binary, nl
 
 from stationary_cli import InputError, load, solve
-
-# Minimise (x - 3)^2 + y, with x - 3 as a named expression, x - y <= 1 and y >= 0.
-# 0 <= x with 2x + y - 4 >= 0, and the equation x - y = 1 for the free y.
-# The equation max(x, 0)^3 + (if x < 1 then 0 else p log x) = 8 + 3 log 2, with p fixed at 3.
 
 
 @pytest.mark.parametrize("order", "<>")
@@ -108,3 +106,19 @@ def test_a_smooth_objective_is_minimised(write):
     result = solve(load(write("m.nl", PROGRAM.replace("n2\n", "n4\n"))))
     x = 3 - 0.25 ** (1 / 3)
     assert (result.x, result.optimality) == (pytest.approx([x, x - 1]), "global")
+
+
+@pytest.mark.parametrize(
+    ("expression", "value", "x"), [("o79; v0", 0.75, math.log(3)), ("o80; v0; n2", -9, -3)]
+)
+def test_the_logistic_function_and_the_signed_power(expression, value, x, write):
+    body = f"C0; {expression}; x1; 0 -0.5; r; 4 {value}; b; 3; J0 1; 0 0"
+    assert solve(load(write("p.nl", nl(1, 1, 0, "1 0", body)))).x == pytest.approx([x])
+
+
+def test_the_code_for_an_unbounded_program_comes_with_a_feasible_point(write, cli):
+    path = write("p.nl", nl(1, 0, 1, "0 1", "O0 0; n0; b; 2 7; G0 1; 0 -1"))
+    cli(path, "-AMPL")
+    *_, x, ending = path.with_suffix(".sol").read_text().splitlines()
+    assert ending == "objno 0 300"
+    assert float(x) >= 7

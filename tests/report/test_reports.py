@@ -160,6 +160,13 @@ def test_names_stay_text_in_latex(cli, write):
     assert r"50\% \& \$a\_b\$ \textbackslash{}input\{x\} \'{e} [U+540D]" in source
 
 
+def test_latex_sets_currency_signs_subscripts_and_powers(cli, write):
+    path = write("signs.yaml", "C: [[1, 0], [0, 1]]\nc: [-1, -1]\nvariables: [p₁ €, m²]\n")
+    source = cli("trace", path, "--latex").out
+    assert r"p$_1$ \texteuro{}" in source
+    assert "m$^2$" in source
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_latex_compiles(cli, write):
     for problem in (write("odd.json", ODD), saved(dense_monotone(12, 24), write)):
