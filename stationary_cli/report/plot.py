@@ -263,13 +263,13 @@ class _Scene:
                 spots.append([k])
         for spot in spots:
             text = "k = " + ", ".join(map(str, spot if len(spot) < 4 else [spot[0], "…", spot[-1]]))
-            # A label steps aside for a later iterate just to its right.
-            ahead = (path[spot[-1] :] - path[spot[0]]) / size
+            # A label steps aside for an iterate just to its right.
+            ahead = (path - path[spot[0]]) / size
             crowded = ((ahead[:, 0] > 0.005) & (abs(ahead - [0.04, 0.02]) < 0.05).all(axis=1)).any()
             self._panel.annotate(
                 text,
                 path[spot[0]],
-                (-7 if crowded else 7, 7),
+                (-9, -3) if crowded else (7, 7),
                 textcoords="offset points",
                 horizontalalignment="right" if crowded else "left",
                 zorder=6,
