@@ -22,7 +22,7 @@ from timing import parser_for
 from stationary_cli import Problem, Result, load, solve
 from stationary_cli.model.problem import kind_of, of_kind
 from stationary_cli.numerics.matrices import part, scaled
-from stationary_cli.solving import api
+from stationary_cli.strategies import orders
 from stationary_cli.workspace.workspace import Strategy, Workspace
 
 ACCURACY = 1e-6
@@ -56,7 +56,7 @@ def disguised(problem: Problem, shuffle: bool, rescale: bool, seed: int) -> Prob
 
 def with_attempts(problem: Problem, **options: Any) -> tuple[Result, int]:
     """Returns the result, and the number of strategies that failed or answered."""
-    order, made = api.with_last_resort, []
+    order, made = orders.with_last_resort, []
 
     def counted(strategy: Strategy, work: Workspace) -> Any:
         made.append(strategy)
@@ -67,7 +67,7 @@ def with_attempts(problem: Problem, **options: Any) -> tuple[Result, int]:
     def counting(work: Workspace) -> list[Strategy]:
         return [partial(counted, strategy) for strategy in order(work)]
 
-    with mock.patch.object(api, "with_last_resort", counting):
+    with mock.patch.object(orders, "with_last_resort", counting):
         return solve(problem, **options), len(made)
 
 
