@@ -29,6 +29,7 @@ from ..numerics.matrices import (
     scaled,
 )
 from ..numerics.tolerances import STEEP, VERIFY
+from ..proof.curvature import is_strict_optimum
 from ..proof.nonlinear import Candidate, linearised, values_at
 from ..proof.radius import Proof, Prover
 from ..proof.verdict import Verdict
@@ -256,6 +257,10 @@ class Iterate:
     @cached_property
     def proof(self) -> Proof | None:
         return self.system.prover.prove(self.z) if self.system.prover else None
+
+    @cached_property
+    def is_strict_optimum(self) -> bool:
+        return bool(self.proof) and is_strict_optimum(self.system.data, self.jacobian, self.proof)
 
     def solution(self) -> Solution:
         y = mapped(self.multipliers, lambda weights: np.where(weights < STEEP, weights, np.inf))

@@ -10,7 +10,7 @@ import numpy as np
 from ..model.kinds import Smooth
 from ..numerics.arithmetic import Array, everywhere, scatter
 from ..numerics.matrices import dense
-from ..proof.curvature import is_convex, is_strict_optimum
+from ..proof.curvature import is_convex
 from ..proof.nonlinear import linearised
 from ..proof.radius import KINK
 from ..results.result import NewtonStep
@@ -51,7 +51,7 @@ class Minimiser:
         found, edges = self.run.accepted, len(system.prover.function.tape.children)
         if len(self._start.x) > _SMALL[0] or edges > _SMALL[1] or (found and self._is_convex):
             return
-        if found and given_start(system) is not None and self._is_strict(found):
+        if found and given_start(system) is not None and found.is_strict_optimum:
             return
         for start in self._other_starts():
             self._descend(other := Run(start), min(most, _TRIAL_STEPS))
@@ -71,13 +71,13 @@ class Minimiser:
             self._lowest = min(self._lowest, kind.cost(run.last.x))
             run.nearest, found = run.last, run.accepted
             rival = None if run is self.run else self.run.accepted
-            if found and rival and not self._leads(run) and self._is_strict(rival):
+            if found and rival and not self._leads(run) and rival.is_strict_optimum:
                 run.accepted = None  # It is not worth a proof.
                 return
             found = run.best()
             if found and found.proof and found.proof.reason == KINK:
                 run.accepted, run.nearest = None, found
-            elif found and (self._is_convex or self._is_strict(found)):
+            elif found and (self._is_convex or found.is_strict_optimum):
                 return
             has_stalled = len(run.record) <= most and self._is_at_kink(run)
             if not (found or has_stalled) or not (lower := lower_point(found or run.last, kind)):
@@ -94,15 +94,11 @@ class Minimiser:
         """Whether a run should replace the best. A point without a proof gives way to anything
         lower, and to an equal one that has a proof."""
         ours, best = run.accepted, self.run.accepted
-        if best and self._is_strict(best):
+        if best and best.is_strict_optimum:
             return bool(ours) and self._leads(run)
-        if ours and self._is_strict(ours):
+        if ours and ours.is_strict_optimum:
             return not (self._leads(self.run, run) and (best or self._is_at_kink(self.run)))
         return self._leads(run) or bool(ours and not best and not self._leads(self.run, run))
-
-    def _is_strict(self, point: Iterate) -> bool:
-        data = self._system.data
-        return bool(point.proof) and is_strict_optimum(data, point.jacobian, point.proof)
 
     def _is_at_kink(self, run: Run) -> bool:
         assert self._system.prover is not None
@@ -147,7 +143,7 @@ class Minimiser:
 
     def solution(self, point: Iterate) -> Solution:
         found = replace(
-            point.solution(), is_global=self._is_convex, is_strict=self._is_strict(point)
+            point.solution(), is_global=self._is_convex, is_strict=point.is_strict_optimum
         )
         lowest, cost = self._lowest, self._kind.cost(point.x)
         if self._is_convex or not lowest < cost - 1e-6 * abs(cost) - rounding(point, self._kind):
