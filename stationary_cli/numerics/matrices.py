@@ -68,6 +68,11 @@ def entrywise(function: Callable[[Array], Array], matrix: Matrix) -> Matrix:
     return function(matrix)
 
 
+def finite_entries(matrix: Matrix) -> Matrix:
+    """Returns the matrix with 0 for each entry that is infinite or not a number."""
+    return entrywise(lambda values: np.where(np.isfinite(values), values, 0), matrix)
+
+
 def diagonal_matrix(diagonal: Array) -> Sparse:
     places = np.arange(len(diagonal))
     return Sparse((len(diagonal),) * 2, places, places, diagonal)

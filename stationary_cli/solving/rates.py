@@ -17,7 +17,7 @@ from ..model.data import Data
 from ..model.functions import Expressions
 from ..model.problem import Problem
 from ..numerics.arithmetic import Array, NumericalTrouble, largest, to_floats
-from ..numerics.matrices import absolute_times, entries, entrywise
+from ..numerics.matrices import absolute_times, entries, finite_entries
 from ..numerics.tolerances import FOREIGN, VERIFY
 from .first_pieces import Pieces
 
@@ -45,7 +45,7 @@ class _Slopes:
         self._graph, self._roots, self._keys, self._at = graph, roots, keys, at
         rough = to_floats(at)
         jacobian = Expressions(graph, roots or [{}], keys).jacobian(rough, rough, rough)
-        self.jacobian = entrywise(lambda v: np.where(np.isfinite(v), v, 0), jacobian)
+        self.jacobian = finite_entries(jacobian)
 
     def along(self, move: Array) -> Array:
         """Returns the derivatives, which are exact if the move is and they are rational."""

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from ..model.problem import Problem, auxiliary, data_of, kind_of
 from ..model.tidy import slacks
 from ..numerics.arithmetic import Array, NumericalTrouble, Scalar, largest
 from ..numerics.budget import SECOND, TooSlow
-from ..numerics.matrices import entries, entrywise
+from ..numerics.matrices import entries, finite_entries
 from ..numerics.tolerances import VERIFY
 from ..proof.nonlinear import linearised
 from ..results.result import Multipliers
@@ -68,7 +69,7 @@ def _linearised(problem: Problem, point: Solution) -> tuple[Problem, WarmStart]:
     )
     if definition.function:
         function = Expressions(graph, components, keys)
-        C = entrywise(lambda v: np.where(np.isfinite(v), v, 0), function.jacobian(z, z, z))
+        C = finite_entries(function.jacobian(z, z, z))
         values = function.values(z)
         M, q = numbers(C), numbers(np.where(np.isfinite(values), values, np.sign(values)) - C @ z)
     else:
@@ -123,10 +124,14 @@ class _Ranging:
             raise TooSlow from None
         return found
 
+    @cached_property
+    def _equations(self) -> Expressions | None:
+        definition = self._problem.definition
+        return definition.expressions([e.terms for e in definition.equations.listed])
+
     def _keeps_equations(self, piece: Piece) -> bool:
         """Whether all equations still hold a little way along a piece of an affine problem."""
-        definition = self._problem.definition
-        if not (both := definition.expressions([e.terms for e in definition.equations.listed])):
+        if not (both := self._equations):
             return True
         x = (piece.z + piece.rate * min(piece.last, 1))[: self._n].astype(float)
         return not both.components or bool(
